@@ -1,0 +1,43 @@
+"""Musikla, a programming language in which music is a value. The names here are what a plugin may use."""
+
+from .music.algebra import Music
+from .music.errors import MusiklaError, Place
+from .music.events import Bend, Control, Event, Note, Rest
+from .music.instruments import INSTRUMENTS
+from .music.pitch import Key
+from .music.voice import NamedVoice, Voice
+from .plugins.hooks import hook
+from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Reader
+from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target
+from .runtime.context import Context
+from .settings import Settings
+
+__all__ = [
+    "INSTRUMENTS",
+    "Bend",
+    "Check",
+    "Command",
+    "Context",
+    "Control",
+    "Devices",
+    "Event",
+    "Key",
+    "KeyEvent",
+    "KeyKind",
+    "KeySource",
+    "LiveOutput",
+    "Music",
+    "MusiklaError",
+    "NamedVoice",
+    "Note",
+    "Option",
+    "Output",
+    "OutputFormat",
+    "Place",
+    "Reader",
+    "Rest",
+    "Settings",
+    "Target",
+    "Voice",
+    "hook",
+]

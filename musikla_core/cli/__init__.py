@@ -1,0 +1,1 @@
+"""The `musikla` command: one module a subcommand."""

@@ -1,0 +1,23 @@
+"""What the subcommands have in common."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..playback.requests import Request
+from ..plugins.registry import Registry
+from ..settings import Settings, load_settings
+from . import report
+
+
+class Invocation(NamedTuple):
+    """What is worked out before typer reads the command line."""
+
+    registry: Registry
+    requests: Sequence[Request] = ()
+    args: Sequence[str] = ()
+    variables: Mapping[str, str] | None = None
+
+
+def settings_for(registry: Registry, folder: Path = Path()) -> Settings:
+    return load_settings(folder, [plugin.name for plugin in registry.plugins], report.warn)

@@ -1,0 +1,93 @@
+"""Puts the parts together: plugins, the library, a program and its player."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from . import stdlib
+from .music.algebra import SILENCE, Music
+from .music.errors import MusiklaError, Place, Source
+from .music.voice import NamedVoice
+from .playback.player import Player
+from .plugins.registry import Plugin, Registry
+from .runtime import rules  # noqa: F401 - registers how each node is compiled
+from .runtime.context import Context
+from .runtime.frame import Frame
+from .runtime.host import offered
+from .runtime.modules import compile_program, exports, file_frame, import_into
+from .runtime.stack import allow_nesting
+from .runtime.values import Object, playable
+from .runtime.world import World
+from .settings import Settings
+from .stdlib.files import find_reader, read, request_for
+from .syntax.parser import parse
+from .text import read_source
+
+#: Stands for the command line where a place is needed and no code is at fault.
+NOWHERE = Place(Source("musikla", ""), 0, 0)
+
+
+def load_plugins(warn: Callable[[MusiklaError], None], installed: bool = True) -> Registry:
+    registry = Registry(warn)
+    registry.add(Plugin("musikla-core"), lambda: stdlib)
+    if installed:
+        registry.discover()
+    return registry
+
+
+class Interpreter:
+    def __init__(
+        self,
+        registry: Registry,
+        settings: Settings,
+        warn: Callable[[MusiklaError], None],
+        *,
+        seed: int | None = None,
+        args: Sequence[str] = (),
+        variables: Mapping[str, str] | None = None,
+    ) -> None:
+        allow_nesting()
+        self.world = World(registry, settings, warn, seed)
+        self._frame = Frame.first(self.world, self.world.library, self.world.voice)
+        library = self.world.library
+        for name, value in registry.named("function").items():
+            library[name] = offered(name, value, self._frame, NOWHERE)
+            if isinstance(value, NamedVoice):
+                library[f":{name}"] = value
+        library["sys\\args"] = list(args)
+        library["sys\\vars"] = Object(variables or {})
+
+    def share(self, player: Player) -> None:
+        """Let the program add outputs to this player."""
+
+        def add_sequencer(context: Context, target: object) -> None:
+            """Send the music to one more output, from here on."""
+            player.add(request_for(context, target))
+
+        function = offered("add_sequencer", add_sequencer, self._frame, NOWHERE)
+        self.world.library["script"] = Object(player=Object(add_sequencer=function))
+
+    def load_file(self, path: Path, imports: Sequence[str] = ()) -> Callable[[], Music]:
+        """Check a program, or read a data file. Calling the result starts the music."""
+        if find_reader(self.world.registry, path) is None:
+            return self.load(read_source(path), path, imports)
+        self.world.inputs.add(path)
+        music = read(Context(self._frame, NOWHERE), path) or SILENCE
+        return lambda: music
+
+    def load(self, source: Source, path: Path | None = None, imports: Sequence[str] = ()) -> Callable[[], Music]:
+        world = self.world
+        run = compile_program(parse(source))
+        frame = file_frame(world, source, path, main=True)
+        if path:
+            world.modules[path.resolve()] = None
+
+        def start() -> Music:
+            for file in world.settings.prelude:
+                world.library.update(exports(world, file))
+            for file in world.settings.autoload:
+                frame.scope.update(exports(world, file))
+            for name in imports:
+                import_into(frame, name, NOWHERE)
+            return playable(run(frame)) or SILENCE
+
+        return start

@@ -1,0 +1,88 @@
+"""Clocks. Whatever is live is given one, so that it can also run on virtual time."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+#: Does what is due at the given time, and returns when something next is.
+Work = Callable[[float], float | None]
+
+
+class Clock(Protocol):
+    def start(self, work: Work, seconds: float) -> None:
+        """Set the clock to this time, and from now on call `work` whenever it is due."""
+
+    def now(self) -> float: ...
+
+    def wake(self) -> None:
+        """There is new work, which may be due sooner than `work` last said."""
+
+    def wait_until(self, seconds: float) -> None: ...
+
+    def stop(self) -> None:
+        """Once this returns, `work` is not running and will not run again."""
+
+
+class RealClock:
+    """Runs the work on a thread of its own, so that notes stay on time while the program is busy."""
+
+    def __init__(self) -> None:
+        self._zero = 0.0
+        self._woken = threading.Event()
+        self._running = False
+        self._thread: threading.Thread | None = None
+
+    def start(self, work: Work, seconds: float) -> None:
+        self._zero = time.perf_counter() - seconds
+        self._running = True
+        self._thread = threading.Thread(target=self._run, args=(work,), name="musikla-clock", daemon=True)
+        self._thread.start()
+
+    def _run(self, work: Work) -> None:
+        while self._running:
+            self._woken.clear()
+            due = work(self.now())
+            if self._running:
+                self._woken.wait(None if due is None else min(due - self.now(), 60))
+
+    def now(self) -> float:
+        return time.perf_counter() - self._zero
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def wait_until(self, seconds: float) -> None:
+        while (left := seconds - self.now()) > 0:
+            time.sleep(min(left, 60))
+
+    def stop(self) -> None:
+        self._running = False
+        self._woken.set()
+        if self._thread:
+            self._thread.join()
+
+
+class VirtualClock:
+    """Jumps straight to each moment when work is due."""
+
+    def __init__(self) -> None:
+        self._now = 0.0
+        self._work: Work | None = None
+
+    def start(self, work: Work, seconds: float) -> None:
+        self._work, self._now = work, seconds
+
+    def now(self) -> float:
+        return self._now
+
+    def wake(self) -> None:
+        pass  # wait_until asks afresh each time
+
+    def wait_until(self, seconds: float) -> None:
+        while self._work and (due := self._work(self._now)) is not None and due <= seconds:
+            self._now = max(self._now, due)
+        self._now = max(self._now, seconds)
+
+    def stop(self) -> None:
+        self._work = None

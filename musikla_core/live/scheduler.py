@@ -1,0 +1,132 @@
+"""Hands events to live outputs at their own times, and leaves nothing sounding."""
+
+import threading
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any
+
+from ..music.events import ALL_NOTES_OFF, ALL_SOUND_OFF, SOSTENUTO, SUSTAIN, Control, Event, Note, Rest
+from ..plugins.outputs import LiveOutput
+from .clock import Clock
+
+# At one instant a note ends before the next begins, and a pulse follows the event that may have set its tempo.
+_RELEASE, _SEND, _PULSE = range(3)
+
+#: Seconds between the first event being ready and its sounding, so that the notes of a first chord are all ready.
+_LEAD_IN = 0.05
+
+
+class _Line:
+    """A live output, and what it has been left holding."""
+
+    def __init__(self, output: LiveOutput, fail: Callable[[Exception], None]) -> None:
+        self.output = output
+        self.fail = fail
+        self.broken = False
+        self.sounding: dict[int, Event] = {}
+        self.pedals: dict[tuple[str, int], Control] = {}
+
+    def call(self, method: Callable[[Any], Any], argument: object) -> Any:
+        try:
+            return method(argument)
+        except Exception as error:
+            if not self.broken:
+                self.broken = True
+                self.silence()
+                self.fail(error)
+            return None
+
+    def release_all(self) -> None:
+        while self.sounding:
+            self.call(self.output.release, self.sounding.popitem()[1])
+
+    def silence(self) -> None:
+        self.release_all()
+        while self.pedals:
+            self.call(self.output.send, self.pedals.popitem()[1].replace(value=0))
+
+
+class Scheduler:
+    """Every time is counted from one start, never from the event before, so lateness does not add up."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._started = False
+        self._lines: list[_Line] = []
+        self._due: list[tuple[float, int, int, _Line, Any]] = []
+        self._lock = threading.Lock()
+        self._order = count()
+
+    def connect(self, output: LiveOutput, fail: Callable[[Exception], None]) -> None:
+        """`fail` is told, from the clock's thread, if the output breaks. The output then gets nothing more."""
+        line = _Line(output, fail)
+        self._lines.append(line)
+        if self._started:
+            self._push(self._clock.now(), _PULSE, line, None)
+
+    def add(self, event: Event) -> None:
+        for line in self._lines:
+            self._push(event.seconds()[0], _SEND, line, event)
+        self._clock.wake()
+
+    def start(self, seconds: float) -> None:
+        """Set the clock going, just before this time in the piece. Later calls do nothing."""
+        if not self._started:
+            self._started = True
+            for line in self._lines:
+                self._push(seconds, _PULSE, line, None)
+            self._clock.start(self._run, seconds - _LEAD_IN)
+
+    def wait_until(self, seconds: float) -> None:
+        """Wait for a time in the piece, but no longer than some output is left to hear it."""
+        while self._started and self._clock.now() < seconds and not all(line.broken for line in self._lines):
+            self._clock.wait_until(min(seconds, self._clock.now() + 0.5))
+
+    def stop(self, at: float | None = None) -> None:
+        """Play on until a time, if one is given, and then release everything."""
+        try:
+            if at is not None:
+                self.wait_until(at)
+        finally:
+            self._clock.stop()
+            if self._started and at is not None and self._clock.now() >= at:
+                self._run(at)  # what falls on the very end
+            for line in self._lines:
+                line.silence()
+            self._lines.clear()
+            self._due.clear()
+
+    def _push(self, seconds: float, action: int, line: _Line, item: object) -> None:
+        with self._lock:
+            heappush(self._due, (seconds, action, next(self._order), line, item))
+
+    def _run(self, now: float) -> float | None:
+        while True:
+            with self._lock:
+                if not self._due or self._due[0][0] > now:
+                    return self._due[0][0] if self._due else None
+                seconds, action, order, line, item = heappop(self._due)
+            if line.broken:
+                continue
+            if action == _SEND:
+                self._send(line, item, order)
+            elif action == _RELEASE:
+                if item in line.sounding:
+                    line.call(line.output.release, line.sounding.pop(item))
+            elif (again := line.call(line.output.pulse, seconds)) is not None:
+                self._push(max(again, seconds + 1e-4), _PULSE, line, None)
+
+    def _send(self, line: _Line, event: Event, order: int) -> None:
+        start, end = event.seconds()
+        if isinstance(event, Control):
+            if event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
+                line.silence()
+            elif event.control in (SUSTAIN, SOSTENUTO):
+                line.pedals.pop((event.voice.name, event.control), None)
+                if event.value:
+                    line.pedals[event.voice.name, event.control] = event
+        line.call(line.output.send, event)
+        if not line.broken and (end > start or isinstance(event, Note)) and not isinstance(event, Rest):
+            line.sounding[order] = event
+            self._push(end, _RELEASE, line, order)

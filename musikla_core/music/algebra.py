@@ -1,0 +1,185 @@
+"""Music, and the few ways to build it.
+
+Building never plays anything: each class here only remembers its parts. `performance` turns them into events.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from .errors import MusiklaError, Origin
+from .events import SPAN, Event, placed
+from .time import TICKS, Exact, Number, from_seconds, scaled
+from .voice import wholes_of
+
+#: How long music is, by the clock and in whole notes; both in ticks.
+Extent = tuple[Exact, Exact]
+
+
+class Music:
+    """An immutable, lazy stream of events that starts at time 0. It can be played many times, and may be endless."""
+
+    __slots__ = ("_extent",)
+    _extent: Extent | None  # None until the music has been played through
+
+    @staticmethod
+    def from_events(events: Iterable[Event], duration: Number | None = None) -> "Music":
+        """Music from events that carry their own times.
+
+        A list may be in any order. An iterator must be in time order, and is read only as far as it is played.
+        The music lasts until its last event ends, or for `duration` seconds if that is longer.
+        """
+        from .streams import gather
+
+        return gather(events, from_seconds(duration or 0))
+
+    def events(self) -> Iterator[Event]:
+        """The events in time order, rests included."""
+        from .performance import perform
+
+        return perform(self)
+
+    @property
+    def duration(self) -> Fraction:
+        """Seconds. Endless music raises an error."""
+        from .performance import measure
+
+        return Fraction(measure(self)[0], TICKS)
+
+    @property
+    def length(self) -> Fraction:
+        """Whole notes. Endless music raises an error."""
+        from .performance import measure
+
+        return Fraction(measure(self)[1], TICKS)
+
+    def __repr__(self) -> str:
+        return f"<music of length {self.length}>" if self._extent else "<music>"
+
+
+class Phrase(Music):
+    """Events that are already worked out, in time order. None starts after the phrase's end."""
+
+    __slots__ = ("content",)
+    _extent: Extent
+
+    def __init__(self, content: Sequence[Event], extent: Extent) -> None:
+        self.content = content
+        self._extent = extent
+
+
+SILENCE = Phrase((), (0, 0))
+
+
+def alone(event: Event) -> Phrase:
+    span = event[SPAN]
+    return Phrase((placed(event, 0, span),), (span, wholes_of(span, event.voice)))
+
+
+class Series(Music):
+    """One part after another."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: Sequence[Music]) -> None:
+        self.parts = parts
+        extents = _extents(parts)
+        self._extent = (sum(e[0] for e in extents), sum(e[1] for e in extents)) if extents else None
+
+
+class Together(Music):
+    """Parts that start together. The whole lasts as long as the longest."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: Sequence[Music]) -> None:
+        self.parts = parts
+        self._extent = max(_extents(parts), default=None)
+
+
+def _extents(parts: Sequence[Music]) -> list[Extent]:
+    known = [part._extent for part in parts if part._extent]
+    return known if len(known) == len(parts) else []
+
+
+class Repeated(Music):
+    """Music played a number of times, or for ever if that is None."""
+
+    __slots__ = ("music", "origin", "times")
+
+    def __init__(self, music: Music, times: int | None, origin: Origin = None) -> None:
+        self.music, self.times, self.origin = music, times, origin
+        once = music._extent
+        self._extent = (once[0] * times, once[1] * times) if once and times is not None else None
+
+
+class Transposed(Music):
+    """Music moved by semitones. On a drum kit a pitch picks the drum, so drums move only if asked."""
+
+    __slots__ = ("drums", "music", "origin", "semitones")
+
+    def __init__(self, music: Music, semitones: int, drums: bool = False, origin: Origin = None) -> None:
+        self.music, self.semitones, self.drums, self.origin = music, semitones, drums, origin
+        self._extent = music._extent
+
+
+class Stretched(Music):
+    """Music that takes `ratio` times as long."""
+
+    __slots__ = ("music", "ratio")
+
+    def __init__(self, music: Music, ratio: Exact) -> None:
+        self.music, self.ratio = music, ratio
+        extent = music._extent
+        self._extent = (scaled(extent[0], ratio), scaled(extent[1], ratio)) if extent else None
+
+
+class Later:
+    """Music that is worked out when it is first reached, and then remembered.
+
+    `work` is told how many ticks went by in what came before, and may give back something other than music.
+    """
+
+    __slots__ = ("_music", "_work")
+
+    def __init__(self, work: Callable[[Exact], object]) -> None:
+        self._work: Callable[[Exact], object] | None = work
+        self._music: Music | BaseException | None = None
+
+    def reach(self, elapsed: Exact) -> Music:
+        work, self._work = self._work, None
+        if work:
+            try:
+                found = work(elapsed)
+            except BaseException as error:
+                self._music = error
+                raise
+            self._music = found if isinstance(found, Music) else SILENCE
+        if isinstance(self._music, Music):
+            return self._music
+        raise self._music or MusiklaError("this music depends on itself, so it cannot be worked out")
+
+
+class Then(Music):
+    """Music followed by more that is not worked out yet.
+
+    The rest is an object of its own, so that a player can hold it and let the first part be forgotten.
+    """
+
+    __slots__ = ("first", "rest")
+
+    def __init__(self, first: Music, work: Callable[[Exact], object]) -> None:
+        self.first = first
+        self.rest = Later(work)
+        self._extent = None
+
+
+def series(parts: Sequence[Music]) -> Music:
+    return Series(parts) if len(parts) > 1 else parts[0] if parts else SILENCE
+
+
+def together(parts: Sequence[Music]) -> Music:
+    return Together(parts) if len(parts) > 1 else parts[0] if parts else SILENCE
+
+
+def deferred(work: Callable[[], Music]) -> Music:
+    return Then(SILENCE, lambda _: work())

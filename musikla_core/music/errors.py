@@ -1,0 +1,86 @@
+"""Places in source text, and the errors that point at them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+
+class Source:
+    """Text and its name. It is kept in memory because the file may change while the music plays."""
+
+    __slots__ = ("name", "text")
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = text
+
+    def __repr__(self) -> str:
+        return f"<Source {self.name}>"
+
+
+class Place(NamedTuple):
+    """A span of characters in a source."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def line(self) -> int:
+        return self.source.text.count("\n", 0, self.start) + 1
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+
+class MusiklaError(Exception):
+    """A fault that the user can put right. It is shown without a Python traceback."""
+
+    def __init__(self, message: str, place: Place | None = None, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.place = place
+        self.hint = hint
+        #: The Musikla calls that led here, innermost first.
+        self.calls: Sequence[Place] = ()
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class UsageError(MusiklaError):
+    """A mistake on the command line."""
+
+
+class TooLongError(MusiklaError):
+    """Music that must end does not, or not within the limits."""
+
+
+class Caller(Protocol):
+    def calls(self) -> Sequence[Place]: ...
+
+
+#: The code that built some music. A fault found only when the music plays still points there.
+Origin = tuple[Place, Caller] | None
+
+
+def blame(error: MusiklaError, origin: Origin) -> MusiklaError:
+    """Give the error a place, unless it has one."""
+    if origin and error.place is None:
+        error.place, error.calls = origin[0], origin[1].calls()
+    return error
+
+
+def nearest(word: str, names: Iterable[str], prefix: str = "") -> str | None:
+    """A hint naming what a misspelt word probably meant."""
+    from difflib import get_close_matches
+
+    found = get_close_matches(word, list(names), n=1, cutoff=0.7)
+    return f"did you mean {prefix}{found[0]}?" if found else None

@@ -1,0 +1,52 @@
+"""Exact time.
+
+Inside the core, times are counted in ticks. There are so many to the second that every usual length at every
+whole tempo is an integer, which adds some fifty times faster than a Fraction. The rest become Fractions of a tick.
+"""
+
+from fractions import Fraction
+from math import isfinite, lcm
+
+from .errors import MusiklaError
+
+Exact = int | Fraction
+Number = int | Fraction | float
+
+#: Ticks in a second. Lengths in whole notes are counted in the same unit.
+TICKS = lcm(*range(1, 257)) * 2**12 * 3**3 * 5**4 * 7
+
+# What music may hold when it has to end: in a file, or to be measured.
+MAX_HOURS = 24
+MAX_TICKS = MAX_HOURS * 3600 * TICKS
+MAX_EVENTS = 5_000_000
+
+
+def simplest(number: Fraction) -> Exact:
+    return number.numerator if number.denominator == 1 else number
+
+
+def exact(number: Number) -> Exact:
+    """A float is taken as the decimal that was written, so 0.1 is one tenth."""
+    if not isinstance(number, float):
+        return number
+    if not isfinite(number):
+        raise MusiklaError(f"{number} is not a length of time")
+    return simplest(Fraction(str(number)))
+
+
+def scaled(ticks: Exact, ratio: Exact) -> Exact:
+    product = ticks * ratio.numerator
+    whole, left_over = divmod(product, ratio.denominator)
+    return Fraction(product, ratio.denominator) if left_over else whole
+
+
+def from_seconds(seconds: Number) -> Exact:
+    return scaled(TICKS, exact(seconds))
+
+
+def from_milliseconds(milliseconds: Number) -> Exact:
+    return scaled(TICKS // 1000, exact(milliseconds))
+
+
+def to_milliseconds(ticks: Exact) -> Exact:
+    return simplest(Fraction(ticks * 1000, TICKS))

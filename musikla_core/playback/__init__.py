@@ -1,0 +1,1 @@
+"""Sends music to outputs."""

@@ -1,0 +1,1 @@
+"""Evaluation: the tree is compiled once, to closures that take a frame."""

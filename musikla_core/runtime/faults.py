@@ -1,0 +1,51 @@
+"""Turns whatever Python raises into an error with a place."""
+
+import re
+from traceback import walk_tb
+
+from ..music.errors import MusiklaError, Origin, Place, Source, blame
+from ..text import reason
+
+#: The name under which Python code from a Musikla file can find that file.
+SOURCE = "__musikla_source__"
+
+
+def located(error: Exception, origin: Origin) -> Exception:
+    if isinstance(error, MusiklaError):
+        return blame(error, origin)
+    if isinstance(error, BrokenPipeError):
+        return error
+    found = MusiklaError(_message(error))
+    found.__cause__ = error
+    blame(found, origin)
+    if place := _python_place(error):
+        called_from_elsewhere = origin and not (origin[0].start <= place.start < origin[0].end)
+        found.calls = [origin[0], *found.calls] if origin and called_from_elsewhere else found.calls
+        found.place = place
+    return found
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, ZeroDivisionError):
+        return "division by zero"
+    if isinstance(error, RecursionError):
+        return "this is nested too deeply"
+    if isinstance(error, MemoryError | OverflowError):
+        return "this is too large"
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {reason(error)}"
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def _python_place(error: Exception) -> Place | None:
+    """The innermost line of the program's own Python code that the error passed through."""
+    for frame, line in reversed(list(walk_tb(error.__traceback__))):
+        source = frame.f_globals.get(SOURCE)
+        if source and frame.f_code.co_filename == source.name and frame.f_code.co_name != "<expression>":
+            return line_place(source, line)
+    return None
+
+
+def line_place(source: Source, line: int) -> Place:
+    lines = list(re.finditer(r"^[^\S\n]*(.*)$", source.text, re.MULTILINE))
+    return Place(source, *lines[min(line, len(lines)) - 1].span(1))

@@ -1,0 +1,85 @@
+"""The state that running code carries along."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ..music.errors import MusiklaError, Place, blame
+from ..music.time import Exact
+from ..music.voice import Changes, Voice
+from .scope import Scope
+
+if TYPE_CHECKING:
+    from .world import World
+
+#: Compiled code.
+Run = Callable[["Frame"], Any]
+
+# A function that plays and then calls itself may go on for ever, so a long chain of callers is cut back.
+_LONG_CHAIN, _KEPT_CHAIN = 200, 50
+
+
+class Frame:
+    """One function call, or a fork of one: a group, a parallel branch or a stored expression."""
+
+    __slots__ = (
+        "caller", "depth", "lasting", "played", "returned", "scope", "site", "time", "voice", "voices_under", "world",
+    )  # fmt: skip
+    world: "World"
+    scope: Scope
+    voice: Voice
+    #: What the voice goes back to at the end of each open sequence that named one, outermost first.
+    voices_under: tuple[Voice, ...]
+    time: Exact
+    caller: "Frame | None"
+    site: Place | None
+    depth: int
+    played: bool
+    returned: bool
+    #: In a fork, what setinstrument and setvoice have changed. In a call None, as those changes go on to the caller.
+    lasting: Changes | None
+
+    @staticmethod
+    def first(world: "World", scope: Scope, voice: Voice) -> "Frame":
+        frame = Frame()
+        frame.world, frame.scope, frame.voice, frame.time = world, scope, voice, 0
+        frame.caller, frame.site, frame.depth = None, None, 0
+        return frame.fork()
+
+    def fork(self) -> "Frame":
+        fork = Frame()
+        fork.world, fork.scope, fork.voice = self.world, self.scope, self.voice
+        fork.caller, fork.site, fork.depth = self.caller, self.site, self.depth
+        fork.time, fork.voices_under, fork.lasting = self.time, (), {}
+        fork.played = fork.returned = False
+        return fork
+
+    def resume(self, scope: Scope, time: Exact, elapsed: Exact) -> None:
+        """Go on after music that began at `time` has played."""
+        self.scope, self.time = scope, time + elapsed
+        if self.depth > _LONG_CHAIN and elapsed:
+            while self.caller and self.caller.depth > _KEPT_CHAIN:
+                self.caller = self.caller.caller
+            self.depth = _KEPT_CHAIN + 1
+
+    def modify(self, changes: Changes) -> None:
+        self.voice = self.voice.replace(**changes)
+        self.voices_under = tuple(voice.replace(**changes) for voice in self.voices_under)
+
+    def modify_for_callers(self, changes: Changes) -> None:
+        frame = self
+        while frame.lasting is None and frame.caller:
+            frame.modify(changes)
+            frame = frame.caller
+        frame.modify(changes)
+        frame.lasting = {**(frame.lasting or {}), **changes}
+
+    def calls(self) -> list[Place]:
+        sites = []
+        frame = self
+        while frame.caller and frame.site:
+            sites.append(frame.site)
+            frame = frame.caller
+        return sites
+
+    def error(self, message: str, place: Place, hint: str | None = None) -> MusiklaError:
+        return blame(MusiklaError(message, hint=hint), (place, self))

@@ -1,0 +1,191 @@
+"""Python functions as Musikla sees them. Their annotations say what they need, and give wrong calls a clear error."""
+
+import inspect
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from types import FunctionType, NoneType, UnionType
+from typing import Any, NamedTuple, Union, get_args, get_origin
+
+from ..music.algebra import Music
+from ..music.errors import Place
+from ..music.voice import NamedVoice
+from ..syntax.tree import Constant
+from .arguments import Argument, Site, match
+from .context import Context
+from .frame import Frame, Run
+from .functions import Plan
+from .values import Code, describe, is_number, playable, whole
+
+
+class Unevaluated(Code):
+    """As an annotation: the argument is wanted as code, like an `expr` parameter's."""
+
+
+_WRONG = object()
+
+
+def _instance(kind: Any) -> Callable[[Any], Any]:
+    return lambda value: value if isinstance(value, kind) else _WRONG
+
+
+def _number(value: object) -> Any:
+    return value if is_number(value) else _WRONG
+
+
+#: For each annotation that is checked: what an error calls it, and how a value is made to fit.
+_KINDS: dict[Any, tuple[str, Callable[[Any], Any]]] = {
+    Music: ("music", lambda value: playable(value) or _WRONG),
+    int: ("a whole number", lambda value: _WRONG if (number := whole(value)) is None else number),
+    Fraction: ("a number", _number),
+    float: ("a number", _number),
+    bool: ("true or false", _instance(bool)),
+    str: ("a string", _instance(str)),
+    Path: ("a file's name", _instance(str | Path)),
+    list: ("a list", lambda value: list(value) if type(value) in (list, tuple, range) else _WRONG),
+    NamedVoice: ("a voice, such as $violin", _instance(NamedVoice)),
+    Code: ("code", _instance(Code)),
+    Context: ("a context from getctx()", _instance(Context)),
+    Callable: ("a function", lambda value: value if callable(value) else _WRONG),
+    NoneType: ("none", _instance(NoneType)),
+}
+
+
+class _Parameter(NamedTuple):
+    name: str
+    kinds: tuple[Any, ...]
+
+    def fitted(self, value: object, title: str, frame: Frame, place: Place) -> Any:
+        if value.__class__ in self.kinds or not all(kind in _KINDS for kind in self.kinds):
+            return value
+        for kind in self.kinds:
+            if (fitted := _KINDS[kind][1](value)) is not _WRONG:
+                return Context(frame, place).path(fitted) if kind is Path else fitted
+        nouns = list(dict.fromkeys(_KINDS[kind][0] for kind in self.kinds if kind is not NoneType))
+        wanted = " or ".join(noun for noun in nouns if noun != "a whole number" or "a number" not in nouns)
+        raise frame.error(f"{title} needs {wanted} for ${self.name}, not {describe(value)}", place)
+
+    def reader(self, argument: Argument, title: str) -> Run:
+        node, run = argument.node, argument.run
+        if Unevaluated in self.kinds:
+            return lambda frame: Unevaluated(node, run, frame.scope)
+        if not all(kind in _KINDS for kind in self.kinds):
+            return run
+        kinds, place = frozenset(self.kinds), node.place
+
+        def read(frame: Frame) -> Any:
+            value = run(frame)
+            return value if value.__class__ in kinds else self.fitted(value, title, frame, place)
+
+        return read
+
+
+class _Signature(NamedTuple):
+    wants_context: bool
+    parameters: dict[str, _Parameter]
+    by_position: int
+    needed: list[str]
+    more: _Parameter | None
+    more_named: bool
+
+
+class HostFunction:
+    def __init__(self, name: str, function: Callable[..., Any], frame: Frame, place: Place) -> None:
+        """The frame and the place are used when Python code, which has neither, calls the function."""
+        self.function = function
+        self._title = f"{name}()"
+        self._home = frame, place
+
+    @cached_property
+    def _signature(self) -> _Signature:
+        try:
+            signature = inspect.signature(self.function, eval_str=True)
+        except NameError:  # an annotation that is imported only for a type checker
+            signature = inspect.signature(self.function)
+        found = list(signature.parameters.values())
+        wants_context = bool(found) and found[0].annotation in (Context, "Context")
+        named = [p for p in found[wants_context:] if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+        return _Signature(
+            wants_context,
+            {p.name: _parameter(p) for p in named},
+            sum(p.kind != p.KEYWORD_ONLY for p in named),
+            [p.name for p in named if p.default is p.empty],
+            next((_parameter(p) for p in found if p.kind == p.VAR_POSITIONAL), None),
+            any(p.kind == p.VAR_KEYWORD for p in found),
+        )
+
+    @property
+    def takes_music(self) -> bool:
+        first = next(iter(self._signature.parameters.values()), self._signature.more)
+        return first is not None and Music in first.kinds
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        signature = inspect.signature(self.function)
+        return signature.replace(parameters=list(signature.parameters.values())[self._signature.wants_context :])
+
+    def plan(self, site: Site) -> Plan:
+        wants_context, parameters, by_position, needed, more, more_named = self._signature
+        title, function, place = self._title, self.function, site.place
+        known = [each for each in site.arguments if not (more_named and each.name and each.name not in parameters)]
+        match(title, list(parameters), needed, Site(place, known), by_position=by_position, more=bool(more))
+        in_order = [*list(parameters.values())[:by_position], *[more] * len(site.arguments)]
+        positional: list[Run] = [lambda frame: Context(frame, place)] if wants_context else []
+        named: dict[str, Run] = {}
+        for parameter, argument in zip(in_order, site.arguments, strict=False):
+            if argument.name:
+                named[argument.name] = parameters.get(argument.name, _ANY).reader(argument, title)
+            elif parameter:
+                positional.append(parameter.reader(argument, title))
+        # The short forms spare a list and a dict in the calls that loops make most.
+        if not named and len(positional) == 1:
+            (only,) = positional
+            return lambda _, frame: function(only(frame))
+        if not named and len(positional) == 2:
+            first, second = positional
+            return lambda _, frame: function(first(frame), second(frame))
+        return lambda _, frame: function(
+            *[read(frame) for read in positional], **{name: read(frame) for name, read in named.items()}
+        )
+
+    def apply(self, frame: Frame, place: Place, /, *values: object, **named: object) -> Any:
+        return self.plan(Site(place, given(place, *values, **named)))(self, frame)
+
+    def __call__(self, /, *values: object, **named: object) -> Any:
+        frame, place = self._home
+        return self.apply(frame, place, *values, **named)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.function, name)
+
+    def __repr__(self) -> str:
+        return f"<function {self._title[:-2]}>"
+
+
+_ANY = _Parameter("", (Any,))
+
+
+def _parameter(parameter: inspect.Parameter) -> _Parameter:
+    annotation = parameter.annotation
+    members = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+    kinds = [get_origin(member) or member for member in members]
+    if parameter.default is None:
+        kinds.append(NoneType)
+    return _Parameter(parameter.name, tuple(kind if isinstance(kind, type) else Any for kind in kinds))
+
+
+def given(place: Place, /, *values: object, **named: object) -> list[Argument]:
+    """Arguments whose values are already known."""
+
+    def argument(name: str | None, value: object) -> Argument:
+        return Argument(name, Constant(value, place), lambda _: value)
+
+    return [*(argument(None, value) for value in values), *(argument(*pair) for pair in named.items())]
+
+
+def offered(name: str, value: object, frame: Frame, place: Place) -> object:
+    """A plugin's or a Python block's value, ready to be a variable."""
+    return HostFunction(name, value, frame, place) if isinstance(value, FunctionType) else value

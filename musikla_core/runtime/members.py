@@ -1,0 +1,120 @@
+"""What `::` finds."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from types import MethodType
+from typing import Any
+
+from ..music.algebra import Music, Phrase
+from ..music.errors import MusiklaError, nearest
+from ..music.events import SPAN, START, Event
+from ..music.time import to_milliseconds
+from .host import HostFunction
+from .scope import Scope
+from .values import Object, describe, whole
+
+MISSING = object()
+
+# Programs count clock time in milliseconds.
+_EVENT_TIMES: dict[str, Callable[[Event], object]] = {
+    "timestamp": lambda event: to_milliseconds(event[START]),
+    "duration": lambda event: to_milliseconds(event[SPAN]),
+    "end_timestamp": lambda event: to_milliseconds(event[START] + event[SPAN]),
+}
+
+
+def method(owner: object, name: str, library: Scope) -> HostFunction | None:
+    """A library function that takes music first is also a method of music."""
+    function = library.get(name) if isinstance(owner, Music | Event) else None
+    return function if isinstance(function, HostFunction) and function.takes_music else None
+
+
+def find_member(owner: Any, name: str, library: Scope) -> Any:
+    if function := method(owner, name, library):
+        return partial(function, owner)
+    if isinstance(owner, Phrase) and len(owner.content) == 1:
+        owner = owner.content[0]  # so that C::pitch works
+    if isinstance(owner, Event):
+        return _EVENT_TIMES[name](owner) if name in _EVENT_TIMES else _public(owner, name, _event_members(owner))
+    if isinstance(owner, Music):
+        return MISSING
+    if isinstance(owner, dict):
+        if isinstance(owner, Object) and name in owner:
+            return owner[name]
+        if not hasattr(owner, name):
+            return (
+                MethodType(getattr(Object, name), owner)
+                if name in ("has", "set", "delete")
+                else owner.get(name, MISSING)
+            )
+    return getattr(owner, name, MISSING)
+
+
+def _event_members(event: Event) -> list[str]:
+    return ["type", "voice", *event._own(), *event.fields()]
+
+
+def _public(event: Event, name: str, names: list[str]) -> Any:
+    return getattr(event, name, event.fields().get(name)) if name in names else MISSING
+
+
+def get_member(owner: Any, name: str, library: Scope) -> Any:
+    value = find_member(owner, name, library)
+    if value is MISSING:
+        hint = nearest(name, _member_names(owner, library))
+        if isinstance(owner, Event) and name in ("pitch", "velocity"):
+            hint = 'check first that $event::type == "note"'
+        raise MusiklaError(f"{describe(owner)} has no member called {name}", hint=hint)
+    return value
+
+
+def _member_names(owner: object, library: Scope) -> Iterator[str]:
+    if isinstance(owner, Event):
+        yield from (*_EVENT_TIMES, *_event_members(owner))
+    if isinstance(owner, Music | Event):
+        yield from (name for name in library if method(owner, name, library))
+        return
+    if isinstance(owner, dict):
+        yield from map(str, owner)
+    yield from (name for name in dir(owner) if not name.startswith("_"))
+
+
+def set_member(owner: Any, name: str, value: object) -> None:
+    if isinstance(owner, dict):
+        owner[name] = value
+        return
+    try:
+        setattr(owner, name, value)
+    except (AttributeError, TypeError):
+        raise MusiklaError(f"the {name} of {describe(owner)} cannot be changed") from None
+
+
+def get_item(owner: Any, key: Any) -> Any:
+    try:
+        if isinstance(owner, Event):
+            raise TypeError
+        return owner[_index(owner, key)]
+    except (KeyError, IndexError, TypeError) as error:
+        raise _no_item(owner, key, error) from None
+
+
+def set_item(owner: Any, key: Any, value: object) -> None:
+    try:
+        owner[_index(owner, key)] = value
+    except (IndexError, TypeError) as error:
+        raise _no_item(owner, key, error) from None
+
+
+def _index(owner: object, key: object) -> Any:
+    number = None if isinstance(owner, dict) else whole(key)
+    return key if number is None else number
+
+
+def _no_item(owner: Any, key: object, error: Exception) -> MusiklaError:
+    if isinstance(error, IndexError):
+        size = f": it has {len(owner)}, counted from 0" if isinstance(owner, list | tuple | str | range) else ""
+        return MusiklaError(f"{describe(owner)} has no item {key}{size}")
+    if isinstance(error, KeyError):
+        return MusiklaError(f"{describe(owner)} has no key {key!r}", hint=nearest(str(key), map(str, owner)))
+    hint = "list($music) gives its events" if isinstance(owner, Music) else None
+    return MusiklaError(f"{describe(owner)} cannot be indexed here by {describe(key)}", hint=hint)

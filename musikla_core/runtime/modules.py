@@ -1,0 +1,120 @@
+"""Running whole files, and importing them."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..music.errors import MusiklaError, Place, Source, TooLongError, nearest
+from ..music.performance import measure
+from ..syntax import tree
+from ..syntax.parser import parse
+from ..text import read_source
+from .compiled import compile_node
+from .frame import Frame, Run
+from .host import offered
+from .python_bridge import run_block
+from .scope import ClosedScope, Scope
+from .values import playable
+from .world import World
+
+
+def compile_program(program: tree.Program, silent: bool = False) -> Run:
+    """With `silent` the statements run to their end, and their music is thrown away."""
+    try:
+        parts = [compile_node(each, False).run for each in program.statements] if silent else []
+        body = _silently(parts) if silent else compile_node(program, True).run
+    except RecursionError:
+        raise MusiklaError(
+            "this program is nested too deeply", program.place._replace(end=program.place.start)
+        ) from None
+    python = program.python
+    if python is None:
+        return body
+
+    def run(frame: Frame) -> Any:
+        def define(name: str, value: object) -> None:
+            scope.assign(name, offered(name, value, home, python.place))
+
+        scope, home = frame.scope, frame.fork()
+        run_block(python.code, python.place, frame, define)
+        return body(frame)
+
+    return run
+
+
+def _silently(statements: list[Run]) -> Callable[[Frame], None]:
+    def run(frame: Frame) -> None:
+        scope = frame.scope
+        for statement in statements:
+            music = playable(statement(frame))
+            if frame.returned:
+                return
+            with suppress(TooLongError):  # a file that plays for ever when it is run can still be imported
+                if music:
+                    measure(music)  # runs the code that waits behind the music
+            frame.scope, frame.played, frame.voices_under = scope, False, ()
+
+    return run
+
+
+def file_frame(world: World, source: Source, path: Path | None, main: bool) -> Frame:
+    """Where a file starts: the default voice, and no variables but its own name."""
+    scope = ClosedScope.inside(world.library)
+    folder = path.parent if path else Path()
+    world.folders[source] = folder
+    if path:
+        world.inputs.add(path)
+    scope.update(__file__=path and str(path.absolute()), __dir__=str(folder.absolute()), __main__=main)
+    return Frame.first(world, scope, world.voice)
+
+
+def import_into(frame: Frame, name: str, place: Place, searched_first: bool = False) -> None:
+    path = _find(frame.world, name.replace("\\", "/"), frame.world.folder(place), searched_first)
+    try:
+        exported = exports(frame.world, path)
+    except MusiklaError as error:
+        if error.place:
+            error.calls = [*error.calls, place, *frame.calls()]
+        raise
+    for variable, value in exported.items():
+        frame.scope.assign(variable, value)
+
+
+def exports(world: World, path: Path) -> dict[str, object]:
+    """A file's public names. It runs the first time only."""
+    return {name: value for name, value in _module(world, path).items() if not name.startswith(("_", ":_"))}
+
+
+def _module(world: World, path: Path) -> Scope:
+    key = path.resolve()
+    if key in world.modules:
+        if (scope := world.modules[key]) is not None:
+            return scope
+        running = [each for each, scope in world.modules.items() if scope is None]
+        cycle = " imports ".join(each.name for each in [*running[running.index(key) :], key])
+        raise MusiklaError(f"these imports make a cycle: {cycle}", hint="move what they share to a file of its own")
+    source = read_source(path)
+    frame = file_frame(world, source, path, main=False)
+    scope = frame.scope
+    world.modules[key] = None
+    try:
+        compile_program(parse(source), silent=True)(frame)
+    finally:
+        del world.modules[key]
+    world.modules[key] = scope
+    return scope
+
+
+def _find(world: World, name: str, beside: Path, searched_first: bool) -> Path:
+    folders = [*world.settings.path, beside] if searched_first else [beside, *world.settings.path]
+    for folder in folders:
+        for ending in (".mkl", ".MKL", ""):
+            if (path := folder / Path(name + ending).expanduser()).is_file():
+                if path.suffix.lower() in world.registry.named("input extension").keys() - {".mkl"}:
+                    raise MusiklaError(f"{name} is not a Musikla program", hint=f'use read("{name}")')
+                return path
+    wanted = beside / name
+    hint = nearest(wanted.stem, (each.stem for each in wanted.parent.glob("*.mkl")))
+    looked = ", ".join(str(folder.absolute()) for folder in folders)
+    raise MusiklaError(f"cannot find {name} to import", hint=hint or f"looked in {looked}")

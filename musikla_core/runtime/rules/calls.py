@@ -1,0 +1,109 @@
+"""Making functions, and calling them."""
+
+from typing import Any
+
+from ...music.algebra import Music
+from ...music.errors import MusiklaError
+from ...syntax import tree
+from ..arguments import Argument, Site
+from ..compiled import Compiled, compile_node, made_of, operand, stored
+from ..faults import located
+from ..frame import Frame, Run
+from ..functions import Definition, Function, Plan
+from ..host import HostFunction
+from ..lookup import find_function
+from ..members import get_member, method
+from ..values import Object, describe
+
+
+@compile_node.register
+def _function(node: tree.Function, last: bool) -> Compiled:
+    defaults = {each.name: stored(each.default).run for each in node.parameters if each.default}
+    definition = Definition(node, defaults, compile_node(node.body, True).run)
+
+    def run(frame: Frame) -> Function:
+        function = Function(definition, frame, node.place)
+        if node.name:
+            try:
+                frame.scope.assign(node.name, function)
+            except MusiklaError as error:
+                raise located(error, (node.place, frame)) from None
+        return function
+
+    return Compiled(run, acts=bool(node.name), lingers=True)
+
+
+@compile_node.register
+def _call(node: tree.Call, last: bool) -> Compiled:
+    values = [stored(value) for _, value in node.arguments]
+    site = Site(
+        node.place, [Argument(*written, each.run) for written, each in zip(node.arguments, values, strict=True)]
+    )
+    callee = node.callee
+    if isinstance(callee, tree.Member):
+        owner = operand(callee.owner)
+        return made_of(_method_call(owner.run, callee, site), owner, *values, acts=True)
+    target = operand(callee)
+    name = callee.name if isinstance(callee, tree.Variable) and callee.bare else None
+    evaluate, place = target.run, node.place
+    # A call site nearly always calls the same function, so its arguments are matched once.
+    latest: tuple[object, Plan] = (object(), _plan_for_python(site))
+
+    def run(frame: Frame) -> Any:
+        nonlocal latest
+        try:
+            function = frame.scope[name] if name else evaluate(frame)
+        except KeyError:
+            function = None
+        shape, plan = latest
+        try:
+            if shape is not (function.definition if function.__class__ is Function else function):
+                if name and not callable(function):
+                    function = find_function(callee, frame)  # type: ignore[arg-type]
+                latest = shape, plan = _planned(function, site)
+            return plan(function, frame)
+        except Exception as error:
+            raise located(error, (place, frame)) from error.__cause__
+
+    return made_of(run, target, *values, acts=True)
+
+
+def _method_call(evaluate: Run, callee: tree.Member, site: Site) -> Run:
+    name = callee.name.text
+
+    def run(frame: Frame) -> Any:
+        owner = evaluate(frame)
+        try:
+            if function := method(owner, name, frame.world.library):
+                first = Argument(None, callee.owner, lambda _: owner)
+                return function.plan(Site(site.place, [first, *site.arguments]))(function, frame)
+            try:
+                member = get_member(owner, name, frame.world.library)
+            except MusiklaError as error:
+                raise located(error, (callee.name.place, frame)) from None
+            if isinstance(owner, Object) and not callable(member):
+                member = getattr(owner, name, member)  # a field called `items` does not hide items()
+            return _planned(member, site)[1](member, frame)
+        except Exception as error:
+            raise located(error, (site.place, frame)) from error.__cause__
+
+    return run
+
+
+def _planned(function: object, site: Site) -> tuple[object, Plan]:
+    if isinstance(function, Function):
+        return function.definition, function.definition.plan(site)
+    if isinstance(function, HostFunction):
+        return function, function.plan(site)
+    if not callable(function):
+        hint = "to play a group after it, put a space before the bracket" if isinstance(function, Music) else None
+        raise MusiklaError(f"{describe(function)} cannot be called", hint=hint)
+    return function, _plan_for_python(site)
+
+
+def _plan_for_python(site: Site) -> Plan:
+    def call(function: Any, frame: Frame) -> Any:
+        values = [argument.run(frame) for argument in site.arguments if not argument.name]
+        return function(*values, **{argument.name: argument.run(frame) for argument in site.arguments if argument.name})
+
+    return call

@@ -1,0 +1,123 @@
+"""Blocks, conditions, loops and return."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from ...music.errors import MusiklaError
+from ...syntax import tree
+from ..compiled import Compiled, compile_node, operand
+from ..faults import located
+from ..frame import Frame, Run
+from ..scope import Scope
+from ..values import describe, items_of, playable
+from .turns import after, in_turn
+
+
+@compile_node.register(tree.Block)
+@compile_node.register(tree.Program)
+def _block(node: tree.Block | tree.Program, last: bool) -> Compiled:
+    final = len(node.statements) - 1
+    return in_turn([compile_node(each, last and at == final) for at, each in enumerate(node.statements)])
+
+
+@compile_node.register
+def _if(node: tree.If, last: bool) -> Compiled:
+    parts = [operand(node.condition), compile_node(node.then, last)]
+    parts.append(compile_node(node.otherwise, last) if node.otherwise else in_turn([]))
+    test, then, otherwise = (part.run for part in parts)
+    return Compiled(
+        lambda frame: then(frame) if test(frame) else otherwise(frame),
+        acts=any(part.acts for part in parts),
+        uses_frame=any(part.uses_frame for part in parts),
+        lingers=any(part.lingers for part in parts),
+        returns=parts[1].returns or parts[2].returns,
+    )
+
+
+@compile_node.register
+def _return(node: tree.Return, last: bool) -> Compiled:
+    result = operand(node.value) if node.value else in_turn([])
+    evaluate = result.run
+
+    def run(frame: Frame) -> Any:
+        value = evaluate(frame)
+        if frame.played and value is not None:
+            hint = "a function that plays is its music; use a bare return, or keep the music in a variable"
+            raise frame.error("cannot return a value after music has been played", node.place, hint)
+        frame.returned = True
+        return value
+
+    return Compiled(run, acts=True, lingers=result.lingers, returns=node.place)
+
+
+@compile_node.register
+def _while(node: tree.While, last: bool) -> Compiled:
+    test = operand(node.condition).run
+
+    def turns(frame: Frame) -> Iterator[Scope]:
+        outer = frame.scope
+        while test(frame):
+            yield Scope.inside(outer)
+
+    return _loop(turns, compile_node(node.body, False))
+
+
+@compile_node.register
+def _for(node: tree.For, last: bool) -> Compiled:
+    source = operand(node.source).run
+    names = [variable.name for variable in node.variables]
+    only = names[0] if len(names) == 1 else None
+
+    def turns(frame: Frame) -> Iterator[Scope]:
+        outer = frame.scope
+        try:
+            for item in items_of(source(frame)):
+                scope = Scope()
+                scope.parent, scope.links = outer, None
+                if only:
+                    scope[only] = item
+                else:
+                    scope.update(unpacked(names, item))
+                yield scope
+        except Exception as error:
+            raise located(error, (node.source.place, frame)) from error.__cause__
+
+    return _loop(turns, compile_node(node.body, False))
+
+
+def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
+    items = items_of(value)
+    values = [item for _, item in zip(range(len(names) + 1), items, strict=False)]
+    if len(values) != len(names):
+        many = "too many" if len(values) > len(names) else "too few"
+        raise MusiklaError(f"{describe(value)} has {many} items for {len(names)} variables")
+    return zip(names, values, strict=True)
+
+
+def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled) -> Compiled:
+    """Each turn has a scope of its own, so a function made in one turn keeps that turn's variables."""
+    step: Run = body.run
+    may_return = bool(body.returns)
+
+    def go_on(frame: Frame, scopes: Iterator[Scope]) -> Any:
+        outer = frame.scope
+        for frame.scope in scopes:
+            value = step(frame)
+            frame.scope = outer
+            if may_return and frame.returned:
+                return value
+            if value is not None and (music := playable(value)):
+                return after(music, frame, partial(go_on, frame, scopes), may_return)
+        return None
+
+    return Compiled(lambda frame: go_on(frame, turns(frame)), True, True, True, body.returns)
+
+
+@compile_node.register
+def _keyboard(node: tree.Keyboard, last: bool) -> Compiled:
+    def run(frame: Frame) -> None:
+        place = node.place._replace(end=node.place.start + len("@keyboard"))
+        raise frame.error("this version of Musikla can read keyboards but cannot play them", place)
+
+    return Compiled(run, acts=True)

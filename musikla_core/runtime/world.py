@@ -1,0 +1,37 @@
+"""What all the code of one run shares. Two runs in one process share nothing."""
+
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+
+from ..music.errors import MusiklaError, Place, Source
+from ..music.voice import Voice
+from ..plugins.registry import Registry
+from ..settings import Settings
+from .scope import ClosedScope, Scope
+
+
+class World:
+    def __init__(
+        self, registry: Registry, settings: Settings, warn: Callable[[MusiklaError], None], seed: int | None = None
+    ) -> None:
+        self.registry = registry
+        self.settings = settings
+        self.warn = warn
+        self.random = Random(seed)
+        self.voice = Voice(compat=settings.compat)
+        #: The names that every file sees.
+        self.library: Scope = ClosedScope.inside(None)
+        #: Each imported file's variables; None while it is still running. The order is that of the imports.
+        self.modules: dict[Path, Scope | None] = {}
+        #: The folder that each source's paths are relative to.
+        self.folders: dict[Source, Path] = {}
+        #: The names made by each source's `@python` block.
+        self.python: dict[Source, dict[str, object]] = {}
+        #: Every file that has been read, so that no output overwrites one.
+        self.inputs: set[Path] = set()
+        #: Whether the program has printed or saved anything.
+        self.has_spoken = False
+
+    def folder(self, place: Place) -> Path:
+        return self.folders.get(place.source, Path())

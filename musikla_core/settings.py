@@ -1,0 +1,162 @@
+"""Settings files. Weakest first: ~/musikla.ini, the user's musikla.toml, musikla.toml beside the program."""
+
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .music.errors import MusiklaError, Place, Source, nearest
+from .text import read_source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What the settings files and the flags say, together."""
+
+    soundfont: Path | None = None
+    midi_input: str | None = None
+    compat: bool = False
+    #: The `-o` groups to use when the command line has none.
+    output: tuple[str, ...] = ()
+    path: tuple[Path, ...] = ()
+    prelude: tuple[Path, ...] = ()
+    autoload: tuple[Path, ...] = ()
+    _sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def section(self, plugin: str) -> Mapping[str, Any]:
+        """A plugin's table, by the name of its entry point. Nested keys are joined with dots."""
+        return self._sections.get(plugin, {})
+
+
+def user_folder(kind: str) -> Path:
+    """Where this system keeps a user's "config" or "cache" for Musikla."""
+    chosen = os.environ.get(f"XDG_{kind.upper()}_HOME")
+    if not chosen and sys.platform == "win32":
+        chosen = os.environ.get("APPDATA" if kind == "config" else "LOCALAPPDATA")
+    if not chosen and sys.platform == "darwin":
+        chosen = "~/Library/Application Support" if kind == "config" else "~/Library/Caches"
+    return Path(chosen or f"~/.{kind}", "musikla").expanduser()
+
+
+def load_settings(folder: Path | None, plugins: Collection[str], warn: Callable[[MusiklaError], None]) -> Settings:
+    """Read the files that exist. `folder` is the program's, and `plugins` names the sections that may appear."""
+    values: dict[str, Any] = {}
+    sections: dict[str, dict[str, Any]] = {}
+    for file in _files(folder):
+        source = read_source(file)
+        for key, value in (_read_ini(source) if file.suffix == ".ini" else _read_toml(source)).items():
+            place = _place_of(key, source)
+            if isinstance(value, dict) and key in plugins:
+                sections.setdefault(key, {}).update(_flattened(value))
+            elif key in _READERS:
+                wanted, reader = _READERS[key]
+                try:
+                    values[key] = reader(value, file.parent)
+                except (TypeError, ValueError, KeyError, RuntimeError):
+                    raise MusiklaError(f"the setting {key} must be {wanted}, not {value!r}", place) from None
+            else:
+                what = "section" if isinstance(value, dict) else "setting"
+                warn(MusiklaError(f"unknown {what} {key!r} is ignored", place, nearest(key, [*_READERS, *plugins])))
+    return Settings(**values, _sections=sections)
+
+
+def _files(folder: Path | None) -> list[Path]:
+    try:
+        files = [Path.home() / "musikla.ini", user_folder("config") / "musikla.toml"]
+    except RuntimeError:  # a user with no home folder
+        files = []
+    if folder:
+        files.append(folder / "musikla.toml")
+    return [file for file in files if os.path.isfile(file)]  # noqa: PTH113 - this one never raises
+
+
+def _read_toml(source: Source) -> dict[str, Any]:
+    import tomli
+
+    try:
+        return tomli.loads(_plain_spaces(source.text))
+    except tomli.TOMLDecodeError as error:
+        hint = "write a path with backslashes between single quotes" if "\\" in source.text[: error.pos] else None
+        message = f"these settings cannot be read: {error.msg[:1].lower()}{error.msg[1:]}"
+        raise MusiklaError(message, Place(source, error.pos, error.pos + 1), hint) from None
+
+
+def _plain_spaces(text: str) -> str:
+    """No-break spaces made ordinary, except in quoted values."""
+    return re.sub(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|\xa0""", lambda match: match[1] or " ", text)
+
+
+def _read_ini(source: Source) -> dict[str, Any]:
+    import configparser
+
+    parser = configparser.ConfigParser(interpolation=None, strict=False)
+    try:
+        # The lines are unindented, or an indented key would be taken for more of the value above.
+        parser.read_file([line.strip() for line in source.text.split("\n")])
+    except configparser.ParsingError as error:
+        line = getattr(error, "lineno", None) or error.errors[0][0]
+        start = sum(len(text) + 1 for text in source.text.split("\n")[: line - 1])
+        hint = "each line is `key = value`, under a heading such as [Musikla]"
+        raise MusiklaError("this line of the settings cannot be read", Place(source, start, start + 1), hint) from None
+    found: dict[str, Any] = {}
+    for name in parser.sections():
+        if name.lower() == "musikla":
+            found.update(parser[name])
+        else:
+            found[name.lower().removesuffix(".settings")] = dict(parser[name])
+    return found
+
+
+def _place_of(key: str, source: Source) -> Place:
+    found = re.search(rf"""^[^\S\n]*\[?["']?({re.escape(key)})\b""", source.text, re.M | re.I)
+    return Place(source, *found.span(1)) if found else Place(source, 0, 0)
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def _text(value: Any, folder: Path) -> str:
+    if not isinstance(value, str):
+        raise TypeError
+    return value
+
+
+def _path(value: Any, folder: Path) -> Path | None:
+    return folder / Path(value).expanduser() if _text(value, folder) else None
+
+
+def _paths(value: Any, folder: Path) -> tuple[Path, ...]:
+    # Colons separate, except the one in a drive such as C:\.
+    items = re.findall(r"\s*((?:[A-Za-z]:\\)?[^:]+)", value) if isinstance(value, str) else value
+    return tuple(filter(None, (_path(_text(item, folder).strip(), folder) for item in items)))
+
+
+def _switch(value: Any, folder: Path) -> bool:
+    return {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}[str(value).lower()]
+
+
+def _groups(value: Any, folder: Path) -> tuple[str, ...]:
+    groups: list[str] = []
+    for item in [value] if isinstance(value, str) else value:
+        words = shlex.split(_text(item, folder).replace("\\", "\\\\"))
+        groups += words if not words or words[0] in ("-o", "--output") else ["-o", *words]
+    return tuple(groups)
+
+
+_READERS: dict[str, tuple[str, Callable[[Any, Path], Any]]] = {
+    "soundfont": ("a file's path", _path),
+    "midi_input": ("a port's name", _text),
+    "compat": ("true or false", _switch),
+    "output": ('outputs as on the command line, such as "-o alsa"', _groups),
+    "path": ("a list of folders", _paths),
+    "prelude": ("a list of files", _paths),
+    "autoload": ("a list of files", _paths),
+}

@@ -1,0 +1,29 @@
+"""What the core offers, through the same hooks as any plugin."""
+
+from collections.abc import Iterable, Mapping
+
+from ..music.events import Bend, Control, Event, Note, Rest
+from ..plugins.hooks import hook
+from ..plugins.outputs import OutputFormat
+from . import clock, code, files, general, music, voices
+from .writers import EventLog, SourceFile
+
+
+@hook
+def musikla_functions() -> Mapping[str, object]:
+    return general.NAMES | code.NAMES | music.NAMES | voices.NAMES | clock.NAMES | files.NAMES
+
+
+@hook
+def musikla_event_types() -> Iterable[type[Event]]:
+    return [Note, Rest, Control, Bend]
+
+
+@hook
+def musikla_outputs() -> Iterable[OutputFormat]:
+    return [
+        OutputFormat(
+            "jsonl", "The event log: one JSON object a line.", EventLog, extensions=(".jsonl",), targets=("-",)
+        ),
+        OutputFormat("mkl", "Musikla source that plays the same.", SourceFile, extensions=(".mkl",)),
+    ]

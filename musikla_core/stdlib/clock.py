@@ -1,0 +1,29 @@
+"""Where the music has got to, in milliseconds."""
+
+from ..music.algebra import Music, alone
+from ..music.errors import MusiklaError
+from ..music.events import Rest
+from ..music.time import Exact, Number, exact, simplest
+from ..runtime.context import Context
+from .names import Names
+
+NAMES = Names()
+
+
+@NAMES.add
+def gettime(context: Context) -> Exact:
+    """Milliseconds since the piece began."""
+    return simplest(context.time * 1000)
+
+
+@NAMES.add
+def settime(context: Context, time: Number) -> Music:
+    """Rest until a time in milliseconds."""
+    wait = (exact(time) - context.time * 1000) / 1000
+    if wait < 0:
+        message = f"time cannot go back to {time} ms, as the music is already at {float(gettime(context)):g} ms"
+        raise MusiklaError(message, hint="play parts at the same time with |")
+    return alone(Rest(duration=wait, voice=context.voice, place=context.place))
+
+
+NAMES["seek"] = settime

@@ -1,0 +1,113 @@
+"""Code as a value, and Python from Musikla."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+from ..music.algebra import Music
+from ..music.errors import MusiklaError, Source, nearest
+from ..music.performance import measure, to_the_end
+from ..runtime.context import Context
+from ..runtime.frame import Frame
+from ..runtime.functions import run_as_call
+from ..runtime.host import Unevaluated
+from ..runtime.modules import compile_program
+from ..runtime.python_bridge import Snippet
+from ..runtime.values import Code
+from ..syntax.parser import parse
+from ..syntax.transcribe import transcribe
+from .names import Names
+
+NAMES = Names()
+
+
+@NAMES.add
+def getctx(context: Context) -> Context:
+    """The variables, voice and time of this place, for withctx and eval."""
+    return context
+
+
+@NAMES.add
+def withctx(context: Context, ctx: Context, expression: Unevaluated) -> Any:
+    """Evaluate an expression with the variables and voice of a context."""
+    return expression.run(ctx._fork())
+
+
+@NAMES.add
+def ast(expression: Unevaluated) -> Code:
+    """An expression as code, unevaluated."""
+    return Code(expression.node, expression.run)
+
+
+@NAMES.add
+def ast_to_code(code: Code) -> str:
+    """Code as text."""
+    return str(code)
+
+
+@NAMES.add
+def parse_(context: Context, text: str) -> Code:
+    """Text as code."""
+    source = Source("<eval>", text)
+    world = context._frame.world
+    if (folder := world.folder(context.place)).parts:
+        world.folders[source] = folder
+    try:
+        program = parse(source)
+        return Code(program, compile_program(program))
+    except MusiklaError as error:
+        error.calls = [context.place, *context._frame.calls()]
+        raise
+
+
+@NAMES.add
+def eval_(context: Context, code: Code | str, ctx: Context | None = None) -> Any:
+    """The value of text or code. It sees the variables here, or those of `ctx` or of an `expr` argument's place."""
+    if isinstance(code, str):
+        code = parse_(context, code)
+    frame: Frame = ctx._fork() if ctx else context._frame
+    scope = frame.scope if ctx or code.scope is None else code.scope
+    return run_as_call(code.run, scope, frame, context.place)
+
+
+@NAMES.add
+def pyeval(context: Context, code: str) -> Any:
+    """The value of a Python expression. It can read the program's variables."""
+    return Snippet(code, context.place, in_place=False).run(context._frame)
+
+
+@NAMES.add
+def pyexec(context: Context, code: str) -> None:
+    """Run Python statements. Later Python code in this file sees the names that they define."""
+    Snippet(code, context.place, in_place=False).run(context._frame, keep=True)
+
+
+@NAMES.add
+def pymodule(context: Context, module: str, names: str | list[str] | None = None) -> Any:
+    """A Python module, one name from it, or a list of several. It may lie beside the program."""
+    folder = str(context._frame.world.folder(context.place).absolute())
+    sys.path.append(folder)
+    try:
+        found = import_module(module)
+    except ModuleNotFoundError as error:
+        raise MusiklaError(f"there is no Python module called {error.name}") from error
+    finally:
+        sys.path.remove(folder)
+
+    def member(name: str) -> Any:
+        if not hasattr(found, name):
+            raise MusiklaError(f"the Python module {module} has no {name}", hint=nearest(name, dir(found)))
+        return getattr(found, name)
+
+    return found if names is None else member(names) if isinstance(names, str) else [member(name) for name in names]
+
+
+@NAMES.add
+def to_mkl(context: Context, music: Music) -> str:
+    """Music as Musikla code that plays the same."""
+    code, left_out = transcribe(to_the_end(music), measure(music)[0], context.voice.compat)
+    if left_out:
+        context.warn(
+            f"events of these types cannot be written as code, and are left out: {', '.join(sorted(left_out))}"
+        )
+    return f"({code})"

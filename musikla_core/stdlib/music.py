@@ -1,0 +1,134 @@
+"""Functions that make music from music."""
+
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from typing import Any
+
+from ..music.algebra import Music, Repeated, alone, series, together
+from ..music.errors import MusiklaError, nearest
+from ..music.events import Event, Note
+from ..music.harmony import CHORDS, Interval, Scale
+from ..music.performance import notes_of
+from ..music.pitch import readable
+from ..music.time import Number, from_milliseconds
+from ..music.transforms import arpeggio, sliced
+from ..runtime import operators
+from ..runtime.context import Context
+from ..runtime.values import describe, whole
+from .names import Names
+
+NAMES = Names()
+
+
+def here(context: Context) -> operators.Here:
+    return context.place, context._frame
+
+
+@NAMES.add
+def interval(semitones: int = 0, octaves: int = 0, *, semitone: int = 0, octave: int = 0) -> Interval:
+    """A distance to transpose by."""
+    return Interval(semitones + semitone + 12 * (octaves + octave))
+
+
+@NAMES.add
+def transpose(
+    context: Context, music: Music, semitones: int = 0, octaves: int = 0, *, semitone: int = 0, octave: int = 0
+) -> Music | Event:
+    """Higher, or lower for a negative amount; the same as `+`."""
+    return operators.transpose(music, interval(semitones + semitone, octaves + octave), here(context))
+
+
+@NAMES.add
+def stretch(context: Context, music: Music, length: Music | Number) -> Music:
+    """Fitted to a number of whole notes, or to other music; the same as `**`."""
+    return operators.stretch(music, length, here(context))
+
+
+@NAMES.add
+def repeat(context: Context, music: Music, times: bool | int = True) -> Music:
+    """Played a number of times, or for ever; the same as `*`."""
+    return operators.repeat(music, times, here(context))
+
+
+@NAMES.add
+def arp(context: Context, chord: Music, pattern: Music | None = None) -> Music:
+    """A chord's notes in the order of a pattern, as with `*`; or with no pattern, one after another."""
+    if pattern:
+        return arpeggio(chord, pattern, here(context))
+    return series([alone(note) for note in notes_of(chord)])
+
+
+@NAMES.add
+def chord(music: Music, *more: Music | str) -> Music:
+    """Every note of the arguments at once; or, as in chord(C; "m7"), a chord built on one note."""
+    notes = list(notes_of(music))
+    for part in more:
+        notes = [*notes, *notes_of(part)] if isinstance(part, Music) else _built_on(notes, part)
+    return together([alone(note) for note in notes])
+
+
+def _built_on(notes: list[Note], suffix: str) -> list[Note]:
+    if suffix not in CHORDS:
+        raise MusiklaError(f"there is no chord called {suffix!r}", hint=nearest(suffix, CHORDS) or " ".join(CHORDS))
+    if len(notes) != 1:
+        raise MusiklaError(f"a chord is built on one note, and this has {len(notes)}")
+    (root,) = notes
+    return [
+        root.replace(pitch=root.pitch + semitones, spelling=readable(root.spelling + fifths), follows_key=False)
+        for semitones, fifths in CHORDS[suffix]
+    ]
+
+
+@NAMES.add
+def slice_(music: Music, start: Number = 0, end: Number | None = None) -> Music:
+    """The notes that start between two times in milliseconds, cut at the end and moved to 0."""
+    if start < 0 or (end is not None and end < start):
+        raise MusiklaError(
+            f"a slice runs forward from 0 or later, not from {start} to {'the end' if end is None else end}"
+        )
+    return sliced(music, from_milliseconds(start), None if end is None else from_milliseconds(end))
+
+
+@NAMES.add
+def first_note(music: Music) -> Note | None:
+    """The note that starts first, or none."""
+    return next(notes_of(music, endless_too=True), None)
+
+
+@NAMES.add
+def last_note(music: Music) -> Note | None:
+    """The note that starts last, or none."""
+    found = None
+    for note in notes_of(music):
+        found = note
+    return found
+
+
+@NAMES.add
+def scale(intervals: list[Any]) -> Scale:
+    """A scale, from semitones above the tonic, @[0, 2, 3, 5, 7, 8, 10], or from its steps, @[2, 1, 2, 2, 1, 2, 2]."""
+    numbers = [number for number in map(whole, intervals) if number is not None]
+    if not numbers or len(numbers) < len(intervals):
+        wrong = next((describe(each) for each in intervals if whole(each) is None), "an empty list")
+        raise MusiklaError(f"a scale is made of whole numbers of semitones, not of {wrong}")
+    if min(numbers) <= 0 or all(lower < upper for lower, upper in pairwise(numbers)):
+        return Scale(numbers[:-1] if len(numbers) > 1 and numbers[-1] == numbers[0] + 12 else numbers)
+    degrees = [0, *accumulate(numbers)]
+    return Scale(degrees[:-1] if degrees[-1] % 12 == 0 else degrees)
+
+
+vars(scale).update(white_keys=Scale([0, 2, 4, 5, 7, 9, 11]), black_keys=Scale([1, 3, 6, 8, 10]))
+
+_HIGH_WOOD_BLOCK, _LOW_WOOD_BLOCK = 76, 77
+
+
+def metronome(context: Context) -> Music:
+    """Endless clicks on the beats of the current tempo and metre, higher on the first of each bar."""
+    voice = context.voice.replace(name="metronome", drums=True, instrument=1, bank=0, soundfont=None)
+    beat = Fraction(1 if voice.beats % 3 or voice.beats == 3 else 3, voice.beat_unit)
+    click = Note(_LOW_WOOD_BLOCK, duration=beat * voice.whole_note, voice=voice, place=context.place)
+    others = Repeated(alone(click), int(Fraction(voice.beats, voice.beat_unit) / beat) - 1)
+    return Repeated(series([alone(click.replace(pitch=_HIGH_WOOD_BLOCK)), others]), None, here(context))
+
+
+NAMES["Metronome"] = metronome

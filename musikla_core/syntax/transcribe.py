@@ -1,0 +1,154 @@
+"""Writes music as Musikla code that plays the same, whatever settings are in force where it is read."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import groupby
+
+from ..music.events import SPAN, START, Event, Note, Rest
+from ..music.instruments import VOICES
+from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
+from ..music.time import TICKS, Exact
+from ..music.voice import Voice
+from .printer import quoted
+
+_WIDTH = 100
+_QUARTER = Fraction(1, 4)
+
+
+def transcribe(events: Iterable[Event], end: Exact, compat: bool = False) -> tuple[str, set[str]]:
+    """The code, and the types of any events that it had to leave out. `end` is in ticks."""
+    lines: dict[str, list[_Line]] = {}
+    left_out: set[str] = set()
+    for start, moment in groupby(events, key=lambda event: event[START]):
+        for chord in _chords(moment):
+            event = chord[0]
+            if not isinstance(event, Note | Rest) and event.code() is None:
+                left_out.add(event.type)
+                continue
+            voice_lines = lines.setdefault(event.voice.name, [])
+            line = next((line for line in voice_lines if line.time <= start), None)
+            if line is None:
+                if isinstance(event, Rest) and voice_lines:
+                    continue
+                velocity = event.velocity if isinstance(event, Note) else event.voice.velocity
+                voice_lines.append(line := _Line(event.voice.replace(velocity=velocity), compat))
+            line.add(chord)
+    parts = [line for voice_lines in lines.values() for line in voice_lines] or [_Line(Voice(), compat)]
+    max(parts, key=lambda line: line.time).rest_until(end)
+    return "\n| ".join(line.text() for line in parts), left_out
+
+
+def _chords(moment: Iterator[Event]) -> list[list[Event]]:
+    """What starts at one moment, with notes that could have been written as one chord put together."""
+    chords: dict[object, list[Event]] = {}
+    for number, event in enumerate(moment):
+        same = (event[SPAN], event.velocity, event.voice) if isinstance(event, Note) else number
+        chords.setdefault(same, []).append(event)
+    return list(chords.values())
+
+
+class _Line:
+    """One parallel part, in which nothing overlaps."""
+
+    def __init__(self, voice: Voice, compat: bool) -> None:
+        self.time: Exact = 0
+        self._compat = compat
+        self._voice = voice
+        self._settings: dict[str, str] = {}
+        self._bars: list[list[str]] = [[]]
+        self._in_bar = Fraction(0)
+        self._bars[0].append(_voice_word(voice))
+        self._set(voice, voice.velocity)
+        self._bars.append([])
+
+    def add(self, chord: list[Event]) -> None:
+        event = chord[0]
+        self.rest_until(event[START])
+        self._set(event.voice, event.velocity if isinstance(event, Note) else None)
+        length = self._length(event[SPAN])
+        if isinstance(event, Note):
+            pitches = "".join(self._pitch(note) for note in chord if isinstance(note, Note))
+            word = (f"[{pitches}]" if len(chord) > 1 else pitches) + length
+        else:
+            word = event.code() or f"r{length}"
+        self._write(word, event[SPAN])
+
+    def rest_until(self, time: Exact) -> None:
+        if time > self.time:
+            self._write(f"r{self._length(time - self.time)}", time - self.time)
+
+    def _write(self, word: str, span: Exact) -> None:
+        self._bars[-1].append(word)
+        self.time += span
+        bars, self._in_bar = divmod(
+            self._in_bar + self._wholes(span), Fraction(self._voice.beats, self._voice.beat_unit)
+        )
+        if bars:
+            self._bars.append([])
+
+    def _set(self, voice: Voice, velocity: int | None) -> None:
+        words = self._bars[-1]
+        sound = f"I{voice.instrument}"
+        if voice.bank or voice.soundfont or self._settings.get("sound", "").startswith("set"):
+            font = f", {quoted(voice.soundfont)}" if voice.soundfont else ""
+            sound = f"setinstrument({voice.instrument}, {voice.bank}{font})"
+        beat = voice.replace(compat=self._compat).beat
+        wanted = {
+            "sound": sound,
+            "metre": f"S{voice.beats}/{voice.beat_unit}",
+            "tempo": f"T{voice.tempo * voice.beat / beat}",
+            "key": _key(voice.key),
+            "length": "L/4",
+            "octave": "O5" if self._compat else "O4",
+        }
+        if velocity is not None:
+            wanted["velocity"] = f"V{velocity}"
+        if self._settings and voice.drums != self._voice.drums:
+            words.append(_voice_word(voice))
+            self._settings.clear()
+        if not self._settings and words[-1] != f":{voice.name}":
+            words.append(f"setvoice({quoted(voice.name)})")
+        words += [word for name, word in wanted.items() if self._settings.get(name) != word]
+        self._settings |= wanted
+        self._voice = voice
+
+    def _wholes(self, span: Exact) -> Fraction:
+        return Fraction(span, TICKS) / self._voice.whole_note
+
+    def _length(self, span: Exact) -> str:
+        quarters = self._wholes(span) / _QUARTER
+        return "" if quarters == 1 else str(quarters).removeprefix("1") if quarters.numerator == 1 else str(quarters)
+
+    def _pitch(self, note: Note) -> str:
+        letter, alteration = letter_of(note.spelling), alteration_of(note.spelling)
+        sign = "" if alteration == self._voice.key.alteration(letter) else _sign(alteration) or "!"
+        octave = octave_of(note.pitch, note.spelling)
+        return sign + (
+            LETTERS[letter] + "," * (4 - octave) if octave <= 4 else LETTERS[letter].lower() + "'" * (octave - 5)
+        )
+
+    def text(self) -> str:
+        """Whole bars to a row where they fit, with a wider space at each bar line."""
+        rows = [""]
+        for bar in filter(None, self._bars):
+            if rows[-1] and len(rows[-1]) + len(" ".join(bar)) > _WIDTH:
+                rows.append("")
+            rows[-1] += "  " if rows[-1] else ""
+            for word in bar:
+                if len(rows[-1]) > _WIDTH:
+                    rows.append("")
+                rows[-1] += f"{word} "
+        return "\n  ".join(row.rstrip() for row in rows)
+
+
+def _voice_word(voice: Voice) -> str:
+    """A predefined voice to start from. Any other name is given with setvoice, which defines nothing."""
+    return ":drums" if voice.drums else f":{voice.name}" if voice.name in VOICES.keys() - {"drums"} else ":default"
+
+
+def _sign(alteration: int) -> str:
+    return "^" * alteration + "_" * -alteration
+
+
+def _key(key: Key) -> str:
+    return f"K{_sign(alteration_of(key.tonic))}{LETTERS[letter_of(key.tonic)]}{'m' if key.minor else ''}"

@@ -1,0 +1,247 @@
+"""The syntax tree. Every node ends with its place in the source."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Union
+
+from ..music.errors import Place
+from ..music.time import Exact
+from ..music.voice import Changes
+
+
+class Token(NamedTuple):
+    """A word or operator that is a part of a node."""
+
+    text: str
+    place: Place
+
+
+class Tone(NamedTuple):
+    """One written pitch. It has no MIDI number until it meets a voice's octave and key."""
+
+    letter: int
+    #: None leaves it to the key signature.
+    accidental: int | None
+    octave: int
+    length: Exact
+    #: In a chord symbol, the (semitones, fifths) above the root.
+    above: tuple[int, int] = (0, 0)
+
+
+class Sound(NamedTuple):
+    """A note, a chord, or with no tones a rest."""
+
+    text: str
+    tones: tuple[Tone, ...]
+    length: Exact
+    place: Place
+
+
+class Tie(NamedTuple):
+    sounds: list[Sound]
+    place: Place
+
+
+class Modifier(NamedTuple):
+    text: str
+    changes: Changes
+    place: Place
+
+
+class VoiceName(NamedTuple):
+    name: str
+    place: Place
+
+
+class Constant(NamedTuple):
+    value: object
+    place: Place
+
+
+class Variable(NamedTuple):
+    """`$name`, or with `bare` a function's name."""
+
+    name: str
+    bare: bool
+    place: Place
+
+
+class Python(NamedTuple):
+    """Python code. The place is that of the code alone."""
+
+    code: str
+    place: Place
+
+
+class Sequence(NamedTuple):
+    items: list["Node"]
+    place: Place
+
+
+class Parallel(NamedTuple):
+    parts: list["Node"]
+    place: Place
+
+
+class Group(NamedTuple):
+    inner: "Node | None"
+    place: Place
+
+
+class Block(NamedTuple):
+    statements: list["Node"]
+    place: Place
+
+
+class Chain(NamedTuple):
+    """Binary operators, applied from left to right."""
+
+    first: "Node"
+    steps: list[tuple[Token, "Node"]]
+    place: Place
+
+
+class Unary(NamedTuple):
+    operator: str
+    operand: "Node"
+    place: Place
+
+
+class Call(NamedTuple):
+    callee: "Node"
+    #: Each with its name, if it was given one.
+    arguments: list[tuple[str | None, "Node"]]
+    place: Place
+
+
+class Member(NamedTuple):
+    owner: "Node"
+    name: Token
+    place: Place
+
+
+class Index(NamedTuple):
+    owner: "Node"
+    position: "Node"
+    place: Place
+
+
+class ListOf(NamedTuple):
+    items: list["Node"]
+    place: Place
+
+
+class ObjectOf(NamedTuple):
+    fields: list[tuple[Constant, "Node"]]
+    place: Place
+
+
+class Parameter(NamedTuple):
+    name: str
+    #: "ref", "expr", "in" or None.
+    passing: str | None
+    default: "Node | None"
+    place: Place
+
+
+class Function(NamedTuple):
+    name: str | None
+    parameters: list[Parameter]
+    using: list[Variable]
+    body: "Node"
+    place: Place
+
+
+class If(NamedTuple):
+    condition: "Node"
+    then: "Node"
+    otherwise: "Node | None"
+    place: Place
+
+
+class While(NamedTuple):
+    condition: "Node"
+    body: "Node"
+    place: Place
+
+
+class For(NamedTuple):
+    variables: list[Variable]
+    source: "Node"
+    body: "Node"
+    place: Place
+
+
+class Return(NamedTuple):
+    value: "Node | None"
+    place: Place
+
+
+class Assign(NamedTuple):
+    target: Variable | Member | Index
+    #: "=", "+=" and so on.
+    operator: Token
+    value: "Node"
+    place: Place
+
+
+class Unpack(NamedTuple):
+    variables: list[Variable]
+    value: "Node"
+    place: Place
+
+
+class VoiceDefinition(NamedTuple):
+    name: str
+    settings: "Node"
+    place: Place
+
+
+class Import(NamedTuple):
+    """`import "file"`, or with `bare` a name to find on the search path."""
+
+    name: str
+    bare: bool
+    place: Place
+
+
+class Binding(NamedTuple):
+    """A key and its action. The key is the words of a combination such as ctrl+a, or an expression."""
+
+    key: "list[str] | Node"
+    flags: list[str]
+    parameters: list[Variable]
+    action: "Node"
+    place: Place
+
+
+class Keyboard(NamedTuple):
+    flags: list[str]
+    prefix: "Node | None"
+    #: Bindings, blocks of ordinary code, and loops and conditions that hold more of both.
+    body: Block
+    place: Place
+
+
+class Program(NamedTuple):
+    statements: list["Node"]
+    python: Python | None
+    place: Place
+
+
+Node = Union[  # noqa: UP007 - the long form can be laid out as a list
+    Sound, Tie, Modifier, VoiceName, Constant, Variable, Python, Sequence, Parallel, Group, Block, Chain, Unary, Call,
+    Member, Index, ListOf, ObjectOf, Function, If, While, For, Return, Assign, Unpack, VoiceDefinition, Import,
+    Binding, Keyboard, Program,
+]  # fmt: skip
+
+_LEAVES = (Sound, Tie, Modifier, Constant, Place, Token)
+
+
+def walk(node: Node) -> Iterator[object]:
+    """A node and everything inside it, in no set order."""
+    waiting: list[object] = [node]
+    while waiting:
+        part = waiting.pop()
+        yield part
+        if isinstance(part, tuple | list) and not isinstance(part, _LEAVES):
+            waiting.extend(part)
