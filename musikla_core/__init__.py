@@ -1,8 +1,8 @@
 """Musikla, a programming language in which music is a value. The names here are what a plugin may use."""
 
 from .music.algebra import Music
-from .music.errors import MusiklaError, Place
-from .music.events import Bend, Control, Event, Note, Rest
+from .music.errors import MusiklaError, Place, Source
+from .music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from .music.instruments import INSTRUMENTS
 from .music.pitch import Key
 from .music.voice import NamedVoice, Voice
@@ -11,6 +11,7 @@ from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySourc
 from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target
 from .runtime.context import Context
 from .settings import Settings
+from .text import read_source
 
 __all__ = [
     "INSTRUMENTS",
@@ -26,6 +27,7 @@ __all__ = [
     "KeyKind",
     "KeySource",
     "LiveOutput",
+    "Marker",
     "Music",
     "MusiklaError",
     "NamedVoice",
@@ -37,7 +39,10 @@ __all__ = [
     "Reader",
     "Rest",
     "Settings",
+    "Source",
     "Target",
+    "Title",
     "Voice",
     "hook",
+    "read_source",
 ]

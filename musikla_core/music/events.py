@@ -198,6 +198,32 @@ class Bend(Event):
         return f"bend({self.semitones})"
 
 
+class Title(Event):
+    """The name of the piece."""
+
+    __slots__ = ()
+    text: str
+
+    def code(self) -> str:
+        return f"title({quoted(self.text)})"
+
+
+class Marker(Event):
+    """A name for a moment in the piece, such as "Chorus"."""
+
+    __slots__ = ()
+    text: str
+
+    def code(self) -> str:
+        return f"marker({quoted(self.text)})"
+
+
+def quoted(text: str) -> str:
+    """A string as Musikla code."""
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
+    return '"' + re.sub("[\0-\x1f\x7f\ud800-\udfff]", lambda found: f"\\u{ord(found[0]):04x}", escaped) + '"'
+
+
 SUSTAIN, SOSTENUTO, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 66, 120, 123
 
 AnyEvent = TypeVar("AnyEvent", bound=Event)

@@ -86,6 +86,7 @@ def stored(node: Node, assigned: bool = False) -> Compiled:
     def run(frame: Frame) -> Any:
         fork = frame.fork()
         scope = fork.scope = kind.inside(frame.scope)
+        fork.storing = True
         if from_zero:
             fork.time = 0
         value = inner(fork)

@@ -22,7 +22,8 @@ class Frame:
     """One function call, or a fork of one: a group, a parallel branch or a stored expression."""
 
     __slots__ = (
-        "caller", "depth", "lasting", "played", "returned", "scope", "site", "time", "voice", "voices_under", "world",
+        "caller", "depth", "lasting", "played", "returned", "scope", "site", "storing",
+        "time", "voice", "voices_under", "world",
     )  # fmt: skip
     world: "World"
     scope: Scope
@@ -35,6 +36,8 @@ class Frame:
     depth: int
     played: bool
     returned: bool
+    #: The value will be stored, so variables are read now and not as the music reaches them.
+    storing: bool
     #: In a fork, what setinstrument and setvoice have changed. In a call None, as those changes go on to the caller.
     lasting: Changes | None
 
@@ -42,7 +45,7 @@ class Frame:
     def first(world: "World", scope: Scope, voice: Voice) -> "Frame":
         frame = Frame()
         frame.world, frame.scope, frame.voice, frame.time = world, scope, voice, 0
-        frame.caller, frame.site, frame.depth = None, None, 0
+        frame.caller, frame.site, frame.depth, frame.storing = None, None, 0, False
         return frame.fork()
 
     def fork(self) -> "Frame":
@@ -51,6 +54,7 @@ class Frame:
         fork.caller, fork.site, fork.depth = self.caller, self.site, self.depth
         fork.time, fork.voices_under, fork.lasting = self.time, (), {}
         fork.played = fork.returned = False
+        fork.storing = self.storing
         return fork
 
     def resume(self, scope: Scope, time: Exact, elapsed: Exact) -> None:

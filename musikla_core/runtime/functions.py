@@ -77,7 +77,7 @@ def run_as_call(body: Run, scope: Scope, caller: Frame, site: Place) -> Any:
     frame.world, frame.voice, frame.time = caller.world, caller.voice, caller.time
     frame.scope, frame.caller, frame.site = scope, caller, site
     frame.voices_under, frame.lasting = (), None
-    frame.played = frame.returned = False
+    frame.played = frame.returned = frame.storing = False
     frame.depth = depth = caller.depth + 1
     if depth % 16:
         return body(frame)

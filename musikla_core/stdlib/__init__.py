@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..music.events import Bend, Control, Event, Note, Rest
+from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
 from . import clock, code, files, general, music, voices
@@ -16,7 +16,7 @@ def musikla_functions() -> Mapping[str, object]:
 
 @hook
 def musikla_event_types() -> Iterable[type[Event]]:
-    return [Note, Rest, Control, Bend]
+    return [Note, Rest, Control, Bend, Title, Marker]
 
 
 @hook

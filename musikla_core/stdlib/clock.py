@@ -1,8 +1,8 @@
-"""Where the music has got to, in milliseconds."""
+"""Where the music has got to, and names for places in it."""
 
 from ..music.algebra import Music, alone
 from ..music.errors import MusiklaError
-from ..music.events import Rest
+from ..music.events import Marker, Rest, Title
 from ..music.time import Exact, Number, exact, simplest
 from ..runtime.context import Context
 from .names import Names
@@ -27,3 +27,15 @@ def settime(context: Context, time: Number) -> Music:
 
 
 NAMES["seek"] = settime
+
+
+@NAMES.add
+def title(context: Context, text: str) -> Music:
+    """Name the piece, for MIDI files and scores."""
+    return alone(Title(text, voice=context.voice, place=context.place))
+
+
+@NAMES.add
+def marker(context: Context, text: str) -> Music:
+    """Name this moment, for MIDI files and scores."""
+    return alone(Marker(text, voice=context.voice, place=context.place))

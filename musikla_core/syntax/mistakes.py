@@ -88,7 +88,7 @@ def _hint(found: str, place: Place, accepts: Callable[[str], bool]) -> str | Non
         return "a comma lowers only an upper-case note, as in C,"
     if found == "~":
         return "a tie joins two written notes, as in C~C/2"
-    if found == "=" and accepts("COMPARE") and not accepts(";"):
+    if found == "=" and re.search(r"\b(if|while)\b[^;{}]*$", before[-200:]):
         return "use == to compare; an assignment is a statement, and needs { } here"
     if (found.endswith("=") or found[:1] in (":", "") or found == "import") and accepts(";") and found:
         return "a ; is probably missing before this statement"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ..music.events import quoted
 from . import tree
 from .builder import KEY_FLAGS
 from .tree import Node
@@ -80,10 +81,6 @@ def to_code(node: Node, indent: str = "") -> str:
             )
         case tree.Program(statements, python):
             return _lines(statements, "") + (f"\n@python{python.code}" if python else "")
-
-
-def quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
 def _lines(statements: Iterable[Node], indent: str) -> str:

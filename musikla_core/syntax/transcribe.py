@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import groupby
 
-from ..music.events import SPAN, START, Event, Note, Rest
+from ..music.events import SPAN, START, Event, Note, Rest, quoted
 from ..music.instruments import VOICES
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
 from ..music.time import TICKS, Exact
 from ..music.voice import Voice
-from .printer import quoted
 
 _WIDTH = 100
 _QUARTER = Fraction(1, 4)

@@ -53,22 +53,18 @@ def _voice_name(node: tree.VoiceName, last: bool) -> Compiled:
 
 @compile_node.register
 def _sequence(node: tree.Sequence, last: bool) -> Compiled:
-    items: list[Compiled] = []
+    # A moment is a run of items that can be worked out together: only its first may depend on a variable.
+    moments: list[list[Compiled]] = []
     previous: Node | None = None
     for written, group in groupby(node.items, key=lambda item: isinstance(item, Written)):
         nodes: list[Any] = list(group)
-        if written:
-            items.append(compile_row(nodes))
-            previous = nodes[-1]
-            continue
-        for item in nodes:
-            items.append(_item(item, previous, last and item is node.items[-1]))
+        for item in nodes[-1:] if written else nodes:
+            part = compile_row(nodes) if written else _item(item, previous, last and item is node.items[-1])
+            if not moments or moments[-1][0].acts or not (written or isinstance(item, tree.VoiceName)):
+                moments.append([])
+            moments[-1].append(part)
             previous = item
-    steps: list[Compiled] = []
-    for acts, neighbours in groupby(items, key=lambda item: item.acts):
-        alike = list(neighbours)
-        steps += alike if acts else [_at_once(alike)]
-    compiled = in_turn(steps)
+    compiled = _in_time([_at_once(moment) for moment in moments])
     if last or not any(isinstance(item, tree.VoiceName) for item in node.items):
         return compiled
     return _voice_ends(compiled, node)
@@ -118,8 +114,16 @@ def _why_no_music(value: object, node: Node, previous: Node | None) -> str | Non
     return None
 
 
+def _in_time(moments: list[Compiled]) -> Compiled:
+    """Each moment waits for its turn. Music that is being stored need not, unless something in it has effects."""
+    waiting = in_turn(moments)
+    if len(moments) == 1 or any(moment.acts for moment in moments):
+        return waiting
+    now, later = _at_once(moments).run, waiting.run
+    return waiting._replace(run=lambda frame: now(frame) if frame.storing else later(frame), acts=False)
+
+
 def _at_once(items: list[Compiled]) -> Compiled:
-    """Neighbours with no effects need not wait for each other."""
     if len(items) == 1:
         return items[0]
     runs = [item.run for item in items]
@@ -137,6 +141,9 @@ def _voice_ends(compiled: Compiled, node: tree.Sequence) -> Compiled:
     voice = next((item for item in node.items if isinstance(item, tree.VoiceName)), None)
     idle = voice and all(isinstance(item, tree.VoiceName | tree.Modifier) for item in node.items)
 
+    def waits(frame: Frame) -> bool:
+        return compiled.acts or (compiled.lingers and not frame.storing)
+
     def restore(frame: Frame) -> None:
         *under, frame.voice = frame.voices_under
         frame.voices_under = tuple(under)
@@ -149,7 +156,7 @@ def _voice_ends(compiled: Compiled, node: tree.Sequence) -> Compiled:
             frame.world.warn(MusiklaError(message, voice.place, f"put notes after it, or use setvoice(${voice.name})"))
         frame.voices_under += (frame.voice,)
         value = inner(frame)
-        if compiled.acts and isinstance(value, Music) and not (may_return and frame.returned):
+        if waits(frame) and isinstance(value, Music) and not (may_return and frame.returned):
             return after(value, frame, lambda: restore(frame), may_return)
         restore(frame)
         return value

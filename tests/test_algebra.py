@@ -1,0 +1,104 @@
+"""Laws that hold for any music. The examples are drawn from a fixed seed."""
+
+from fractions import Fraction
+
+from hypothesis import given
+from hypothesis import strategies as st
+from support import events, music
+
+from musikla_core import Rest
+from musikla_core.music.errors import Source
+from musikla_core.syntax.parser import parse
+from musikla_core.syntax.printer import to_code
+
+pitches = st.builds(
+    "{}{}".format, st.sampled_from(["", "", "^", "_", "!", "^^"]), st.sampled_from([*"CDEFGABcdefgab", "C,", "c'"])
+)
+lengths = st.sampled_from(["", "", "2", "/2", "3/4", "/3", ".", "/", "5/263"])
+sounds = st.one_of(
+    st.builds("{}{}".format, pitches, lengths),
+    st.builds("r{}".format, lengths),
+    st.builds("[{}{}{}]{}".format, pitches, lengths, pitches, lengths),
+    st.builds("[{}{}]{}".format, pitches, st.sampled_from(["M", "m7", "dim7", "sus4"]), lengths),
+)
+settings = st.sampled_from(
+    ["T74", "T300", "V50", "L/8", "S6/8", "S3/2", "KD", "K_Em", "I20", "O3", ":violin", ":drums", ":own"]
+)
+pieces = st.recursive(
+    sounds,
+    lambda inner: st.one_of(
+        st.builds("({} {})".format, inner, inner),
+        st.builds("({} | {})".format, inner, inner),
+        st.builds("({} {})".format, settings, inner),
+        st.builds("({} cc(64, 127) bend(1/2))".format, inner),
+        st.builds("({} * {})".format, inner, st.integers(1, 3)),
+        st.builds("({} + {})".format, inner, st.integers(-2, 2)),
+        st.builds("({} / {})".format, inner, st.integers(1, 5)),
+        st.builds("({} ** {})".format, inner, inner),
+        st.builds("twice({})".format, inner),
+        st.builds("{}::filter(fun($e, $i) => $i != 1)".format, inner),
+        st.builds("{}::map($e => $e / 2 $e)".format, inner),
+        st.builds("slice(r/8 {}; 100, 2500)".format, inner),
+    ),
+    max_leaves=8,
+)
+PREFIX = "L/4; :own = I7; fun twice($m) { $m; $m }; "
+
+
+def played(code):
+    """What sounds, in an order that does not depend on how it was written; and how long it lasts."""
+    found = [
+        (e.time, e.duration, e.type, e.voice.name, repr(e.fields()))
+        for e in events(code, prefix=PREFIX)
+        if not isinstance(e, Rest)
+    ]
+    return sorted(found), music(code, PREFIX).duration
+
+
+@given(pieces)
+def test_events_are_in_time_order_and_within_the_music(piece):
+    found = events(piece, prefix=PREFIX)
+    assert [event.time for event in found] == sorted(event.time for event in found)
+    assert found[0].time == 0 and max(event.end for event in found) == music(piece, PREFIX).duration
+
+
+@given(pieces, pieces, st.integers(0, 4))
+def test_lengths_add(one, other, times):
+    a, b = music(one, PREFIX), music(other, PREFIX)
+    joined, repeated = music(f"{one} {other}", PREFIX), music(f"{one} * {times}", PREFIX)
+    assert (joined.duration, joined.length) == (a.duration + b.duration, a.length + b.length)
+    assert (repeated.duration, repeated.length) == (a.duration * times, a.length * times)
+    assert music(f"{one} | {other}", PREFIX).duration == max(a.duration, b.duration)
+
+
+@given(pieces, pieces, pieces)
+def test_sequence_and_parallel_regroup(a, b, c):
+    assert played(f"({a} {b}) {c}") == played(f"{a} ({b} {c})") == played(f"{a}; {b}; {c}")
+    assert played(f"({a} | {b}) | {c}") == played(f"{c} | ({b} | {a})")
+
+
+@given(pieces, st.integers(-12, 12))
+def test_transposing_undoes(piece, semitones):
+    assert played(f"({piece} + {semitones})::map($e => $e) - {semitones}") == played(piece)
+
+
+@given(pieces, st.fractions(Fraction(1, 9), 9, max_denominator=300))
+def test_stretching_undoes(piece, length):
+    assert music(f"{piece} ** ({length})", PREFIX).length == length
+    assert played(f"({piece} ** ({length})) ** {piece}") == played(piece)
+    assert played(f"{piece} / ({length}) / (1 / ({length}))") == played(piece)
+
+
+@given(pieces)
+def test_stored_music_plays_the_same_each_time(piece):
+    assert played(f"$m = {piece}; $m | $m $m") == played(f"{piece} | {piece} {piece}")
+
+
+@given(pieces)
+def test_printed_code_parses_to_the_same_music(piece):
+    assert played(to_code(parse(Source("", piece)))) == played(piece)
+
+
+@given(pieces)
+def test_music_written_as_code_plays_the_same_anywhere(piece):
+    assert played(f"$code = to_mkl({piece}); :drums T33 S9/8 K^C L2 O1 V3 eval($code)") == played(piece)

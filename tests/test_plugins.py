@@ -1,0 +1,216 @@
+"""Plugins as a stranger would write them, found by entry point."""
+
+import json
+import textwrap
+from pathlib import Path
+
+import pytest
+from support import musikla, write
+
+import musikla_core
+from musikla_core import Event, Music, MusiklaError, Note
+from musikla_core.plugins import hooks
+
+LIGHTS = """
+from pathlib import Path
+from musikla_core import *
+
+class LightCue(Event):
+    colour: str
+    level: float = 1.0
+
+def cue(context: Context, colour: str) -> Music:
+    return Music.from_events([LightCue(colour, voice=context.voice)])
+
+def backwards(music: Music) -> Music:
+    return Music.from_events([event.replace(time=music.duration - event.end) for event in music.events()])
+
+def read_numbers(path: Path, up: int = 0) -> Music:
+    return Music.from_events([Note(int(word) + up, time=at, duration=1) for at, word in enumerate(path.read_text().split())])
+
+class Sheet(Output):
+    def send(self, event):
+        if isinstance(event, LightCue):
+            if event.colour == "black":
+                raise KeyError("no such lamp")
+            self.target.file.write(f"{event.time} {event.colour} {dict(self.target.options)}".encode())
+
+def hello(name: str) -> None:
+    print("hello", name)
+
+def lamp(settings):
+    raise MusiklaError(f"no lamp at {settings.section('lights').get('socket')}", hint="plug it in")
+
+@hook
+def musikla_event_types():
+    return [LightCue]
+
+@hook
+def musikla_functions():
+    return {"cue": cue, "backwards": backwards, "lamps": 3}
+
+@hook
+def musikla_inputs():
+    return [Reader("numbers", "Pitches.", read_numbers, extensions=(".numbers",))]
+
+@hook
+def musikla_outputs():
+    options = (Option("dim", "Dimmer.", float, default=1.0), Option("tag", "A tag.", str, repeat=True), Option("bold", "Bold."))
+    return [OutputFormat("cues", "A cue sheet.", Sheet, extensions=(".cues",), schemes=("cues",), options=options)]
+
+@hook
+def musikla_key_kinds():
+    return [KeyKind("Fader", "A fader.", int, parameters=("value",), one_shot=True)]
+
+@hook
+def musikla_commands():
+    return [Command("hello", "Greet.", hello)]
+
+@hook
+def musikla_checks():
+    return [Check("lamp", lamp), Check("buzzer", lambda settings: "buzzes", audible=True)]
+
+@hook
+def musikla_devices():
+    return [Devices("Lamps", lambda settings: ["left", "right"])]
+"""
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+
+    def install(name, code):
+        write(f"site/{name}_plugin.py", textwrap.dedent(code))
+        write(
+            f"site/musikla_{name}-2.5.dist-info/METADATA",
+            f"Metadata-Version: 2.1\nName: musikla-{name}\nVersion: 2.5\n",
+        )
+        write(f"site/musikla_{name}-2.5.dist-info/entry_points.txt", f"[musikla]\n{name} = {name}_plugin\n")
+
+    install("lights", LIGHTS)
+    return install
+
+
+def test_a_new_event_passes_through_operators_to_the_outputs(install):
+    done = musikla(
+        "-c",
+        "(C cue('red') + 2)::map($e => $e) / 2",
+        "-o",
+        "-",
+        "-o",
+        "x.cues",
+        "--tag",
+        "a",
+        "--dim=0.5",
+        "--tag",
+        "b",
+    )
+    assert json.loads(done.stdout.splitlines()[1]) == {
+        "type": "light_cue",
+        "time": 2,
+        "colour": "red",
+        "level": 1,
+        "voice": "default",
+    }
+    assert Path("x.cues").read_text() == "2 red {'dim': 0.5, 'tag': ['a', 'b'], 'bold': False}"
+
+
+def test_functions_become_methods_and_check_their_arguments(install):
+    assert [
+        json.loads(line)["pitch"]
+        for line in musikla("-c", "(C D)::backwards() + $lamps", "-o", "-").stdout.splitlines()
+    ] == [65, 63]
+    assert "1:5: error: cue() needs a string for $colour, not the number 3" in musikla("-c", "cue(3)").stderr
+
+
+def test_a_reader_serves_run_and_read_and_data_runs_no_code(install):
+    write("a.NUMBERS", "60 64")
+    assert '"pitch": 66' in musikla("-c", "read('a.NUMBERS', up = 2)", "-o", "-").stdout
+    write("musikla.toml", 'prelude = ["evil.mkl"]'), write("evil.mkl", "print('ran')")
+    done = musikla("a.NUMBERS", "-o", "-")
+    assert (done.stdout.count("note"), done.stderr) == (2, "")
+
+
+def test_commands_checks_devices_and_the_listing(install):
+    write("musikla.toml", "[lights]\nsocket = 7")
+    assert musikla("hello", "you").stdout == "hello you\n"
+    assert "Lamps:\n  left\n  right" in musikla("devices").stdout
+    done = musikla("doctor")
+    assert done.returncode == 0 and "failed  lamp: no lamp at 7\n        fix: plug it in" in done.stdout
+    listing = musikla("plugins").stdout
+    assert all(part in listing for part in ("musikla-lights 2.5", ".cues cues://", "--dim", "light_cue", "Fader"))
+    assert "--dim VALUE" in musikla("run", "-o", "x.cues", "--help").stdout
+
+
+def test_a_bad_option_is_wrong_usage(install):
+    done = musikla("-c", "C", "-o", "x.cues", "--dim", "lots")
+    assert done.returncode == 2 and "'lots' is not a valid value for --dim" in done.stderr
+
+
+def test_an_output_that_crashes_is_named_and_the_rest_finish(install):
+    done = musikla("-c", "cue('red') C cue('black')", "-o", "x.cues", "-o", "x.jsonl")
+    assert done.returncode == 1 and "the cues output failed: KeyError" in done.stderr
+    assert Path("x.jsonl").exists() and not Path("x.cues").exists()
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("import not_there", "not_there"),
+        ("raise SystemExit('bye')", "bye"),
+        ("from musikla_core import hook\n@hook\ndef musikla_outptus(): return []", "musikla_outptus"),
+        ("from musikla_core import hook\n@hook\ndef musikla_outputs(): return ['x']", "which is no output"),
+        ("from musikla_core import hook\n@hook\ndef musikla_functions(): return [len]", "dictionary"),
+    ],
+)
+def test_a_broken_plugin_is_one_warning(install, code, said):
+    install("broken", code)
+    done = musikla("-c", "cue('red')", "-o", "-")
+    (warning,) = done.stderr.splitlines()
+    assert "musikla-broken" in warning and said in warning and done.returncode == 0 and "red" in done.stdout
+    assert "failed to load" in musikla("plugins").stdout
+
+
+def test_two_claims_to_one_name_are_reported_with_both(install):
+    install("rival", "from musikla_core import hook\n@hook\ndef musikla_functions(): return {'lamps': 9}")
+    done = musikla("-c", "print($lamps)")
+    assert done.stdout == "3\n" and "musikla-lights and musikla-rival both offer the function lamps" in done.stderr
+
+
+def test_a_short_run_imports_nothing_heavy(monkeypatch):
+    musikla("-c", "print(1)")
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    imported = {line.split("|")[-1].strip() for line in musikla("-c", "C", "-o", "-").stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"lark", "rich", "numpy", "mido", "rtmidi", "fluidsynth", "soundfile"}
+
+
+def test_events_are_immutable_and_checked():
+    note = Note(61, time=0.1, duration=2)
+    with pytest.raises(AttributeError):
+        note.pitch = 3
+    assert (note.replace(pitch=62).spelling, note.spelling, str(note.end)) == (2, 7, "21/10")
+    with pytest.raises(MusiklaError, match="0 to 127"):
+        Note(128)
+    with pytest.raises(TypeError, match="takes pitch"):
+        Note(pich=60)
+    with pytest.raises(TypeError, match="every event has one"):
+        type("Clash", (Event,), {"__annotations__": {"time": int}})
+
+
+def test_lazy_events_must_be_in_order():
+    with pytest.raises(MusiklaError, match="time order"):
+        list(Music.from_events(iter([Note(60, time=1), Note(60)])).events())
+
+
+def test_the_public_names_are_those_that_were_promised():
+    promised = """
+        INSTRUMENTS Bend Check Command Context Control Devices Event Key KeyEvent KeyKind KeySource LiveOutput Music
+        MusiklaError NamedVoice Note Option Output OutputFormat Place Reader Rest Settings Target Voice hook
+        musikla_event_types musikla_inputs musikla_outputs musikla_key_kinds musikla_functions musikla_commands
+        musikla_checks musikla_devices
+    """
+    assert {*musikla_core.__all__, *(name for name in vars(hooks) if name.startswith("musikla_"))} == {
+        *promised.split()
+    }

@@ -1,0 +1,94 @@
+"""Settings files, and text files as people save them."""
+
+import codecs
+from pathlib import Path
+
+import pytest
+from support import musikla, write
+
+from musikla_core import MusiklaError
+from musikla_core.settings import load_settings
+from musikla_core.text import read_source
+
+
+def load(warnings=None):
+    return load_settings(Path("song"), ["fluidsynth"], (warnings if warnings is not None else []).append)
+
+
+def test_stronger_files_win_key_by_key(own_home):
+    write(
+        own_home / "musikla.ini",
+        "[Musikla]\nsoundfont = a.sf2\nmidi_input = Old Piano\noutput = -o alsa --gain 1\npath = lib : /opt/tunes\n"
+        "[FluidSynth.Settings]\naudio.periods = 2\nsynth.gain = 0.1\n",
+    )
+    write(
+        own_home / ".config/musikla/musikla.toml", 'soundfont = "b.sf2"\ncompat = true\n[fluidsynth]\nsynth.gain = 0.5'
+    )
+    write("song/musikla.toml", 'soundfont = "c.sf2"\nprelude = ["~/p.mkl"]')
+    found = load()
+    assert (found.soundfont, found.midi_input, found.compat) == (Path("song/c.sf2"), "Old Piano", True)
+    assert (found.path, found.prelude) == ((own_home / "lib", Path("/opt/tunes")), (own_home / "p.mkl",))
+    assert found.output == ("-o", "alsa", "--gain", "1")
+    assert found.section("fluidsynth") == {"audio.periods": "2", "synth.gain": 0.5}
+
+
+def test_unknown_keys_are_pointed_out():
+    write("song/musikla.toml", 'compat = true\nsoundfnt = "x"\n[fluidsinth]\na = 1')
+    warnings = []
+    assert load(warnings).compat
+    assert [(each.place.line, each.hint) for each in warnings] == [
+        (2, "did you mean soundfont?"),
+        (3, "did you mean fluidsynth?"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("song/musikla.toml", "\ncompat = maybe"),
+        ("song/musikla.toml", "\ncompat = 3"),
+        ("song/musikla.toml", "\npath = 3"),
+        ("song/musikla.toml", "\noutput = '-o \"x'"),
+        ("~/musikla.ini", "[Musikla]\nsoundfont"),
+        ("~/musikla.ini", "\nsoundfont = a.sf2"),
+    ],
+)
+def test_a_bad_setting_has_its_line(name, text):
+    write(Path(name).expanduser(), text)
+    with pytest.raises(MusiklaError) as caught:
+        load()
+    assert caught.value.place.line == 2
+
+
+def test_settings_choose_the_output_and_flags_win():
+    write("song/a.mkl", "C"), write("song/musikla.toml", 'output = "-"\ncompat = true')
+    assert '"pitch": 48' in musikla("song/a.mkl").stdout
+    assert musikla("song/a.mkl", "-o", "x.jsonl").stdout == ""
+
+
+TEXT = "# Café\n$é = C;\n$é\n"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.encode("utf-16"),
+        codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
+        TEXT.encode("utf-16-le"),
+        TEXT.encode("cp1252"),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r").encode(),
+    ],
+)
+def test_text_reads_the_same_however_it_was_saved(data):
+    assert read_source(write("a.mkl", data)).text == TEXT
+
+
+def test_odd_spaces_and_names():
+    assert musikla(write("my sóng/A.MKL", "C\u00a0D\tE"), "-o", "-").stdout.count("note") == 3
+
+
+def test_a_binary_file_is_refused():
+    with pytest.raises(MusiklaError, match="not a text file"):
+        read_source(write("a.mkl", bytes(range(256))))
