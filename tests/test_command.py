@@ -26,11 +26,11 @@ def test_the_event_log():
     assert musikla(
         "run", "-c", "L/4 r :violin [CE]/2 cc(64, 127) bend(1/2) :drums C", "-o", "-"
     ).stdout.splitlines() == [
-        '{"type": "note", "time": 1.0, "duration": 0.5, "pitch": 60, "velocity": 127, "instrument": 41, "voice": "violin"}',  # noqa: E501
-        '{"type": "note", "time": 1.0, "duration": 0.5, "pitch": 64, "velocity": 127, "instrument": 41, "voice": "violin"}',  # noqa: E501
+        '{"type": "note", "time": 1.0, "duration": 0.5, "pitch": 60, "velocity": 127, "instrument": 41, "voice": "violin"}',
+        '{"type": "note", "time": 1.0, "duration": 0.5, "pitch": 64, "velocity": 127, "instrument": 41, "voice": "violin"}',
         '{"type": "control", "time": 1.5, "control": 64, "value": 127, "voice": "violin"}',
         '{"type": "bend", "time": 1.5, "semitones": 0.5, "voice": "violin"}',
-        '{"type": "note", "time": 1.5, "duration": 1.0, "pitch": 60, "velocity": 127, "instrument": 1, "voice": "drums", "drums": true}',  # noqa: E501
+        '{"type": "note", "time": 1.5, "duration": 1.0, "pitch": 60, "velocity": 127, "instrument": 1, "voice": "drums", "drums": true}',
     ]
 
 

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+export PYTHON
+BIN := .venv/bin
+PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
+PROJECTS := pyproject.toml $(PLUGINS:=/pyproject.toml)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint
+
+demo: .venv/to-play
+	mkdir -p build/demo
+	$(BIN)/musikla run examples/round.mkl -o build/demo/round.mid -o build/demo/round.wav
+	@$(BIN)/musikla run examples/round.mkl || echo "It could not be played here, but the files can be."
+	@echo "The files are in $(CURDIR)/build/demo, and the command is $(CURDIR)/$(BIN)/musikla."
+
+test: .venv/to-test
+	$(BIN)/pytest --numprocesses 2
+
+lint: .venv/to-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy musikla_core $(wildcard plugins/*/musikla_*/)
+	$(BIN)/lint-imports
+
+.venv/to-play: $(PROJECTS) scripts/system-packages
+	scripts/system-packages play
+	$(PYTHON) -m venv .venv
+	$(PIP) -e . $(PLUGINS:%=-e %)
+	touch $@
+
+.venv/to-test: $(PROJECTS) scripts/system-packages
+	scripts/system-packages test
+	$(PYTHON) -m venv .venv
+	$(PIP) -e '.[dev]' $(PLUGINS:%=-e '%[test]')
+	touch $@
