@@ -1,0 +1,136 @@
+"""Lends the synthesizer's channels to voices, and keeps each voice's controls on every channel that it has."""
+
+from dataclasses import dataclass, field
+from itertools import count
+
+from musikla_core import MusiklaError
+
+from .synth import Preset, Synth
+
+_DATA_ENTRY, _BALANCE, _PAN, _RESET = 6, 8, 10, 121
+_PEDALS = (64, 66)
+# What "reset all controllers" leaves alone: volume, balance, pan, the sound controllers and the effects.
+_KEPT = frozenset([7, 8, 10, *range(70, 80), *range(91, 96)])
+
+
+@dataclass(eq=False)
+class Channel:
+    number: int
+    #: Samples have channels of their own, where no pedal can hold them past their end.
+    for_samples: bool = False
+    preset: Preset | None = None
+    #: What is down, by pitch or by the number of a sample's playing.
+    held: dict[int, object] = field(default_factory=dict)
+    #: Where each controller stood before the voice moved it.
+    untouched: dict[int, int] = field(default_factory=dict)
+    last_used: int = 0
+
+
+@dataclass
+class _Part:
+    """All that belongs to one voice's name."""
+
+    channels: list[Channel] = field(default_factory=list)
+    controls: dict[int, int] = field(default_factory=dict)
+    bend: float = 0
+
+    @property
+    def is_pedalled(self) -> bool:
+        return any(self.controls.get(pedal, 0) >= 64 for pedal in _PEDALS)
+
+
+class Channels:
+    def __init__(self, synth: Synth) -> None:
+        self._synth = synth
+        self._unused = iter(range(synth.channels))
+        self._parts: dict[str, _Part] = {}
+        self._uses = count()
+
+    def find(self, voice: str, pitch: int | None) -> Channel:
+        """A channel of this voice on which the pitch is not down, or with no pitch one for its samples.
+
+        Instruments can share a channel, as a note keeps the sound that it began with.
+        """
+        part = self._part(voice)
+        for channel in part.channels:
+            if channel.for_samples == (pitch is None) and pitch not in channel.held:
+                break
+        else:
+            channel = self._lend(part, pitch is None)
+        self.touch(channel)
+        return channel
+
+    def touch(self, channel: Channel) -> None:
+        channel.last_used = next(self._uses)
+
+    def control(self, voice: str, control: int, value: int) -> None:
+        part = self._part(voice)
+        if control == _RESET:
+            part.controls, part.bend = {kept: at for kept, at in part.controls.items() if kept in _KEPT}, 0
+        else:
+            part.controls.pop(control, None)  # they are replayed in the order of their last move
+            part.controls[control] = value
+        for channel in part.channels:
+            if control == _RESET:
+                self._reset(channel)
+                continue
+            self._move(channel, control, value)
+            if control == _DATA_ENTRY:  # it may have set the wheel's reach, but a bend is in semitones
+                self._synth.bend(channel.number, part.bend)
+
+    def bend(self, voice: str, semitones: float) -> None:
+        part = self._part(voice)
+        part.bend = semitones
+        for channel in part.channels:
+            self._synth.bend(channel.number, semitones)
+
+    def let_go(self) -> None:
+        """Lift every pedal, and forget what was down."""
+        for voice, part in self._parts.items():
+            for pedal in _PEDALS:
+                if part.controls.get(pedal):
+                    self.control(voice, pedal, 0)
+            for channel in part.channels:
+                channel.held.clear()
+
+    def _part(self, voice: str) -> _Part:
+        return self._parts.get(voice) or self._parts.setdefault(voice, _Part())
+
+    def _lend(self, part: _Part, for_samples: bool) -> Channel:
+        number = next(self._unused, None)
+        channel = Channel(self._take_back() if number is None else number, for_samples)
+        for control, value in part.controls.items():
+            self._move(channel, control, value)
+        self._synth.bend(channel.number, part.bend)
+        part.channels.append(channel)
+        return channel
+
+    def _take_back(self) -> int:
+        """Free the channel that has been idle longest, as its last note has had most time to die away."""
+        idle = [(part, channel) for part in self._parts.values() for channel in part.channels if not channel.held]
+        if not idle:
+            raise MusiklaError(
+                f"too much sounds at once for the synthesizer's {self._synth.channels} channels",
+                hint="each voice needs one, and one more for each note that doubles a pitch it is already holding",
+            )
+        part, channel = min(idle, key=lambda pair: (pair[0].is_pedalled, pair[1].last_used))
+        part.channels.remove(channel)
+        self._reset(channel)
+        for control, value in channel.untouched.items():
+            self._synth.control(channel.number, control, value)
+        return channel.number
+
+    def _reset(self, channel: Channel) -> None:
+        for pedal in _PEDALS:  # some versions of FluidSynth reset a pedal without damping what it held
+            self._synth.control(channel.number, pedal, 0)
+        self._synth.control(channel.number, _RESET, 0)
+
+    def _move(self, channel: Channel, control: int, value: int) -> None:
+        if channel.for_samples:
+            if control in _PEDALS:
+                return
+            if control == _PAN:  # a stereo sound is placed by turning its far side down
+                control = _BALANCE
+        if control in _KEPT and control not in channel.untouched:
+            channel.untouched[control] = self._synth.position(channel.number, control)
+        self._synth.control(channel.number, control, value)

@@ -1,0 +1,73 @@
+"""What `musikla doctor` and `musikla devices` show. Each thing is really tried."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from io import BytesIO
+
+from musikla_core import MusiklaError, Settings
+
+from .band import Band
+from .configuration import Configuration
+from .drivers import Driver, DriverError, available, connect, devices
+from .library import library
+from .speakers import BUFFERS
+from .synth import BLOCK, Synth
+
+_MIDDLE_C = ("note", "default", None, 0, 0, 60, 100)
+
+
+def check_files(settings: Settings) -> str:
+    from .encoding import check_format, encode
+    from .rendering import render
+    from .tape import SILENT, Tape
+
+    kinds, notes = ("wav", "flac", "ogg", "mp3"), list[str]()
+    with _band(settings, notes) as (_, band):
+        tape = Tape(band.synth, BytesIO(), lambda done: None)
+        render([(0, 100 * BLOCK, _MIDDLE_C)], 100 * BLOCK, band, tape)
+    if tape.peak <= SILENT:
+        hint = "choose another SoundFont, or look for synth.gain in the settings"
+        raise MusiklaError(f"middle C is silent with {band.soundfont}", hint=hint)
+    for kind in kinds:
+        check_format(kind, 44100)
+        encode(tape.play_back(1), tape.length, BytesIO(), kind, 44100)
+    version = library().fluid_version_str().decode()
+    return "; ".join([f"FluidSynth {version} renders {', '.join(kinds)} with {band.soundfont}", *notes])
+
+
+def check_speakers(settings: Settings) -> str:
+    with _band(settings, []) as (configuration, band), closing(connect(configuration, band.synth)) as driver:
+        band.play((*_MIDDLE_C[:-1], 1))  # too soft to startle anyone
+        band.refuse_silence()
+        driver.wait(0.1)
+        if not configuration.number("synth.gain"):
+            raise MusiklaError("the gain is 0", hint="raise synth.gain in the settings")
+        return f"{driver.name} takes the sound"
+
+
+def list_drivers(settings: Settings) -> list[str]:
+    lines = []
+    with (
+        closing(Configuration(settings, {}, lambda *_: None, BUFFERS)) as configuration,
+        closing(Synth(configuration)) as synth,
+    ):
+        for name in available(configuration):
+            try:
+                Driver(name, configuration, synth).close()
+                lines.append(f"-o {name}: ready")
+            except DriverError as error:
+                lines.append(f"-o {name}: not available ({error.why})")
+            lines += [f"    --device {device}" for device in devices(configuration, name)]
+    return lines
+
+
+@contextmanager
+def _band(settings: Settings, notes: list[str]) -> Iterator[tuple[Configuration, Band]]:
+    def warn(message: str, hint: str | None) -> None:
+        notes.append(message)
+
+    with (
+        closing(Configuration(settings, {}, warn, BUFFERS)) as configuration,
+        closing(Band(configuration, settings, warn, live=True)) as band,
+    ):
+        yield configuration, band

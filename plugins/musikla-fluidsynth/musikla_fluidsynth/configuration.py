@@ -1,0 +1,131 @@
+"""FluidSynth's settings. Weakest first: ours, the settings files, `--setting`, the options with names of their own."""
+
+import os
+from collections.abc import Callable, Mapping
+from ctypes import CFUNCTYPE, byref, c_char_p, c_double, c_int, c_void_p
+from difflib import get_close_matches
+from typing import Any
+
+from musikla_core import MusiklaError, Settings
+
+from .library import FAILED, library
+from .quiet import quietly
+
+Warn = Callable[[str, str | None], None]
+
+_NUMBER, _INTEGER, _TEXT = range(3)
+_IS_SWITCH = 4
+_SWITCHES = {"true": 1, "yes": 1, "on": 1, "1": 1, "false": 0, "no": 0, "off": 0, "0": 0}
+
+_OURS = {
+    "synth.gain": 0.4,  # twice FluidSynth's own, which leaves a solo faint; a loud band still fits
+    "synth.midi-channels": 256,
+    "synth.polyphony": 512,
+    "synth.lock-memory": False,
+    "audio.jack.id": "musikla",
+    "audio.jack.autoconnect": True,
+}
+_OPTIONS = {
+    "gain": "synth.gain",
+    "sample-rate": "synth.sample-rate",
+    "audio-bufcount": "audio.periods",
+    "audio-bufsize": "audio.period-size",
+}
+
+
+class Configuration:
+    def __init__(
+        self, settings: Settings, options: Mapping[str, Any], warn: Warn, defaults: Mapping[str, object]
+    ) -> None:
+        self._fluid = library()
+        with quietly():
+            self.pointer: int = self._fluid.new_fluid_settings()
+        #: What the user set, as against what was left to us.
+        self.chosen: dict[str, object] = {}
+        try:
+            self._fill(settings, options, warn, defaults)
+        except BaseException:
+            self.close()
+            raise
+
+    def _fill(self, settings: Settings, options: Mapping[str, Any], warn: Warn, defaults: Mapping[str, object]) -> None:
+        for key, value in settings.section("fluidsynth").items():
+            if self.has(key):
+                self.chosen[key] = value
+            else:  # a settings file may serve several machines, whose libraries differ
+                warn(f"unknown FluidSynth setting {key!r} is ignored", self._nearest(key))
+        self.chosen.update(options.get("setting", ()))
+        self.chosen |= {key: options[name] for name, key in _OPTIONS.items() if options.get(name) is not None}
+        ours = {key: value for key, value in {**_OURS, **defaults}.items() if self.has(key)}
+        for key, value in (ours | self.chosen).items():
+            self.set(key, value)
+
+    def has(self, key: str) -> bool:
+        return self._type(key) in (_NUMBER, _INTEGER, _TEXT)
+
+    def set(self, key: str, value: object) -> None:
+        if not self.has(key):
+            raise MusiklaError(f"FluidSynth has no setting {key!r}", hint=self._nearest(key))
+        try:
+            accepted = self._store(key, str(value))
+        except (ValueError, KeyError):
+            accepted = False
+        if not accepted:
+            raise MusiklaError(f"the FluidSynth setting {key} must be {self._wanted(key)}, not {value!r}")
+
+    def number(self, key: str) -> float:
+        found = c_double()
+        self._fluid.fluid_settings_getnum(self.pointer, key.encode(), byref(found))
+        return found.value
+
+    def choices(self, key: str) -> list[str]:
+        found: list[str] = []
+        add = CFUNCTYPE(None, c_void_p, c_char_p, c_char_p)(lambda _, __, choice: found.append(os.fsdecode(choice)))
+        self._fluid.fluid_settings_foreach_option(self.pointer, key.encode(), None, add)
+        return found
+
+    def close(self) -> None:
+        self._fluid.delete_fluid_settings(self.pointer)
+
+    def _type(self, key: str) -> int:
+        return int(self._fluid.fluid_settings_get_type(self.pointer, os.fsencode(key)))
+
+    def _is_switch(self, key: str) -> bool:
+        hints = c_int()
+        self._fluid.fluid_settings_get_hints(self.pointer, key.encode(), byref(hints))
+        return bool(hints.value & _IS_SWITCH)
+
+    def _limits(self, key: str) -> tuple[float, float]:
+        whole = self._type(key) == _INTEGER
+        low, high = (c_int(), c_int()) if whole else (c_double(), c_double())
+        ask = self._fluid.fluid_settings_getint_range if whole else self._fluid.fluid_settings_getnum_range
+        ask(self.pointer, key.encode(), byref(low), byref(high))
+        return low.value, high.value
+
+    def _store(self, key: str, text: str) -> bool:
+        fluid, name = self._fluid, key.encode()
+        if self._type(key) == _TEXT:
+            # A device may be one that was not there to be listed. Any other word off the list would be passed over.
+            if not key.endswith(".device") and text not in (self.choices(key) or [text]):
+                return False
+            return bool(fluid.fluid_settings_setstr(self.pointer, name, os.fsencode(text)) != FAILED)
+        whole = self._type(key) == _INTEGER
+        value = _SWITCHES[text.lower()] if self._is_switch(key) else int(text) if whole else float(text)
+        low, high = self._limits(key)
+        store = fluid.fluid_settings_setint if whole else fluid.fluid_settings_setnum
+        return low <= value <= high and store(self.pointer, name, value) != FAILED
+
+    def _wanted(self, key: str) -> str:
+        if self._type(key) == _TEXT:
+            return f"one of {', '.join(self.choices(key))}"
+        if self._is_switch(key):
+            return "yes or no"
+        low, high = self._limits(key)
+        return f"a {'whole ' * (self._type(key) == _INTEGER)}number from {low:g} to {high:g}"
+
+    def _nearest(self, key: str) -> str:
+        known: list[str] = []
+        add = CFUNCTYPE(None, c_void_p, c_char_p, c_int)(lambda _, name, __: known.append(name.decode()))
+        self._fluid.fluid_settings_foreach(self.pointer, None, add)
+        close = get_close_matches(key, known, n=1, cutoff=0.7) or [name for name in known if name.endswith(f".{key}")]
+        return f"did you mean {close[0]}?" if close else "`fluidsynth -o help` lists the settings"

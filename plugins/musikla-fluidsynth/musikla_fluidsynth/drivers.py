@@ -1,0 +1,138 @@
+"""Connects a synthesizer to a sound device, and makes sure that the device is taking its sound."""
+
+import os
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from musikla_core import MusiklaError
+
+from .advice import device_fix
+from .configuration import Configuration
+from .library import complaints, library
+from .options import DRIVERS
+from .quiet import quietly
+from .synth import Synth
+
+#: Seconds that a device may take no sound before it counts as gone. A sleeping one can need two to wake.
+_PATIENCE = 3.0
+
+
+class DriverError(MusiklaError):
+    def __init__(self, driver: str, why: str) -> None:
+        super().__init__(f"cannot play through {driver}: {why}", hint=device_fix(driver))
+        self.why = why
+
+
+class Driver:
+    def __init__(self, name: str, configuration: Configuration, synth: Synth) -> None:
+        self.name = name
+        self._fluid = fluid = library()
+        configuration.set("audio.driver", name)
+        if name == "pulseaudio" and _is_dummy(configuration):
+            raise DriverError(name, "its only output is the dummy one")
+        if name == "pipewire" and hasattr(fluid, "pw_init"):
+            fluid.pw_init(None, None)  # FluidSynth leaves this to the program
+        with ExitStack() as parts:
+            # A sequencer with nothing to play: its clock moves only when the device takes sound.
+            self._clock = fluid.new_fluid_sequencer2(False)
+            parts.callback(fluid.delete_fluid_sequencer, self._clock)
+            fluid.fluid_sequencer_register_fluidsynth(self._clock, synth.pointer)
+            complaints.clear()
+            with quietly(), _no_new_jack_server():
+                driver = fluid.new_fluid_audio_driver(configuration.pointer, synth.pointer)
+            if not driver:
+                why = complaints[0].rstrip(".") if complaints else "it did not open"
+                raise DriverError(name, why[:1].lower() + why[1:])
+            parts.callback(self._disconnect, driver)
+            self._tick, self._moved_at = 0, time.monotonic()
+            self.wait(0.05)  # the first buffers fill in a rush, and a note among them would be early
+            self.close = parts.pop_all().close
+
+    def watch(self) -> None:
+        """Raise an error if the device has stopped taking sound."""
+        tick, now = self._fluid.fluid_sequencer_get_tick(self._clock), time.monotonic()
+        if tick != self._tick:
+            self._tick, self._moved_at = tick, now
+        elif now - self._moved_at > _PATIENCE:
+            raise DriverError(self.name, "the device stopped taking sound")
+
+    def wait(self, seconds: float) -> None:
+        """Until the device has taken this much more sound."""
+        self.watch()
+        end = self._tick + seconds * 1000
+        while self._tick < end:
+            time.sleep(0.005)
+            self.watch()
+
+    def _disconnect(self, driver: int) -> None:
+        with quietly():
+            self._fluid.delete_fluid_audio_driver(driver)
+
+
+def available(configuration: Configuration) -> list[str]:
+    built_in = configuration.choices("audio.driver")
+    return [name for name in DRIVERS if name in built_in]
+
+
+def connect(configuration: Configuration, synth: Synth, name: str | None = None, device: str | None = None) -> Driver:
+    """Through the driver that is named here or in the settings, or else the first that works."""
+    drivers = available(configuration)
+    name = name or str(configuration.chosen.get("audio.driver", ""))
+    if name and name not in drivers:
+        raise MusiklaError(f"this FluidSynth has no {name} driver", hint=f"choose from {' '.join(drivers)}")
+    for candidate in [name] if name else drivers:
+        try:
+            if device:
+                _choose_device(configuration, candidate, device)
+            return Driver(candidate, configuration, synth)
+        except DriverError as error:
+            if name:
+                error.hint = "`musikla devices` lists the devices" if device else error.hint
+                raise
+    if device:
+        raise MusiklaError(f"no audio driver can open the device {device!r}", hint="`musikla devices` lists them")
+    raise MusiklaError(f"there is no sound device to play on (tried {', '.join(drivers)})", hint=device_fix(None))
+
+
+def devices(configuration: Configuration, driver: str) -> list[str]:
+    if driver == "pulseaudio":
+        return [line.split("\t")[1] for line in _ask_pulseaudio("list", "short", "sinks").splitlines() if "\t" in line]
+    return [name for name in configuration.choices(f"audio.{driver}.device") if name != "default"]
+
+
+def _choose_device(configuration: Configuration, driver: str, device: str) -> None:
+    key = "audio.jack.server" if driver == "jack" else f"audio.{driver}.device"
+    try:
+        configuration.set(key, device)
+    except MusiklaError:
+        raise DriverError(driver, f"it has no device {device!r}") from None
+    configuration.chosen[key] = device
+
+
+def _is_dummy(configuration: Configuration) -> bool:
+    """With no sound card PulseAudio makes up an output, on which everything plays and nothing is heard."""
+    if configuration.chosen.keys() & {"audio.pulseaudio.device", "audio.pulseaudio.server"}:
+        return False
+    return devices(configuration, "pulseaudio") == ["auto_null"]
+
+
+def _ask_pulseaudio(*words: str) -> str:
+    try:
+        return subprocess.run(["pactl", *words], capture_output=True, errors="replace", timeout=2).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+
+
+@contextmanager
+def _no_new_jack_server() -> Iterator[None]:
+    """Left to itself, JACK starts a server that takes the sound card from every other program."""
+    name = "JACK_NO_START_SERVER"
+    was_set = name in os.environ
+    os.environ.setdefault(name, "1")
+    try:
+        yield
+    finally:
+        if not was_set:
+            del os.environ[name]

@@ -1,0 +1,83 @@
+"""Writes frames as WAV, FLAC, Ogg Vorbis or MP3."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import IO, Any
+
+import numpy as np
+import soundfile  # type: ignore[import-untyped]
+
+from musikla_core import MusiklaError
+
+from .tape import Frames
+
+_SUBTYPES = {"wav": "PCM_16", "flac": "PCM_16", "ogg": "VORBIS", "mp3": "MPEG_LAYER_III"}
+_MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
+#: A plain WAV counts its bytes in 32 bits.
+_LONGEST_WAV = (2**32 - 2**16) // 4
+
+
+def check_format(kind: str, rate: int) -> None:
+    if not soundfile.check_format(kind.upper(), _SUBTYPES[kind]):
+        hint = "run `pip install --force-reinstall --only-binary soundfile soundfile`, or write a .wav file"
+        raise MusiklaError(f"this libsndfile cannot write {kind.upper()}", hint=hint)
+    if kind == "mp3" and rate not in _MP3_RATES:
+        raise MusiklaError(f"MP3 has no sample rate of {rate}", hint=f"choose from {' '.join(map(str, _MP3_RATES))}")
+
+
+def ceiling(kind: str) -> float:
+    """The highest peak to write: 1 dB under full scale, or 2 where the decoder may overshoot."""
+    return 0.89 if _SUBTYPES[kind] == "PCM_16" else 0.79
+
+
+def encode(blocks: Iterable[Frames], length: int, file: IO[bytes], kind: str, rate: int, title: str = "") -> None:
+    """The file must be able to seek."""
+    guard, subtype = _Guard(file), _SUBTYPES[kind]
+    container = "RF64" if kind == "wav" and length > _LONGEST_WAV else kind.upper()
+    # libsndfile calls back into Python, where a Ctrl-C would be lost. Only the main thread gets one.
+    with ThreadPoolExecutor(1) as worker:
+        sound = worker.submit(soundfile.SoundFile, guard, "w", rate, 2, subtype, format=container).result()
+        try:
+            if title:
+                worker.submit(setattr, sound, "title", title.encode(errors="replace").decode()).result()
+            writing: Future[None] | None = None
+            for block in blocks:
+                data = (block * 32767).round().astype(np.int16) if subtype == "PCM_16" else block
+                if writing:
+                    writing.result()
+                guard.check()
+                writing = worker.submit(sound.write, data)
+            if writing:
+                writing.result()
+        finally:
+            worker.submit(sound.close).result()
+    guard.check()
+
+
+class _Guard:
+    """Keeps a file's first error for later. Raised inside libsndfile, a full disk would be printed and forgotten."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._error: OSError | None = None
+
+    def write(self, data: bytes) -> int:
+        self._attempt(self._file.write, data)
+        return len(data)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._attempt(self._file.seek, offset, whence)
+
+    def tell(self) -> int:
+        return self._attempt(self._file.tell)
+
+    def check(self) -> None:
+        if self._error:
+            raise self._error
+
+    def _attempt(self, action: Callable[..., int], *arguments: Any) -> int:
+        try:
+            return action(*arguments)
+        except OSError as error:
+            self._error = self._error or error
+            return 0

@@ -1,0 +1,71 @@
+"""The functions that programs see."""
+
+import os
+from fractions import Fraction
+from pathlib import Path
+
+from musikla_core import Context, Music, MusiklaError
+
+from .events import Sample, SoundfontLoad, SoundfontUnload
+
+
+def sample(context: Context, file: Path, len: Fraction | None = None, duration: Fraction | None = None) -> Music:
+    """A sound file as music. It lasts as long as the file, or a note length (`len`), or milliseconds (`duration`)."""
+    from .sounds import load_sound
+
+    if len is not None and duration is not None:
+        raise MusiklaError("sample() takes len or duration, not both")
+    if (len or duration or 0) < 0:
+        raise MusiklaError("a sample's length cannot be negative")
+    voice, name = context.voice, _full_name(file)
+    seconds = load_sound(name).seconds  # read now, so that it is ready when its moment comes
+    if len is not None:
+        seconds = Fraction(str(len)) * voice.length * voice.whole_note
+    elif duration is not None:
+        seconds = Fraction(str(duration)) / 1000
+    return Music.from_events([Sample(name, duration=seconds, voice=voice, place=context.place)])
+
+
+def is_sample_optimized(file: Path) -> bool:
+    """Whether a sound file needs no converting: a 16-bit stereo WAV at 44,100 Hz."""
+    from .optimizing import is_optimized
+
+    return is_optimized(file)
+
+
+def optimize_sample(file: Path, target: Path) -> None:
+    """Write a copy of a sound file that needs no converting."""
+    from .optimizing import optimize
+
+    optimize(file, target)
+
+
+def optimize_samples_folder(folder: Path, target: Path | None = None) -> None:
+    """Optimize each sound file of a folder into another, which is `optimized` inside it unless given."""
+    from .optimizing import optimize_folder
+
+    optimize_folder(folder, target or folder / "optimized")
+
+
+def sfload(context: Context, file: Path) -> Music:
+    """From here on, play a SoundFont's instruments in place of those with the same numbers."""
+    from .instruments import preload
+
+    name = _full_name(file)
+    preload(name)
+    return Music.from_events([SoundfontLoad(name, voice=context.voice, place=context.place)])
+
+
+def sfunload(context: Context, file: Path) -> Music:
+    """Undo sfload, from here on. Notes that are sounding ring on."""
+    return Music.from_events([SoundfontUnload(_full_name(file), voice=context.voice, place=context.place)])
+
+
+def _full_name(file: Path) -> str:
+    return os.path.realpath(file)
+
+
+FUNCTIONS = {
+    function.__name__: function
+    for function in (sample, is_sample_optimized, optimize_sample, optimize_samples_folder, sfload, sfunload)
+}

@@ -1,0 +1,92 @@
+"""Which SoundFont's sound each instrument gets."""
+
+import weakref
+from contextlib import ExitStack, closing, suppress
+from functools import lru_cache
+from pathlib import Path
+
+from musikla_core import Settings
+
+from .configuration import Configuration, Warn
+from .library import NoLibraryError
+from .soundfonts import inspect
+from .synth import Preset, Synth
+
+#: Where a SoundFont keeps its drum kits.
+DRUM_BANK = 128
+
+
+class Instruments:
+    def __init__(self, synth: Synth, soundfont: str, warn: Warn) -> None:
+        self._synth, self._warn = synth, warn
+        self._fonts: dict[str, dict[tuple[int, int], Preset]] = {}
+        #: The latest first, and the run's own SoundFont always last.
+        self._stack = [soundfont]
+        self._chosen: dict[tuple[str | None, int, int], Preset] = {}
+        self._missed: set[str] = set()
+        self._font(soundfont)
+
+    def load(self, file: str) -> None:
+        self._font(file)
+        self._stack = [file, *(other for other in self._stack[:-1] if other != file), self._stack[-1]]
+        self._chosen.clear()
+
+    def unload(self, file: str) -> None:
+        # It stays in memory: its notes may still be ringing, and a piece that loops will load it again.
+        if file in self._stack[:-1]:
+            self._stack.remove(file)
+            self._chosen.clear()
+        else:
+            self._miss(f"sfunload does nothing here, as sfload has not loaded {file}")
+
+    def find(self, file: str | None, bank: int, program: int) -> Preset:
+        """`program` counts from 0. With a `file`, no other SoundFont is looked in."""
+        key = file, bank, program
+        if key not in self._chosen:
+            self._chosen[key] = self._choose([file] if file else self._stack, bank, program)
+        return self._chosen[key]
+
+    def _choose(self, files: list[str], bank: int, program: int) -> Preset:
+        presets: dict[tuple[int, int], Preset] = {}
+        for file in reversed(files):
+            presets |= self._font(file)
+        # MIDI numbers a bank in two halves, and a SoundFont has only the upper one.
+        upper = bank // 128 if bank > DRUM_BANK else bank
+        if found := presets.get((bank, program)) or presets.get((upper, program)):
+            return found
+        # As on any General MIDI synthesizer: a variation falls back on the plain sound, a kit on the standard kit.
+        drums = bank == DRUM_BANK
+        found = presets.get((DRUM_BANK, 0) if drums else (0, program)) or presets[min(presets)]
+        wanted = f"drum kit {program + 1}" if drums else f"instrument {program + 1}" + f" in bank {bank}" * bool(bank)
+        names = " or ".join(Path(file).name for file in files)
+        self._miss(f"there is no {wanted} in {names}, so {found.name!r} plays in its place")
+        return found
+
+    def _font(self, file: str) -> dict[tuple[int, int], Preset]:
+        if file not in self._fonts:
+            self._fonts[file] = {(preset.bank, preset.program): preset for preset in self._synth.load(file)}
+        return self._fonts[file]
+
+    def _miss(self, message: str) -> None:
+        if message not in self._missed:
+            self._missed.add(message)
+            self._warn(message, None)
+
+
+def preload(file: str) -> None:
+    """Check a SoundFont, and have its sounds in memory before an output asks for them."""
+    inspect(file)
+    with suppress(NoLibraryError):  # the piece may be going only to a MIDI file
+        _hold(file, Path(file).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=8)
+def _hold(file: str, version: int) -> object:
+    """Load a file into a synthesizer that never plays. FluidSynth shares its sounds with the next to load it."""
+    with ExitStack() as parts:
+        configuration = Configuration(Settings(), {}, lambda *_: None, {"synth.polyphony": 1})
+        parts.callback(configuration.close)
+        parts.enter_context(closing(Synth(configuration))).load(file)
+        token = ExitStack()
+        weakref.finalize(token, parts.pop_all().close)  # when the cache lets go of the token
+        return token

@@ -1,0 +1,59 @@
+"""Converts samples ahead of time to the form in which they are played."""
+
+import os
+import wave
+from pathlib import Path
+
+from musikla_core import MusiklaError
+
+from .sounds import NATIVE_RATE, load_sound, opened
+
+_EXTENSIONS = (".wav", ".aif", ".aiff", ".aifc", ".au", ".caf", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3")
+
+
+def is_optimized(file: Path) -> bool:
+    with opened(file) as sound:
+        return (sound.format, sound.subtype, sound.channels, sound.samplerate) == ("WAV", "PCM_16", 2, NATIVE_RATE)
+
+
+def optimize(file: Path, target: Path) -> None:
+    if target.suffix.lower() != ".wav":
+        raise MusiklaError(f"an optimized sample is a WAV file, so {target.name} must end in .wav")
+    frames = load_sound(os.path.realpath(file)).frames
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    try:
+        with draft.open("xb") as stream, wave.open(stream, "wb") as writer:
+            writer.setparams((2, 2, NATIVE_RATE, len(frames), "NONE", ""))
+            writer.writeframes(frames.tobytes())
+        draft.replace(target)
+    except OSError as error:
+        raise MusiklaError(f"cannot write {target}: {str(error.strerror).lower()}") from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def optimize_folder(folder: Path, target: Path) -> None:
+    if os.path.realpath(folder) == os.path.realpath(target):
+        raise MusiklaError("the optimized samples would overwrite the originals", hint="name another folder for them")
+    try:
+        copies = _copies(folder, target)
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MusiklaError(f"cannot use the folder {error.filename}: {str(error.strerror).lower()}") from error
+    for copy, file in copies.items():
+        # A program that does this on every run should wait only the first time.
+        if not (copy.exists() and copy.stat().st_mtime_ns > file.stat().st_mtime_ns):
+            optimize(file, copy)
+
+
+def _copies(folder: Path, target: Path) -> dict[Path, Path]:
+    copies: dict[Path, Path] = {}
+    for file in sorted(folder.iterdir()):
+        if file.suffix.lower() in _EXTENSIONS and not file.name.startswith(".") and file.is_file():
+            copy = target / f"{file.stem}.wav"
+            if copies.setdefault(copy, file) != file:
+                raise MusiklaError(f"{copies[copy].name} and {file.name} would both become {copy.name}")
+    if not copies:
+        raise MusiklaError(f"there are no sound files in {folder}")
+    return copies

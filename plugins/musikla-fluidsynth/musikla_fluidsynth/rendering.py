@@ -1,0 +1,39 @@
+"""Plays a score onto tape, as fast as it will go."""
+
+from collections.abc import Iterable
+from heapq import heappop, heappush
+
+from .band import Band, Held
+from .cues import Cue
+from .synth import BLOCK
+from .tape import Tape
+
+#: FluidSynth queues what it is told until it next renders, and drops what does not fit.
+_MOST_AT_ONCE = 128
+
+
+def render(score: Iterable[tuple[int, int, Cue]], length: int, band: Band, tape: Tape) -> None:
+    """The synthesizer runs from one cue to the next in a single call, which is what lets it use every core."""
+    endings: list[tuple[int, int, Held]] = []
+
+    def run_to(frame: int) -> None:
+        # At one instant a note ends before the next begins.
+        while endings and endings[0][0] <= frame:
+            end, _, held = heappop(endings)
+            tape.run_to(end)
+            band.release(held)
+        tape.run_to(frame)
+
+    moment = queued = 0
+    for order, (start, end, cue) in enumerate(score):
+        run_to(start)
+        if tape.length != moment:
+            moment, queued = tape.length, 0
+        if held := band.play(cue):
+            heappush(endings, (end, order, held))
+            queued += 1
+            if queued == _MOST_AT_ONCE:
+                tape.run_to(moment + BLOCK)
+    run_to(length)
+    band.release_all()
+    tape.ring_out()
