@@ -1,0 +1,95 @@
+"""Where the controllers of one channel, or of one voice, stand."""
+
+from collections.abc import Iterator
+
+from .standard import (
+    ALL_SOUND_OFF,
+    DATA,
+    DATA_DOWN,
+    DATA_FINE,
+    DATA_UP,
+    NRPN,
+    NRPN_FINE,
+    RESET_CONTROLLERS,
+    RPN,
+    RPN_FINE,
+    SOSTENUTO,
+    SUSTAIN,
+)
+
+#: A controller's number, and its new value.
+Move = tuple[int, int]
+#: RPN or NRPN, then the two halves of the parameter's number.
+Parameter = tuple[int, int, int]
+
+BEND_RANGE: Parameter = (RPN, 0, 0)
+NO_PARAMETER: Parameter = (RPN, 127, 127)
+SELECTORS = (NRPN_FINE, NRPN, RPN_FINE, RPN)
+DATA_ENTRY = (DATA, DATA_FINE, DATA_UP, DATA_DOWN)
+
+# As General MIDI has them at power-on: volume, balance, pan, expression, the sound controllers, reverb. Others are 0.
+_AT_REST = {7: 100, 8: 64, 10: 64, 11: 127, 91: 40} | dict.fromkeys(range(70, 80), 64)
+# Reset All Controllers leaves the mix alone: it takes only modulation, expression and the pedals.
+_RESET = (1, 11, 64, 65, 66, 67)
+
+
+def selecting(parameter: Parameter) -> list[Move]:
+    kind, coarse, fine = parameter
+    return [(kind, coarse), (kind - 1, fine)]
+
+
+class Controllers:
+    def __init__(self) -> None:
+        self._values: dict[int, int] = {}
+        self._parameters: dict[tuple[Parameter, int], int] = {}
+        #: What data entry acts on.
+        self.selected = NO_PARAMETER
+
+    def __getitem__(self, control: int) -> int:
+        return self._values.get(control, _AT_REST.get(control, 0))
+
+    @property
+    def bend_range(self) -> float:
+        return self._data(BEND_RANGE, DATA) + self._data(BEND_RANGE, DATA_FINE) / 100
+
+    @property
+    def is_pedalled(self) -> bool:
+        return self[SUSTAIN] >= 64 or self[SOSTENUTO] >= 64
+
+    def move(self, control: int, value: int) -> None:
+        if control in SELECTORS:
+            kind = control | 1
+            _, coarse, fine = self.selected
+            self.selected = (kind, value, fine) if control == kind else (kind, coarse, value)
+        elif control in (DATA, DATA_FINE):
+            if self.selected != NO_PARAMETER:
+                self._parameters[self.selected, control] = value
+        elif control == RESET_CONTROLLERS:
+            self._values = {number: was for number, was in self._values.items() if number not in _RESET}
+            self.selected = NO_PARAMETER
+        elif control < ALL_SOUND_OFF and control not in DATA_ENTRY:  # the others act once, and stand nowhere
+            self._values[control] = value
+
+    def moves_to(self, goal: "Controllers") -> Iterator[Move]:
+        """What makes these controllers stand as the others do."""
+        for control in self._values | goal._values:
+            # What a voice asked for is sent even if it is the usual value: a synthesizer may have been left elsewhere.
+            if self[control] != goal[control] or control not in self._values:
+                yield control, goal[control]
+        selected = self.selected
+        for parameter, half in sorted(self._parameters | goal._parameters):
+            if self._data(parameter, half) != goal._data(parameter, half):
+                if selected != parameter:
+                    yield from selecting(selected := parameter)
+                yield half, goal._data(parameter, half)
+        if selected != goal.selected:
+            yield from selecting(goal.selected)
+
+    def agree_with(self, other: "Controllers") -> bool:
+        return self._parameters == other._parameters and all(
+            self[control] == other[control] for control in self._values | other._values
+        )
+
+    def _data(self, parameter: Parameter, half: int) -> int:
+        at_rest = 0 if half == DATA_FINE else 2 if parameter == BEND_RANGE else 64
+        return self._parameters.get((parameter, half), at_rest)

@@ -1,0 +1,127 @@
+"""What the plugin offers. Every run loads this module, so the work is imported on first use."""
+
+from pathlib import Path
+
+from musikla_core import (
+    Check,
+    Context,
+    Devices,
+    Music,
+    MusiklaError,
+    NamedVoice,
+    Option,
+    Output,
+    OutputFormat,
+    Reader,
+    Settings,
+    Target,
+    hook,
+)
+
+
+@hook
+def musikla_outputs() -> list[OutputFormat]:
+    options = (
+        Option("port", "The target is the name of a port, not of a file."),
+        Option("virtual", "Make a port of this name, for other programs to connect to."),
+        Option(
+            "voice",
+            "Send only the voices named, each on its channel (1 to 16) if one is given: piano:2.",
+            _voice_and_channel,
+            metavar="NAME[:CHANNEL]",
+            repeat=True,
+        ),
+        Option("clock", "Send MIDI clock to the port, with Start and Stop."),
+    )
+    about = "A Standard MIDI File, or a MIDI port."
+    return [OutputFormat("midi", about, _open, extensions=(".mid", ".midi"), schemes=("midi",), options=options)]
+
+
+@hook
+def musikla_inputs() -> list[Reader]:
+    return [Reader("midi", "A Standard MIDI File.", _read, extensions=(".mid", ".midi", ".kar", ".rmi"))]
+
+
+@hook
+def musikla_functions() -> dict[str, object]:
+    return {"readmidi": readmidi}
+
+
+@hook
+def musikla_devices() -> list[Devices]:
+    return [Devices("MIDI outputs", lambda _: _ports(False)), Devices("MIDI inputs", lambda _: _ports(True))]
+
+
+@hook
+def musikla_checks() -> list[Check]:
+    return [Check("MIDI ports", _check_ports)]
+
+
+def readmidi(
+    context: Context,
+    file: Path | None = None,
+    port: bool | str | list[str] | None = None,
+    voices: list[NamedVoice | None] | None = None,
+    cutoff_sequence: Music | None = None,
+    ignore_message_types: list[str] | None = None,
+    encoding: str | None = None,
+) -> Music:
+    """The music in a MIDI file, or what is played on a port until the cutoff sequence or Ctrl-C."""
+    if (file is None) == (port is None or port is False):
+        hint = 'as in readmidi("song.mid") or readmidi(port = true)'
+        raise MusiklaError("readmidi() needs either a file or a port", hint=hint)
+    if file is not None:
+        return _read(context, file, voices, ignore_message_types, encoding)
+    from .ports.recording import record
+    from .reading.choices import Choices
+
+    names = port if isinstance(port, list) else [port if isinstance(port, str) else ""]
+    return record(context, names, Choices.checked(voices, ignore_message_types), cutoff_sequence)
+
+
+def _read(
+    context: Context,
+    file: Path,
+    voices: list[NamedVoice | None] | None = None,
+    ignore_message_types: list[str] | None = None,
+    encoding: str | None = None,
+) -> Music:
+    from .reading.choices import Choices
+    from .reading.file import read_file
+
+    return read_file(file, Choices.checked(voices, ignore_message_types, encoding), context.warn)
+
+
+def _open(target: Target) -> Output:
+    if target.options["port"] or target.options["virtual"] or target.name.lower().startswith("midi://"):
+        from .ports.output import PortOutput
+
+        return PortOutput(target)
+    if target.options["clock"]:
+        raise MusiklaError(f"--clock is for a port, and {target.name} is a file", hint="a port is -o midi://NAME")
+    from .writing.file import FileOutput
+
+    return FileOutput(target)
+
+
+def _voice_and_channel(text: str) -> tuple[str, int | None]:
+    name, colon, channel = text.removeprefix(":").rpartition(":")
+    if not colon:
+        name, channel = channel, ""
+    if not name:
+        raise ValueError("the voice's name is missing")
+    if channel and not (channel.isdecimal() and 1 <= int(channel) <= 16):
+        raise ValueError("a channel is a number from 1 to 16")
+    return name, int(channel) - 1 if channel else None
+
+
+def _ports(incoming: bool) -> list[str]:
+    from .ports.port import port_names
+
+    return port_names(incoming)
+
+
+def _check_ports(settings: Settings) -> str:
+    from .ports.doctor import check_ports
+
+    return check_ports(settings)

@@ -1,0 +1,1 @@
+"""MIDI ports. Only this package needs python-rtmidi."""

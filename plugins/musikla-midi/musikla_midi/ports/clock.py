@@ -1,0 +1,53 @@
+"""MIDI clock: 24 pulses to the quarter note, at the tempo of the music."""
+
+from collections.abc import Callable
+
+from musikla_core import Event
+
+from ..standard import CLOCK, START, STOP
+from ..writing.conductor import Conductor
+
+_PULSES_A_QUARTER = 24
+# Seconds: how soon to look again for a first note, and the gap between pulses that a cable can still carry.
+_SOON = 0.001
+
+
+class Clock:
+    def __init__(self, send: Callable[[int], None]) -> None:
+        self._send = send
+        self._conductor = Conductor()
+        self._sent = 0
+        # The latest change of tempo: its time, the pulses before it, and the seconds to each pulse since.
+        self._since = self._before = self._gap = 0.0
+
+    def hear(self, event: Event) -> None:
+        self._conductor.hear(event.voice, *event.seconds())
+
+    def pulse(self, now: float) -> float:
+        """Send a pulse if one is due, and say when the next is. Each is timed from the last change, so none drifts."""
+        self._follow_tempo()
+        if not self._gap:
+            return now + _SOON
+        if self._due() <= now + 1e-6:
+            if not self._sent:
+                self._send(START)
+            self._send(CLOCK)
+            self._sent += 1
+        return self._due()
+
+    def stop(self) -> None:
+        if self._sent:
+            self._send(STOP)
+
+    def _due(self) -> float:
+        return self._since + (self._sent - self._before) * self._gap
+
+    def _follow_tempo(self) -> None:
+        conductor = self._conductor
+        conductor.settle()
+        for time, quarter in conductor.tempo.changes:
+            if self._gap:
+                self._before += (time - self._since) / self._gap
+            self._since, self._gap = time, max(quarter / _PULSES_A_QUARTER, _SOON)
+        for baton in (conductor.tempo, conductor.metre, conductor.key):
+            baton.changes.clear()

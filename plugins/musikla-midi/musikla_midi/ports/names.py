@@ -1,0 +1,37 @@
+"""Finds the port that someone meant. Real names are long, and their numbers change from day to day."""
+
+import re
+from collections.abc import Sequence
+
+from musikla_core import MusiklaError
+
+
+def match(wanted: str, names: Sequence[str], incoming: bool) -> str:
+    """The closest kind of match that there is must fit only one port. With no name, the first real device."""
+    what = "MIDI input" if incoming else "MIDI output"
+    if not names:
+        hint = "connect a device" if incoming else "connect a device or start a synthesizer, or add --virtual"
+        raise MusiklaError(f"there is no {what} called {wanted!r}" if wanted else f"there is no {what}", hint=hint)
+    if not wanted:
+        return next((name for name in names if "through" not in name.casefold()), names[0])
+    words = _words(wanted)
+    for found in (
+        [name for name in names if name == wanted],
+        [name for name in names if words in [_words(piece) for piece in (name, *name.split(":"))]],
+        [name for name in names if f" {' '.join(words)} " in f" {' '.join(_words(name))} "],
+        [name for name in names if "".join(words) in "".join(_words(name))],
+        [name for name in names if all(word in name.casefold() for word in words)],
+    ):
+        if len(set(found)) == 1 and (words or found[0] == wanted):
+            return found[0]
+        if found and words:
+            raise MusiklaError(f"{wanted!r} could be more than one {what}", hint=f"choose from {_listed(found)}")
+    raise MusiklaError(f"there is no {what} called {wanted!r}", hint=f"choose from {_listed(names)}")
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(repr, names))

@@ -1,0 +1,154 @@
+"""From the bytes of a Standard MIDI File to its messages. It accepts what players do, and notes each repair."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from musikla_core import MusiklaError
+
+from ..standard import END_OF_TRACK, ESCAPE, META, PORT, PRESSURE, PROGRAM, SYSEX
+
+MOST_BYTES = 64_000_000
+_MOST_MESSAGES = 5_000_000
+
+#: Its tick, track, kind, channel, and two data bytes. The channels of a second port are 16 to 31, and so on.
+Message = tuple[int, int, int, int, int, int]
+#: Its tick, track, kind and data. System-exclusive messages are among these, as the kind SYSEX.
+Meta = tuple[int, int, int, bytes]
+
+# Messages that belong on a cable and not in a file, with the data bytes that follow each.
+_STRAYS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+
+
+@dataclass
+class Song:
+    format: int = 1
+    division: int = 960
+    messages: list[Message] = field(default_factory=list)
+    metas: list[Meta] = field(default_factory=list)
+    #: Each track's last tick.
+    ends: list[int] = field(default_factory=list)
+    #: What was wrong, each kind once.
+    repairs: dict[str, None] = field(default_factory=dict)
+
+    def repair(self, what: str) -> None:
+        self.repairs[what] = None
+
+
+def decode(data: bytes, ignored: frozenset[int] = frozenset()) -> Song:
+    """Raises MusiklaError with the cause alone, for the caller to put the file's name to."""
+    if not data:
+        raise MusiklaError("the file is empty")
+    # RIFF and MacBinary each put a header of their own in front.
+    start = data.find(b"MThd", 0, 4096)
+    if start < 0:
+        raise MusiklaError("it is not a MIDI file, since it does not begin with MThd")
+    size = int.from_bytes(data[start + 4 : start + 8])
+    if len(data) < start + 14:
+        raise MusiklaError("the file ends inside its header")
+    if size < 6 or start + 8 + size > len(data):
+        raise MusiklaError(f"its header claims to be {size:,} bytes long, in a file of {len(data):,}")
+    format, promised, division = (int.from_bytes(data[at : at + 2]) for at in range(start + 8, start + 14, 2))
+    if not division & (0xFF if division & 0x8000 else 0xFFFF):
+        raise MusiklaError("its header gives no ticks to the beat or the frame, so it has no timing")
+    song = Song(format, division)
+    if format > 2:
+        song.repair(f"its type is {format}, and was taken for 1")
+        song.format = 1
+    for body in _tracks(data, start + 8 + size, song):
+        if len(song.ends) > 0xFFFF:
+            raise MusiklaError("it has more tracks than a MIDI file can")
+        _read_track(body, song, ignored)
+    if promised and not song.ends:
+        raise MusiklaError("it has a header but no tracks")
+    if promised != len(song.ends):
+        song.repair(f"its header counts {promised} tracks, but it has {len(song.ends)}")
+    return song
+
+
+def _tracks(data: bytes, at: int, song: Song) -> Iterator[bytes]:
+    while at + 8 <= len(data):
+        name, size = data[at : at + 4], int.from_bytes(data[at + 4 : at + 8])
+        start, end = at + 8, at + 8 + size
+        if name != b"MTrk":
+            if name.isalnum() and end <= len(data):  # the standard allows chunks of other kinds
+                at = end
+                continue
+            at = data.find(b"MTrk", at + 1)
+            if at < 0:
+                return
+            song.repair("stray bytes between tracks were skipped")
+            continue
+        if size > MOST_BYTES:
+            raise MusiklaError(f"a track claims to be {size:,} bytes long, in a file of {len(data):,}")
+        if end != len(data) and not data.startswith(b"MTrk", end) and not data.endswith(b"\xff\x2f\0", start, end):
+            following = data.find(b"MTrk", start)
+            found = len(data) if following < 0 else following
+            if found < end and following < 0:
+                song.repair("the file is cut short")
+            elif found < end or data.endswith(b"\xff\x2f\0", start, found):
+                song.repair("a track's length was wrong")
+            else:
+                found = end
+            end = found
+        yield data[start:end]
+        at = end
+
+
+def _read_track(data: bytes, song: Song, ignored: frozenset[int]) -> None:
+    track, messages, metas = len(song.ends), song.messages, song.metas
+    # The tracks of type 2 are played one after another.
+    tick = song.ends[-1] if song.format == 2 and song.ends else 0
+    at = running = port = 0
+    room = _MOST_MESSAGES - len(messages) - len(metas)
+    try:
+        while at < len(data):
+            if (room := room - 1) < 0:
+                raise MusiklaError(f"it has more than {_MOST_MESSAGES:,} messages")
+            wait, at = (data[at], at + 1) if data[at] < 128 else _quantity(data, at)
+            status = data[at]
+            tick += wait
+            if status < 128:
+                status = running  # players keep it through meta events and sysex, though the standard does not
+            else:
+                at += 1
+            if not status:
+                song.repair("data with no status byte was skipped")
+                at += 1
+            elif status < SYSEX:
+                running, kind, first = status, status & 0xF0, data[at]
+                second, at = (0, at + 1) if kind in (PROGRAM, PRESSURE) else (data[at + 1], at + 2)
+                if first > 127 or second > 127:
+                    song.repair("values above 127 were lowered to it")
+                    first, second = min(first, 127), min(second, 127)
+                if kind not in ignored:
+                    messages.append((tick, track, kind, port + (status & 15), first, second))
+            elif status in (META, SYSEX, ESCAPE):
+                kind, at = (data[at] & 127, at + 1) if status == META else (status, at)
+                if kind == END_OF_TRACK:
+                    break
+                size, at = _quantity(data, at)
+                if at + size > len(data):
+                    raise IndexError
+                if kind not in ignored:
+                    metas.append((tick, track, kind, data[at : at + size]))
+                    if kind == PORT and size:
+                        port = 16 * data[at]
+                at += size
+            else:
+                song.repair(f"the message {status:02X}, which has no place in a file, was skipped")
+                at += _STRAYS.get(status, 0)
+        else:
+            song.repair("a track has no end mark")
+    except IndexError:
+        song.repair("a track breaks off in the middle of a message")
+    song.ends.append(tick)
+
+
+def _quantity(data: bytes, start: int) -> tuple[int, int]:
+    """A number of seven bits to the byte, and the place after it."""
+    number = 0
+    for at in range(start, start + 4):
+        number = number << 7 | data[at] & 127
+        if data[at] < 128:
+            return number, at + 1
+    raise IndexError  # no number is longer, so nothing from here on can be trusted

@@ -1,0 +1,95 @@
+"""Sorts what the channels played into parts, each of which becomes a voice."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+from musikla_core import INSTRUMENTS, NamedVoice
+
+from ..controllers import DATA_ENTRY, SELECTORS
+from ..standard import SOSTENUTO, SUSTAIN
+from .receiver import Moved, Played, Receiver, Sound
+
+_ORDER, _TICK = attrgetter("order"), attrgetter("tick")
+# A channel that more tracks than this take turns on is read as one part: each would need its own copy of the controls.
+_MOST_SHARERS = 64
+
+
+@dataclass
+class Part:
+    track: int
+    channel: int
+    notes: list[Played]
+    moves: list[Moved]
+    name: str = ""
+    #: The voice that the program asked for.
+    chosen: NamedVoice | None = None
+
+    @property
+    def sound(self) -> Sound:
+        return self.notes[0].sound if self.notes else self.moves[0].sound
+
+
+def parts_of(
+    receivers: Mapping[int, Receiver],
+    track_names: Mapping[int, str],
+    voices: Sequence[NamedVoice | None],
+    unnamed: str | None = None,
+) -> list[Part]:
+    """A part is one track's notes on one channel. Without a name it is called `unnamed`, or after its instrument."""
+    found = [part for channel, receiver in receivers.items() for part in _split(channel, receiver)]
+    if any(part.notes for part in found):  # many files set up all sixteen channels, and use a few
+        found = [part for part in found if part.notes or part.moves[-1].tick]
+    parts: dict[object, Part] = {}
+    for part in sorted(found, key=attrgetter("track", "channel")):
+        part.chosen = voices[part.channel] if part.channel < len(voices) else None
+        # A named track that spreads over channels is one voice, unless they have different controls.
+        controls = tuple((move.tick, move.control, move.value) for move in part.moves)
+        same = (part.track, part.chosen, controls, None if part.track in track_names else part.channel)
+        if parts.setdefault(same, part) is not part:
+            parts[same].notes += part.notes
+    taken = {part.chosen.name for part in parts.values() if part.chosen}
+    uses: Counter[str] = Counter()
+    for part in parts.values():
+        part.notes.sort(key=_ORDER)
+        if part.chosen:
+            part.name = part.chosen.name
+            continue
+        usual = "drums" if part.sound.drums else unnamed or INSTRUMENTS[(part.sound.instrument or 1) - 1]
+        part.name = name = track_names.get(part.track, usual)
+        while part.name in taken:  # controls go by name, so no two may share one
+            uses[name] += 1
+            part.name = f"{name}_{uses[name] + 1}"
+        taken.add(part.name)
+    return list(parts.values())
+
+
+def _split(channel: int, receiver: Receiver) -> Iterator[Part]:
+    moves = receiver.moves
+    by_track: dict[int, list[Played]] = defaultdict(list)
+    for note in receiver.notes:
+        by_track[note.track].append(note)
+    if not 1 < len(by_track) <= _MOST_SHARERS:
+        if by_track or moves:
+            yield Part(min(by_track) if by_track else moves[0].track, channel, receiver.notes, moves)
+        return
+    # A control acts on the whole channel, whichever track it is in.
+    for track, notes in by_track.items():
+        first = bisect_left(moves, notes[0].order, key=_ORDER)
+        last = bisect_right(moves, max(note.end for note in notes), key=_TICK)
+        after = _afterwards(moves[last:], track)
+        yield Part(track, channel, notes, _standing(moves[:first]) + moves[first:last] + after)
+
+
+def _standing(moves: list[Moved]) -> list[Moved]:
+    """Of the moves before a part's first note, those that still count."""
+    latest = {move.control: move for move in moves}
+    return [move for move in moves if latest[move.control] is move or move.control in (*SELECTORS, *DATA_ENTRY)]
+
+
+def _afterwards(moves: list[Moved], track: int) -> list[Moved]:
+    """Of the moves after a part's last note, its own, and the one that lifts each pedal."""
+    lifts = {move.control: move for move in reversed(moves) if move.control in (SUSTAIN, SOSTENUTO) and move.value < 64}
+    return [move for move in moves if move.track == track or lifts.get(move.control) is move]

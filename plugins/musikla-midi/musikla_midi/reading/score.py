@@ -1,0 +1,93 @@
+"""Makes music of parts, giving each event the voice that it would have been written in."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
+
+from musikla_core import Bend, Control, Event, Marker, Music, Note, Rest, Title, Voice
+
+from .parts import Part
+from .receiver import BEND, Sound
+from .timeline import Timeline
+
+#: A title or a marker, at a tick.
+Label = tuple[int, type[Title] | type[Marker], str]
+#: A tick, an order within it, and the event.
+_Entry = tuple[int, int, Event]
+
+_LABELS_FIRST, _RESTS_LAST = -1, 2**62
+# Up to this many, every part rests through every change, which is how a musician would write it.
+_MOST_RESTS = 2000
+_SOUND_SETTINGS = ("instrument", "bank", "soundfont", "drums")
+
+
+def music_of(parts: Sequence[Part], timeline: Timeline, end: int, labels: Iterable[Label] = ()) -> Music:
+    staves = [_Stave(part, timeline) for part in parts or [Part(0, 0, [], [], "default")]]
+    entries = [staves[0].label(label) for label in labels]
+    everyone_rests = len(staves) * len(timeline.sections) <= _MOST_RESTS
+    for stave in staves:
+        entries += stave.events()
+        if stave is staves[0]:
+            entries += stave.rests(end)
+        elif everyone_rests and stave.starts:
+            entries += stave.rests(stave.starts[-1])
+    entries.sort(key=itemgetter(0, 1))
+    return Music.from_events([event for _, _, event in entries], timeline.time(end))
+
+
+class _Stave:
+    def __init__(self, part: Part, timeline: Timeline) -> None:
+        self._part = part
+        self._timeline = timeline
+        self._voices: dict[tuple[int, Sound], Voice] = {}
+        self._note_ticks = [note.tick for note in part.notes]
+        self.starts = sorted(self._note_ticks + [move.tick for move in part.moves])
+
+    def events(self) -> Iterator[_Entry]:
+        time = self._timeline.time
+        for note in self._part.notes:
+            start, voice = time(note.tick), self._voice(note.tick, note.sound)
+            duration = time(note.end) - start
+            yield note.tick, note.order, Note(note.pitch, note.velocity, time=start, duration=duration, voice=voice)
+        for tick, order, _, control, value, _ in self._part.moves:
+            voice = self._voice_near(tick)
+            if control == BEND:
+                yield tick, order, Bend(value, time=time(tick), voice=voice)
+            else:
+                yield tick, order, Control(control, int(value), time=time(tick), voice=voice)
+
+    def label(self, label: Label) -> _Entry:
+        tick, kind, text = label
+        return tick, _LABELS_FIRST, kind(text, time=self._timeline.time(tick), voice=self._voice_near(tick))
+
+    def rests(self, end: int) -> Iterator[_Entry]:
+        """A rest carries each change of tempo, metre or key that no note does."""
+        ticks = [section.tick for section in self._timeline.sections if section.tick < end]
+        struck = set(self._note_ticks)
+        for tick, stop in zip(ticks, [*ticks[1:], end], strict=False):
+            if tick not in struck:
+                following = bisect_right(self.starts, tick)
+                start = self._timeline.time(tick)
+                duration = self._timeline.time(min([stop, *self.starts[following : following + 1]])) - start
+                yield tick, _RESTS_LAST, Rest(time=start, duration=duration, voice=self._voice_near(tick))
+
+    def _voice_near(self, tick: int) -> Voice:
+        """For what makes no sound: the instrument of the next note, so that the voice changes no more than it must."""
+        notes, moves = self._part.notes, self._part.moves
+        if notes:
+            return self._voice(tick, notes[min(bisect_left(self._note_ticks, tick), len(notes) - 1)].sound)
+        return self._voice(tick, moves[0].sound if moves else Sound())
+
+    def _voice(self, tick: int, sound: Sound) -> Voice:
+        index = self._timeline.index(tick)
+        if (index, sound) not in self._voices:
+            voice = self._timeline.sections[index].voice.replace(name=self._part.name)
+            if sound.instrument or sound.drums:
+                voice = voice.replace(instrument=sound.instrument or 1, bank=sound.bank, drums=sound.drums)
+                voice = voice.replace(soundfont=None)
+            if chosen := self._part.chosen:
+                voice = voice.replace(
+                    **{name: chosen.changes[name] for name in _SOUND_SETTINGS if name in chosen.changes}
+                )
+            self._voices[index, sound] = voice
+        return self._voices[index, sound]

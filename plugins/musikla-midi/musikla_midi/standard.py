@@ -1,0 +1,30 @@
+"""The numbers of the MIDI standard."""
+
+# A channel message's status, before the channel is added.
+NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, WHEEL = range(0x80, 0xF0, 0x10)
+
+SYSEX, ESCAPE, META = 0xF0, 0xF7, 0xFF
+CLOCK, START, STOP = 0xF8, 0xFA, 0xFC
+
+# Kinds of meta event.
+TEXT, TRACK_NAME, MARKER, PORT, END_OF_TRACK = 0x01, 0x03, 0x06, 0x21, 0x2F
+TEMPO, METRE, KEY = 0x51, 0x58, 0x59
+
+# Controllers.
+BANK, BANK_FINE, DATA, DATA_FINE, DATA_UP, DATA_DOWN = 0, 32, 6, 38, 96, 97
+NRPN_FINE, NRPN, RPN_FINE, RPN = 98, 99, 100, 101
+SUSTAIN, SOSTENUTO = 64, 66
+ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
+
+#: Channel 10, counted from 0.
+DRUM_CHANNEL = 9
+WHEEL_CENTRE = 8192
+#: Semitones. It is as far as `bend` goes, and as far as most synthesizers do.
+WIDEST_BEND = 24
+#: The release velocity of a keyboard that does not measure one.
+PLAIN_RELEASE = 64
+
+
+def wheel_position(semitones: float, reach: float) -> int:
+    """Where the pitch wheel stands for a bend, on a channel whose wheel reaches this many semitones."""
+    return max(0, min(WHEEL_CENTRE + round(semitones / reach * WHEEL_CENTRE), 16383)) if semitones else WHEEL_CENTRE

@@ -1,0 +1,254 @@
+"""Shares sixteen channels among any number of voices, for files and ports alike."""
+
+from collections.abc import Callable, Iterable
+from math import inf
+from operator import attrgetter
+
+from musikla_core import Bend, Control, MusiklaError, Note, Target, Voice
+
+from ..controllers import BEND_RANGE, Controllers, Move, selecting
+from ..standard import (
+    BANK,
+    BANK_FINE,
+    CONTROL,
+    DATA,
+    DATA_FINE,
+    DRUM_CHANNEL,
+    PROGRAM,
+    RESET_CONTROLLERS,
+    SOSTENUTO,
+    SUSTAIN,
+    WHEEL,
+    WHEEL_CENTRE,
+    WIDEST_BEND,
+    wheel_position,
+)
+
+#: The instrument, its bank, and whether it is a drum kit.
+Sound = tuple[int, int, bool]
+
+_LONGEST_SILENT = attrgetter("until")
+
+
+class Part:
+    """All that is played under one voice's name. Its controls go with it from channel to channel."""
+
+    def __init__(self, name: str, number: int, pinned: "Channel | None") -> None:
+        self.name = name
+        self.number = number
+        self.pinned = pinned
+        self.channels: list[Channel] = []
+        self.controllers = Controllers()
+        self.bend = 0.0
+
+
+class Channel:
+    """A channel, as whoever receives the messages now has it. Times are seconds."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.owner: Part | None = None
+        self.sound: Sound | None = None
+        #: The last voice that it was made ready for, which needs no second look.
+        self.voice: Voice | None = None
+        self.controllers = Controllers()
+        self.wheel = WHEEL_CENTRE
+        #: When each pitch stops sounding; when they all have; and when the latest began.
+        self.ends = [-inf] * 128
+        self.until = -inf
+        self.struck = -inf
+
+    def hold(self, pitch: int, start: float, end: float) -> None:
+        self.struck = start
+        if end > self.ends[pitch]:
+            self.ends[pitch] = end
+            if end > self.until:
+                self.until = end
+
+    def let_go(self, pitch: int, time: float) -> None:
+        self.ends[pitch] = time
+        self.until = max(self.ends)
+
+
+class Channels:
+    def __init__(self, target: Target, send: Callable[[Part, float, int, int, int], None]) -> None:
+        """`send` takes each message but the notes: whose it is, its time, its status and two data bytes."""
+        self._target = target
+        self._send = send
+        self._chosen: dict[str, int | None] = dict(target.options["voice"])
+        self._all = [Channel(number) for number in range(16)]
+        reserved = {DRUM_CHANNEL, *self._chosen.values()}
+        self._pool = [channel for channel in self._all if channel.number not in reserved]
+        #: By name, in order of appearance. None for a voice that --voice leaves out.
+        self.parts: dict[str, Part | None] = {}
+
+    def part(self, name: str) -> Part | None:
+        if name not in self.parts:
+            number = self._chosen.get(name)
+            pinned = None if number is None else self._all[number]
+            left_out = self._chosen and name not in self._chosen
+            self.parts[name] = None if left_out else Part(name, len(self.parts), pinned)
+        return self.parts[name]
+
+    def place(self, part: Part, note: Note, time: float) -> Channel:
+        """A channel made ready for the note. Only when there is no other is its pitch already sounding there."""
+        voice, pitch = note.voice, note.pitch
+        for channel in part.channels:
+            if channel.voice is voice and channel.ends[pitch] <= time:
+                return channel
+            if channel.sound == (voice.instrument, voice.bank, voice.drums) and channel.ends[pitch] <= time:
+                channel.voice = voice
+                return channel
+        sound = (voice.instrument, voice.bank, voice.drums)
+        found = part.pinned or (self._all[DRUM_CHANNEL] if voice.drums else self._silent(part, time))
+        if found is None:
+            if shared := self._shared(part, sound, pitch, time):
+                return shared
+            found = self._last_resort(part, sound, time)
+        if found is None or (found.sound not in (None, sound) and found.struck == time and not part.pinned):
+            raise self._too_many(note, time)
+        self._claim(found, part, time)
+        if found.sound != sound:
+            self._change_sound(found, part, sound, time)
+        return found
+
+    def control(self, part: Part, event: Control, time: float) -> None:
+        control = event.control
+        channels = self._reached(part, event.voice, time)
+        part.controllers.move(control, event.value)
+        if control == RESET_CONTROLLERS:
+            part.bend = 0
+        for channel in channels:
+            self._move(channel, part, [(control, event.value)], time)
+            if control == RESET_CONTROLLERS:
+                channel.wheel = WHEEL_CENTRE
+            elif control in (BANK, BANK_FINE):  # a bank takes effect only with the next program change
+                channel.sound = channel.voice = None
+
+    def bend(self, part: Part, event: Bend, time: float) -> None:
+        channels = self._reached(part, event.voice, time)
+        part.bend = max(-WIDEST_BEND, min(float(event.semitones), WIDEST_BEND))
+        for channel in channels:
+            self._turn_wheel(channel, part, time)
+
+    def hush(self, control: int, time: float) -> None:
+        """All Sound Off or All Notes Off, for every voice. The notes have been ended already."""
+        self._lift_pedals(time)
+        for channel in self._all:
+            channel.ends = [min(end, time) for end in channel.ends]
+            channel.until = min(channel.until, time)
+            if channel.owner:
+                self._move(channel, channel.owner, [(control, 0)], time)
+
+    def leave(self, time: float) -> None:
+        """Leave a synthesizer in tune and with its pedals up, for whoever plays it next."""
+        self._lift_pedals(time)
+        for channel in self._all:
+            if part := channel.owner:
+                part.bend = 0
+                self._turn_wheel(channel, part, time)
+                if channel.controllers.bend_range != part.controllers.bend_range:
+                    self._move(channel, part, channel.controllers.moves_to(part.controllers), time)
+
+    def warn_of_absent_voices(self) -> None:
+        for name in self._chosen:
+            if name not in self.parts:
+                hint = f"the voices are {', '.join(list(self.parts)[:20])}" if self.parts else None
+                self._target.warn(f"--voice {name}: no voice of that name played", hint)
+
+    def _silent(self, part: Part, time: float) -> Channel | None:
+        """The voice's own channel if it can be, or else the one whose last notes have had longest to die away."""
+        silent = [channel for channel in self._pool if channel.until <= time]
+        own = [channel for channel in silent if channel.owner is part]
+        free = [channel for channel in silent if channel.until == -inf or not channel.controllers.is_pedalled]
+        unused = [channel for channel in free if channel.owner is None]
+        return next(iter(own + unused), None) or min(free, key=_LONGEST_SILENT, default=None)
+
+    def _shared(self, part: Part, sound: Sound, pitch: int, time: float) -> Channel | None:
+        """Another voice's channel, on which the note sounds just as it would on its own."""
+        for channel in self._pool:
+            owner = channel.owner
+            fits = channel.sound == sound and channel.ends[pitch] <= time
+            if fits and owner and owner.bend == part.bend and owner.controllers.agree_with(part.controllers):
+                return channel
+        return None
+
+    def _last_resort(self, part: Part, sound: Sound, time: float) -> Channel | None:
+        own = [channel for channel in self._pool if channel.owner is part]
+        # Notes that are already sounding keep their instrument through a program change.
+        changeable = [each for each in self._pool if each.struck < time or each.sound in (None, sound)]
+        for choice in (
+            [channel for channel in own if channel.sound == sound],
+            [channel for channel in changeable if channel.until <= time],  # only a pedal holds it
+            [channel for channel in changeable if channel in own],
+            [channel for channel in changeable if channel.owner and len(channel.owner.channels) > 1],
+        ):
+            if choice:
+                return min(choice, key=_LONGEST_SILENT)
+        return None
+
+    def _too_many(self, note: Note, time: float) -> MusiklaError:
+        where = f"at {time:.3f} s in {self._target.name}"
+        if note.voice.drums:
+            message = f"two drum kits are struck together {where}, and MIDI has one drum channel"
+            return MusiklaError(message, note.place, "use one kit, or give one a channel with --voice NAME:CHANNEL")
+        message = f"too many instruments sound at once {where}: MIDI has {len(self._pool)} channels for them"
+        hint = "share the voices between two outputs, with --voice NAME after each -o"
+        return MusiklaError(message, note.place, hint)
+
+    def _reached(self, part: Part, voice: Voice, time: float) -> list[Channel]:
+        """Where a voice's controls go. With no channel to spare they wait, and come with its next note."""
+        channel = part.pinned or (self._all[DRUM_CHANNEL] if voice.drums else None)
+        if channel is None and not part.channels:
+            channel = next((each for each in self._pool if each.owner is None), None)
+        if channel:
+            self._claim(channel, part, time)
+        return part.channels
+
+    def _claim(self, channel: Channel, part: Part, time: float) -> None:
+        if channel.owner is part:
+            return
+        if channel.owner:
+            channel.owner.channels.remove(channel)
+        part.channels.append(channel)
+        channel.owner, channel.voice = part, None
+        moves = list(channel.controllers.moves_to(part.controllers))
+        if any(control in (BANK, BANK_FINE) for control, _ in moves):
+            channel.sound = None
+        self._move(channel, part, moves, time)
+        self._turn_wheel(channel, part, time)
+
+    def _change_sound(self, channel: Channel, part: Part, sound: Sound, time: float) -> None:
+        instrument, bank, _ = sound
+        # A small number is the coarse half alone, as SoundFonts and GS count banks.
+        halves = divmod(bank, 128) if bank >= 128 else (bank, 0)
+        coarse, fine = halves if bank else (part.controllers[BANK], part.controllers[BANK_FINE])
+        if (coarse, fine) != (channel.controllers[BANK], channel.controllers[BANK_FINE]):
+            self._move(channel, part, [(BANK, coarse), (BANK_FINE, fine)], time)
+        self._send(part, time, PROGRAM | channel.number, instrument - 1, 0)
+        channel.sound, channel.voice = sound, None
+
+    def _turn_wheel(self, channel: Channel, part: Part, time: float) -> None:
+        controllers = channel.controllers
+        if abs(part.bend) > controllers.bend_range:
+            reach = 12 if abs(part.bend) <= 12 else WIDEST_BEND
+            moves = [*selecting(BEND_RANGE), (DATA, reach), (DATA_FINE, 0), *selecting(controllers.selected)]
+            self._move(channel, part, moves, time)
+            channel.wheel = -1  # the same position now means another bend
+        position = wheel_position(part.bend, controllers.bend_range)
+        if position != channel.wheel:
+            channel.wheel = position
+            self._send(part, time, WHEEL | channel.number, position & 127, position >> 7)
+
+    def _lift_pedals(self, time: float) -> None:
+        for part in filter(None, self.parts.values()):
+            for pedal in (SUSTAIN, SOSTENUTO):
+                if part.controllers[pedal]:
+                    part.controllers.move(pedal, 0)
+                    for channel in part.channels:
+                        self._move(channel, part, [(pedal, 0)], time)
+
+    def _move(self, channel: Channel, part: Part, moves: Iterable[Move], time: float) -> None:
+        for control, value in list(moves):
+            channel.controllers.move(control, value)
+            self._send(part, time, CONTROL | channel.number, control, value)

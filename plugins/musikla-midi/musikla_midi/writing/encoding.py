@@ -1,0 +1,67 @@
+"""The bytes of a Standard MIDI File.
+
+A piece may have millions of channel messages, so each is one integer: status << 16 | first << 8 | second.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from ..standard import END_OF_TRACK, META, PRESSURE, PROGRAM, TEXT
+
+#: Its tick, its kind and its data.
+Meta = tuple[int, int, bytes]
+
+_LONGEST_WAIT = 0x0FFFFFFF
+
+
+def header(tracks: int, division: int) -> bytes:
+    return _chunk(b"MThd", b"".join(number.to_bytes(2) for number in (1, tracks, division)))
+
+
+def track(metas: Iterable[Meta], ticks: Sequence[int], messages: Sequence[int], end: int) -> bytes:
+    """Meta events in order, then channel messages from the last of them on, then the end of the track."""
+    body, now = bytearray(), 0
+    for tick, kind, data in metas:
+        body += _meta(tick - now, kind, data)
+        now = tick
+    spelt = _Spellings()
+    for tick, before, message, previous in zip(
+        ticks, chain([now], ticks), messages, chain([0], messages), strict=False
+    ):
+        body += spelt[(tick - before) << 32 | (previous & 0xFF0000) << 8 | message]
+    now = ticks[-1] if ticks else now
+    return _chunk(b"MTrk", bytes(body) + _meta(max(0, end - now), END_OF_TRACK, b""))
+
+
+class _Spellings(dict[int, bytes]):
+    """The bytes for a wait, the status before, and a message. Music repeats itself, so few need working out."""
+
+    def __missing__(self, key: int) -> bytes:
+        wait, (running, status, first, second) = key >> 32, (key & 0xFFFFFFFF).to_bytes(4)
+        data = [first] if status & 0xF0 in (PROGRAM, PRESSURE) else [first, second]
+        spelling = _wait(wait) + bytes(data if status == running and wait <= _LONGEST_WAIT else [status, *data])
+        if len(self) < 100_000:
+            self[key] = spelling
+        return spelling
+
+
+def _meta(wait: int, kind: int, data: bytes) -> bytes:
+    return _wait(wait) + bytes([META, kind]) + _quantity(len(data)) + data
+
+
+def _wait(ticks: int) -> bytes:
+    """A wait too long for four bytes is bridged with empty text events."""
+    bridges = max(0, ticks - 1) // _LONGEST_WAIT
+    bridge = _quantity(_LONGEST_WAIT) + bytes([META, TEXT, 0]) if bridges else b""
+    return bridge * bridges + _quantity(ticks - bridges * _LONGEST_WAIT)
+
+
+def _quantity(number: int) -> bytes:
+    septets = [number & 127]
+    while number := number >> 7:
+        septets.append(number & 127 | 128)
+    return bytes(reversed(septets))
+
+
+def _chunk(name: bytes, body: bytes) -> bytes:
+    return name + len(body).to_bytes(4) + body

@@ -1,0 +1,129 @@
+"""The output to a MIDI file: type 1, a conductor's track and then a track for each voice."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from operator import itemgetter
+
+from musikla_core import Bend, Control, Event, Marker, MusiklaError, Note, Output, Rest, Target, Title
+
+from ..standard import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    KEY,
+    MARKER,
+    METRE,
+    NOTE_OFF,
+    NOTE_ON,
+    PLAIN_RELEASE,
+    TEMPO,
+    TEXT,
+    TRACK_NAME,
+)
+from . import encoding
+from .channels import Channels, Part
+from .conductor import Conductor
+from .encoding import Meta
+from .grid import Grid
+from .tape import Tape
+
+# Many programs read the number of tracks as a signed one.
+_MOST_TRACKS = 32767
+_LONGEST_SECONDS = 10**7
+_ON_TO_OFF = (NOTE_OFF - NOTE_ON << 16) + PLAIN_RELEASE
+
+
+class FileOutput(Output):
+    def __init__(self, target: Target) -> None:
+        super().__init__(target)
+        self._file = target.file  # now, so that a bad path is reported before the music is worked out
+        self._tape = Tape()
+        self._channels = Channels(target, self._add)
+        self._conductor = Conductor()
+        self._title: str | None = None
+        self._texts: list[tuple[float, int, str]] = []
+
+    def send(self, event: Event) -> None:
+        self.send_all([event])
+
+    def send_all(self, events: Sequence[Event]) -> None:
+        hear, channels, parts = self._conductor.hear, self._channels, self._channels.parts
+        add_time, add_message = self._tape.times.append, self._tape.messages.append
+        for event in events:
+            start, end = event.seconds()
+            if not isinstance(event, Note):
+                self._send_other(event, start, end)
+                continue
+            voice, pitch, velocity = event.voice, event.pitch, event.velocity
+            hear(voice, start, end)
+            part = parts.get(voice.name) or channels.part(voice.name)
+            if part is None or not velocity:  # in MIDI, velocity 0 would end another note
+                continue
+            channel = channels.place(part, event, start)
+            # A drum rings on whatever ends it, so only other notes need to make way for each other.
+            if channel.ends[pitch] > start and not voice.drums:
+                self._tape.end_early(channel.number, pitch, start)
+                end = max(end, channel.ends[pitch])
+            channel.hold(pitch, start, end)
+            note_on = part.number << 24 | (NOTE_ON | channel.number) << 16 | pitch << 8
+            add_time(start)
+            add_message(note_on | velocity)
+            add_time(end)
+            add_message(note_on + _ON_TO_OFF)
+
+    def _send_other(self, event: Event, start: float, end: float) -> None:
+        if isinstance(event, Rest):
+            self._conductor.hear(event.voice, start, end)
+        elif isinstance(event, Control) and event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
+            self._tape.end_all(start)
+            self._channels.hush(event.control, start)
+        elif isinstance(event, Control) and (part := self._channels.part(event.voice.name)):
+            self._channels.control(part, event, start)
+        elif isinstance(event, Bend) and (part := self._channels.part(event.voice.name)):
+            self._channels.bend(part, event, start)
+        elif isinstance(event, Title) and self._title is None:
+            self._title = event.text
+        elif isinstance(event, Title | Marker):
+            self._texts.append((start, MARKER if isinstance(event, Marker) else TEXT, event.text))
+
+    def _add(self, part: Part, time: float, status: int, first: int, second: int) -> None:
+        self._tape.times.append(time)
+        self._tape.messages.append(part.number << 24 | status << 16 | first << 8 | second)
+
+    def finish(self, duration: Fraction) -> None:
+        if duration > _LONGEST_SECONDS:
+            raise MusiklaError(f"{self.target.name} would last more than {_LONGEST_SECONDS:,} seconds")
+        self._channels.warn_of_absent_voices()
+        self._conductor.settle()
+        grid = Grid(self._conductor.tempo.changes)
+        tracks = self._tape.tracks(grid)
+        if len(tracks) >= _MOST_TRACKS:
+            raise MusiklaError(f"{self.target.name} cannot hold {len(tracks):,} voices, since each is a track")
+        end = max([grid.tick(float(duration)), *(ticks[-1] for ticks, _ in tracks.values())])
+        self._file.write(encoding.header(len(tracks) + 1, grid.division))
+        self._file.write(encoding.track(sorted(self._markings(grid, end), key=itemgetter(0)), (), (), end))
+        for part in self._channels.parts.values():
+            if part and part.number in tracks:
+                self._file.write(encoding.track([(0, TRACK_NAME, _text(part.name))], *tracks[part.number], end))
+
+    def _markings(self, grid: Grid, end: int) -> Iterator[Meta]:
+        if self._title is not None:
+            yield 0, TRACK_NAME, _text(self._title)
+        for index, (time, (beats, unit)) in enumerate(self._conductor.metre.changes):
+            if beats > 255 or unit > 128 or unit.bit_count() != 1:
+                self.target.warn(f"{self.target.name} leaves out the metre {beats}/{unit}, which MIDI cannot write")
+                continue
+            clocks_a_beat = 96 * (3 if beats % 3 == 0 and beats > 3 else 1) // unit
+            metre = bytes([beats, unit.bit_length() - 1, max(1, min(clocks_a_beat, 255)), 8])
+            yield grid.tick(time) if index else 0, METRE, metre
+        for index, (time, (sharps, minor)) in enumerate(self._conductor.key.changes):
+            if abs(sharps) > 7:  # the key that sounds the same
+                sharps = (sharps + 6) % 12 - 6
+            yield grid.tick(time) if index else 0, KEY, bytes([sharps % 256, minor])
+        for tick, microseconds in grid.tempo_map(end):
+            yield tick, TEMPO, microseconds.to_bytes(3)
+        for time, kind, text in self._texts:
+            yield grid.tick(time), kind, _text(text)
+
+
+def _text(text: str) -> bytes:
+    return text.encode(errors="replace")
