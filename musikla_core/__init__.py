@@ -1,5 +1,7 @@
-"""Musikla, a programming language in which music is a value. The names here are what a plugin may use."""
+"""Musikla, a programming language in which music is a value. The names here are all that is public."""
 
+from .api import evaluate, play, read, save
+from .languages import LIMITS, Grammar, deeper
 from .music.algebra import Music
 from .music.errors import MusiklaError, Place, Source
 from .music.events import Bend, Control, Event, Marker, Note, Rest, Title
@@ -7,7 +9,7 @@ from .music.instruments import INSTRUMENTS
 from .music.pitch import Key
 from .music.voice import NamedVoice, Voice
 from .plugins.hooks import hook
-from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Reader
+from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Live, Reader, View
 from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target
 from .runtime.context import Context
 from .settings import Settings
@@ -15,6 +17,7 @@ from .text import read_source
 
 __all__ = [
     "INSTRUMENTS",
+    "LIMITS",
     "Bend",
     "Check",
     "Command",
@@ -22,10 +25,12 @@ __all__ = [
     "Control",
     "Devices",
     "Event",
+    "Grammar",
     "Key",
     "KeyEvent",
     "KeyKind",
     "KeySource",
+    "Live",
     "LiveOutput",
     "Marker",
     "Music",
@@ -42,7 +47,13 @@ __all__ = [
     "Source",
     "Target",
     "Title",
+    "View",
     "Voice",
+    "deeper",
+    "evaluate",
     "hook",
+    "play",
+    "read",
     "read_source",
+    "save",
 ]

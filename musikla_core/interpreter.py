@@ -1,9 +1,10 @@
 """Puts the parts together: plugins, the library, a program and its player."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 from . import stdlib
+from .live.inbox import Inbox
 from .music.algebra import SILENCE, Music
 from .music.errors import MusiklaError, Place, Source
 from .music.voice import NamedVoice
@@ -13,9 +14,10 @@ from .runtime import rules  # noqa: F401 - registers how each node is compiled
 from .runtime.context import Context
 from .runtime.frame import Frame
 from .runtime.host import offered
+from .runtime.keyboards import Kind
 from .runtime.modules import compile_program, exports, file_frame, import_into
 from .runtime.stack import allow_nesting
-from .runtime.values import Object, playable
+from .runtime.values import Object, describe, playable
 from .runtime.world import World
 from .settings import Settings
 from .stdlib.files import find_reader, read, request_for
@@ -26,11 +28,13 @@ from .text import read_source
 NOWHERE = Place(Source("musikla", ""), 0, 0)
 
 
-def load_plugins(warn: Callable[[MusiklaError], None], installed: bool = True) -> Registry:
+def load_plugins(
+    warn: Callable[[MusiklaError], None], installed: bool = True, disabled: Collection[str] = ()
+) -> Registry:
     registry = Registry(warn)
     registry.add(Plugin("musikla-core"), lambda: stdlib)
     if installed:
-        registry.discover()
+        registry.discover(disabled)
     return registry
 
 
@@ -44,17 +48,27 @@ class Interpreter:
         seed: int | None = None,
         args: Sequence[str] = (),
         variables: Mapping[str, str] | None = None,
+        inbox: Inbox | None = None,
     ) -> None:
         allow_nesting()
-        self.world = World(registry, settings, warn, seed)
+        self.world = World(registry, settings, warn, seed, inbox)
         self._frame = Frame.first(self.world, self.world.library, self.world.voice)
         library = self.world.library
         for name, value in registry.named("function").items():
             library[name] = offered(name, value, self._frame, NOWHERE)
             if isinstance(value, NamedVoice):
                 library[f":{name}"] = value
+        for name, kind in registry.named("key kind").items():
+            library[f"keyboard\\{name}"] = Kind(kind)
+        library["keyboards\\create"] = library["keyboard\\create"]  # as the English paper has it
+        self.world.offered.update(library)
         library["sys\\args"] = list(args)
         library["sys\\vars"] = Object(variables or {})
+
+    @property
+    def context(self) -> Context:
+        """For calling the library from outside any program."""
+        return Context(self._frame, NOWHERE)
 
     def share(self, player: Player) -> None:
         """Let the program add outputs to this player."""
@@ -71,10 +85,17 @@ class Interpreter:
         if find_reader(self.world.registry, path) is None:
             return self.load(read_source(path), path, imports)
         self.world.inputs.add(path)
-        music = read(Context(self._frame, NOWHERE), path) or SILENCE
+        music = read(self.context, path) or SILENCE
         return lambda: music
 
-    def load(self, source: Source, path: Path | None = None, imports: Sequence[str] = ()) -> Callable[[], Music]:
+    def load(
+        self,
+        source: Source,
+        path: Path | None = None,
+        imports: Sequence[str] = (),
+        values: Mapping[str, object] | None = None,
+        music_only: bool = False,
+    ) -> Callable[[], Music]:
         world = self.world
         run = compile_program(parse(source))
         frame = file_frame(world, source, path, main=True)
@@ -88,6 +109,10 @@ class Interpreter:
                 frame.scope.update(exports(world, file))
             for name in imports:
                 import_into(frame, name, NOWHERE)
-            return playable(run(frame)) or SILENCE
+            frame.scope.update({name: offered(name, each, frame, NOWHERE) for name, each in (values or {}).items()})
+            value = run(frame)
+            if music_only and value is not None and not playable(value):
+                raise MusiklaError(f"this code gives {describe(value)}, and not music")
+            return playable(value) or SILENCE
 
         return start

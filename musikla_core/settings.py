@@ -19,12 +19,16 @@ class Settings:
 
     soundfont: Path | None = None
     midi_input: str | None = None
+    #: Where the keys of the computer come from; see the key source's own manual.
+    keys: str | None = None
     compat: bool = False
     #: The `-o` groups to use when the command line has none.
     output: tuple[str, ...] = ()
     path: tuple[Path, ...] = ()
     prelude: tuple[Path, ...] = ()
     autoload: tuple[Path, ...] = ()
+    #: Plugins that are not loaded, by the name of their distribution or entry point.
+    disable: tuple[str, ...] = ()
     _sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def section(self, plugin: str) -> Mapping[str, Any]:
@@ -62,6 +66,14 @@ def load_settings(folder: Path | None, plugins: Collection[str], warn: Callable[
                 what = "section" if isinstance(value, dict) else "setting"
                 warn(MusiklaError(f"unknown {what} {key!r} is ignored", place, nearest(key, [*_READERS, *plugins])))
     return Settings(**values, _sections=sections)
+
+
+def disabled_plugins(folder: Path | None) -> tuple[str, ...]:
+    """The one setting that is needed before the plugins load. Complaints are left to the full reading."""
+    try:
+        return load_settings(folder, (), lambda warning: None).disable
+    except MusiklaError:
+        return ()
 
 
 def _files(folder: Path | None) -> list[Path]:
@@ -139,6 +151,10 @@ def _paths(value: Any, folder: Path) -> tuple[Path, ...]:
     return tuple(filter(None, (_path(_text(item, folder).strip(), folder) for item in items)))
 
 
+def _names(value: Any, folder: Path) -> tuple[str, ...]:
+    return tuple(_text(item, folder) for item in (value.replace(",", " ").split() if isinstance(value, str) else value))
+
+
 def _switch(value: Any, folder: Path) -> bool:
     return {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}[str(value).lower()]
 
@@ -154,9 +170,11 @@ def _groups(value: Any, folder: Path) -> tuple[str, ...]:
 _READERS: dict[str, tuple[str, Callable[[Any, Path], Any]]] = {
     "soundfont": ("a file's path", _path),
     "midi_input": ("a port's name", _text),
+    "keys": ("the name of a way to hear keys", _text),
     "compat": ("true or false", _switch),
     "output": ('outputs as on the command line, such as "-o alsa"', _groups),
     "path": ("a list of folders", _paths),
+    "disable": ("a list of plugins", _names),
     "prelude": ("a list of files", _paths),
     "autoload": ("a list of files", _paths),
 }

@@ -37,12 +37,16 @@ def notes(code, **options):
 
 
 def heard(code, **options):
+    return compact(notes(code, **options))
+
+
+def compact(notes):
     """PITCH[@START][+SECONDS][vVELOCITY][iINSTRUMENT][d] for each note.
 
     Left out, a note starts as the one before it ends, lasts one second, and has the default velocity and instrument.
     """
     words, cursor = [], 0
-    for note in notes(code, **options):
+    for note in notes:
         parts = [
             ("@", note.time, cursor),
             ("+", note.duration, 1),

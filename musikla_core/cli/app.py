@@ -9,8 +9,10 @@ import typer
 
 from ..interpreter import load_plugins
 from ..music.errors import MusiklaError
+from ..plugins.catalogue import install_hint
 from ..plugins.offers import Command
-from . import groups, report
+from ..settings import disabled_plugins
+from . import early, groups, report
 from .devices import devices
 from .doctor import doctor
 from .plugins import describe_output, plugins
@@ -29,11 +31,17 @@ def _about(show_version: Annotated[bool, typer.Option("--version", help="Show th
 
 def dispatch(words: list[str]) -> int:
     """Run the command line, and return the exit status."""
-    registry = load_plugins(report.warn)
+    registry = load_plugins(report.warn, disabled=disabled_plugins(early.program_folder(words)))
+    for file in early.plugin_files(words):
+        registry.add_file(file)
     commands = {each.__name__: Command(each.__name__, each.__doc__ or "", each) for each in _OURS}
     for command in registry.all(Command):
         if commands.setdefault(command.name, command) is not command:
             report.warn(MusiklaError(f"a plugin's command {command.name} is ignored, as musikla-core has that name"))
+    if words and words[0] in commands and isinstance(long_form := commands[words[0]].run, tuple):
+        words = [*long_form, *words[1:]]
+    elif words[:1] == ["repl"] and "repl" not in commands:
+        raise MusiklaError("there is no command called repl", hint=install_hint("repl", registry))
     if words and words[0] not in (*commands, "-h", "--help", "--version") and _looks_like_a_program(words[0]):
         words = ["run", *words]
     call = Invocation(registry)
@@ -52,7 +60,7 @@ def dispatch(words: list[str]) -> int:
     app.callback(invoke_without_command=True)(_about)
     for name, command in commands.items():
         if not words or words[0] == name or words[0] not in commands:  # typer takes a while over each
-            app.command(name, help=command.help, epilog=epilog)(command.run)
+            app.command(name, help=command.help, epilog=epilog)(command.run if callable(command.run) else lambda: None)
     try:
         typer.main.get_command(app).main(words, "musikla", obj=call)
     except SystemExit as ending:

@@ -1,7 +1,9 @@
 """`musikla plugins`."""
 
+import json
 import textwrap
 from importlib.metadata import version
+from typing import Annotated, Any
 
 import typer
 
@@ -11,26 +13,45 @@ from ..plugins.registry import Plugin
 from .shared import Invocation
 
 
-def plugins(context: typer.Context) -> None:
+def plugins(
+    context: typer.Context, as_json: Annotated[bool, typer.Option("--json", help="Write it as JSON.")] = False
+) -> None:
     """List the installed plugins and what each adds."""
     call: Invocation = context.obj
-    print("\n\n".join("\n".join(_describe(plugin)) for plugin in call.registry.plugins))
+    if as_json:
+        print(json.dumps([_facts(plugin) for plugin in call.registry.plugins], indent=2))
+    else:
+        print("\n\n".join("\n".join(_describe(plugin)) for plugin in call.registry.plugins))
+
+
+def _facts(plugin: Plugin) -> dict[str, Any]:
+    adds: dict[str, list[str]] = {}
+    for kind, name, offer in plugin.offers:
+        adds.setdefault("voice" if isinstance(offer, NamedVoice) else kind, []).append(name)
+    return {
+        "distribution": plugin.distribution,
+        "name": plugin.name,
+        "version": version("musikla-core") if plugin.name == "musikla-core" else plugin.version,
+        "status": "disabled" if plugin.disabled else "failed" if plugin.failure else "loaded",
+        "error": plugin.failure,
+        "adds": adds,
+    }
 
 
 def _describe(plugin: Plugin) -> list[str]:
-    lines = [f"{plugin.distribution} {plugin.version or version('musikla-core')}"]
-    if plugin.failure:
-        lines.append(f"  failed to load: {plugin.failure}")
-    names: dict[str, list[str]] = {}
+    facts = _facts(plugin)
+    lines = [f"{plugin.distribution} {facts['version'] or ''}".rstrip()]
+    if plugin.failure or plugin.disabled:
+        lines.append(f"  failed to load: {plugin.failure}" if plugin.failure else "  disabled in the settings")
     for kind, name, offer in plugin.offers:
         if kind == "output":
             lines += describe_output(offer)
         elif kind == "reader":
             lines.append(f"  reader {name} ({' '.join(offer.extensions)}): {offer.help}")
-        elif not isinstance(offer, NamedVoice):
-            names.setdefault(kind, []).append(name)
-    for kind, found in names.items():
-        lines.append(textwrap.fill(f"{kind}s: {', '.join(found)}", 100, initial_indent="  ", subsequent_indent="    "))
+    for kind, names in facts["adds"].items():
+        if kind not in ("output", "reader"):
+            listed = ", ".join(names) if len(names) < 20 or kind != "voice" else f"{len(names)} (musikla doc voices)"
+            lines.append(textwrap.fill(f"{kind}s: {listed}", 100, initial_indent="  ", subsequent_indent="    "))
     return lines
 
 

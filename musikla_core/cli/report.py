@@ -2,7 +2,9 @@
 
 import os
 import sys
+import time
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import groupby
 
@@ -58,8 +60,25 @@ def _short(place: Place) -> str:
 
 def show(error: MusiklaError, level: str = "error") -> None:
     colour = sys.stderr.isatty() and "NO_COLOR" not in os.environ
+    say(render(error, level, colour))
+
+
+def say(text: str) -> None:
     with suppress(OSError):  # the terminal may be gone, and there is still cleaning up to do
-        print(render(error, level, colour), file=sys.stderr, flush=True)
+        print(text, file=sys.stderr, flush=True)
+
+
+def without_repeats(shown: Callable[[MusiklaError], None]) -> Callable[[MusiklaError], None]:
+    """A faulty action on the mouse would otherwise be reported a hundred times a second."""
+    latest, when = "", 0.0
+
+    def show_if_new(error: MusiklaError) -> None:
+        nonlocal latest, when
+        if str(error) != latest or time.monotonic() > when + 1:
+            latest, when = str(error), time.monotonic()
+            shown(error)
+
+    return show_if_new
 
 
 def warn(warning: MusiklaError) -> None:

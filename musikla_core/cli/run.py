@@ -14,7 +14,9 @@ from typing import Annotated
 import typer
 
 from ..interpreter import Interpreter
-from ..music.algebra import Music
+from ..live.inbox import Inbox
+from ..live.stage import Stage
+from ..music.algebra import SILENCE, Music
 from ..music.errors import MusiklaError, Source, UsageError
 from ..music.events import Event, Rest
 from ..music.time import Exact, from_seconds
@@ -31,14 +33,16 @@ from .shared import Invocation, settings_for
 #: How many values each option takes, so that they can be told from an output's.
 OPTION_SIZES = {
     "-c": 1, "--code": 1, "--duration": 1, "--seed": 1, "--soundfont": 1, "--midi": 1, "-i": 1, "--import": 1,
-    "--compat": 0, "--print-events": 0, "--traceback": 0, "-h": 0, "--help": 0,
+    "--replay": 1, "--keys": 1,
+    "--watch": 0, "--compat": 0, "--print-events": 0, "--traceback": 0, "-h": 0, "--help": 0,
 }  # fmt: skip
 
 
 def run(
     context: typer.Context,
     file: Annotated[
-        str | None, typer.Argument(help="A program, a file that a plugin reads, or - for standard input.")
+        str | None,
+        typer.Argument(metavar="[FILE]", help="A program, a file that a plugin reads, or - for standard input."),
     ] = None,
     code: Annotated[str | None, typer.Option("-c", "--code", metavar="CODE", help="Run this code.")] = None,
     output: Annotated[
@@ -52,10 +56,16 @@ def run(
     ] = None,
     duration: Annotated[str | None, typer.Option(metavar="SECONDS", help="Stop there, cutting held notes.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Make random choices repeatable.")] = None,
+    replay: Annotated[Path | None, typer.Option(metavar="TAKE", help="Play a take through the keyboards.")] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Play each saved version, from the next bar line.")] = False,
+    keys: Annotated[
+        str | None, typer.Option(metavar="WAY", help="How to hear keys: auto, terminal, pynput or plain.")
+    ] = None,
     soundfont: Annotated[Path | None, typer.Option(metavar="FILE", help="The SoundFont to play with.")] = None,
     midi: Annotated[str | None, typer.Option(metavar="PORT", help="The MIDI port to listen to.")] = None,
     imports: Annotated[
-        list[str] | None, typer.Option("-i", "--import", metavar="MODULE", help="Import it first.")
+        list[str] | None,
+        typer.Option("-i", "--import", metavar="MODULE", help="Import it first; a .py file is a plugin."),
     ] = None,
     variables: Annotated[
         list[str] | None, typer.Option("-v", "--var", metavar="NAME VALUE", help="Add to $sys\\vars.")
@@ -71,34 +81,62 @@ def run(
     call: Invocation = context.obj
     if (file is None) == (code is None):
         raise UsageError("give one program: a FILE, - for standard input, or -c CODE", hint="see musikla run --help")
+    imports = [name for name in imports or () if not name.lower().endswith(".py")]  # those are loaded already
     path = Path(file) if file and file != "-" else None
+    if watch and (path is None or replay):
+        raise UsageError("--watch needs a FILE to watch" if path is None else "--watch cannot be used with --replay")
     settings = settings_for(call.registry, path.parent if path else Path())
     settings = replace(
         settings,
         soundfont=soundfont or settings.soundfont,
         midi_input=midi or settings.midi_input,
+        keys=keys or settings.keys,
         compat=compat or settings.compat,
     )
     until = None if duration is None else _ticks(duration)
-    if seed is not None:
-        random.seed(seed)  # for Python code in the program
-    interpreter = Interpreter(call.registry, settings, report.warn, seed=seed, args=call.args, variables=call.variables)
     failures: list[MusiklaError] = []
 
-    def fail(error: MusiklaError) -> None:
-        failures.append(error)
+    def show(error: MusiklaError) -> None:
         if traceback:
             python_traceback.print_exception(error)
         report.show(error)
 
-    try:
+    def fail(error: MusiklaError) -> None:
+        failures.append(error)
+        show(error)
+
+    def interpreter() -> Interpreter:
+        if seed is not None:
+            random.seed(seed)  # for Python code in the program
+        made = Interpreter(
+            call.registry, settings, report.warn, seed=seed, args=call.args, variables=call.variables, inbox=inbox
+        )
+        made.share(player)
+        return made
+
+    def read(reader: Interpreter) -> Callable[[], Music]:
         if path:
-            start = interpreter.load_file(path, imports or ())
-        else:
-            source = decode_source("<stdin>", sys.stdin.buffer.read()) if code is None else Source("<code>", code)
-            start = interpreter.load(source, None, imports or ())
-        requests = call.requests or _from_settings(settings, call.registry)
-        _play(interpreter, start, requests, until, print_events, fail)
+            return reader.load_file(path, imports or ())
+        source = decode_source("<stdin>", sys.stdin.buffer.read()) if code is None else Source("<code>", code)
+        return reader.load(source, None, imports or ())
+
+    inbox = Inbox(Stage(report.without_repeats(show)), call.registry, settings, report.warn)
+    player = Player(settings, report.warn, fail, inbox.inputs, inbox=inbox)
+    try:
+        first = interpreter()
+        if watch and path:
+            from .watch import Watcher
+
+            Watcher(player.session, path, interpreter, read)
+        start = (lambda: SILENCE) if watch else read(first)
+        if replay:
+            _replay(replay, player, first)
+        _play(
+            player, call.registry, start, call.requests or _from_settings(settings, call.registry), until, print_events
+        )
+        if player.on_demand and not first.world.has_spoken and until != 0:
+            hint = "music in a variable plays when a statement names it"
+            report.warn(MusiklaError("the program played nothing", hint=hint))
     except Exception as error:
         found = located(error, None)
         if not isinstance(found, MusiklaError):
@@ -106,6 +144,15 @@ def run(
         fail(found)
     if failures:
         raise typer.Exit(1)
+
+
+def _replay(take: Path, player: Player, interpreter: Interpreter) -> None:
+    from ..live import takes
+
+    world = interpreter.world
+    takes.replay(world.stage, takes.read_take(take, world.registry), 0, world.stage.wind_down)
+    world.inputs.add(take)
+    world.stage.take, player.session.is_replay = take, True
 
 
 def _ticks(text: str) -> Exact:
@@ -129,21 +176,18 @@ def _from_settings(settings: Settings, registry: Registry) -> list[Request]:
 
 
 def _play(
-    interpreter: Interpreter,
+    player: Player,
+    registry: Registry,
     start: Callable[[], Music],
     requests: Sequence[Request],
     until: Exact | None,
     print_events: bool,
-    fail: Callable[[MusiklaError], None],
 ) -> None:
-    world = interpreter.world
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    player = Player(world.settings, world.warn, fail, world.inputs)
-    interpreter.share(player)
     if not requests:
-        player.on_demand = lambda: default_request(world.registry)
+        player.on_demand = lambda: default_request(registry)
     # With music on standard output, what the program prints must not get into it.
     with redirect_stdout(sys.stderr if any(request.name == "-" for request in requests) else sys.stdout):
         try:
@@ -154,10 +198,6 @@ def _play(
             player.play(start, until)
         finally:
             player.close()
-    if player.on_demand and not world.has_spoken and until != 0:
-        world.warn(
-            MusiklaError("the program played nothing", hint="music in a variable plays when a statement names it")
-        )
 
 
 class _EventPrinter(Output):

@@ -18,7 +18,8 @@ class Clock(Protocol):
     def wake(self) -> None:
         """There is new work, which may be due sooner than `work` last said."""
 
-    def wait_until(self, seconds: float) -> None: ...
+    def wait_until(self, seconds: float, alarm: threading.Event | None = None) -> None:
+        """Wait for a time, or until the alarm is set."""
 
     def stop(self) -> None:
         """Once this returns, `work` is not running and will not run again."""
@@ -52,9 +53,10 @@ class RealClock:
     def wake(self) -> None:
         self._woken.set()
 
-    def wait_until(self, seconds: float) -> None:
-        while (left := seconds - self.now()) > 0:
-            time.sleep(min(left, 60))
+    def wait_until(self, seconds: float, alarm: threading.Event | None = None) -> None:
+        alarm = alarm or threading.Event()
+        while (left := seconds - self.now()) > 0 and not alarm.wait(min(left, 60)):
+            pass
 
     def stop(self) -> None:
         self._running = False
@@ -79,7 +81,9 @@ class VirtualClock:
     def wake(self) -> None:
         pass  # wait_until asks afresh each time
 
-    def wait_until(self, seconds: float) -> None:
+    def wait_until(self, seconds: float, alarm: threading.Event | None = None) -> None:
+        if alarm and alarm.is_set():
+            seconds = self._now
         while self._work and (due := self._work(self._now)) is not None and due <= seconds:
             self._now = max(self._now, due)
         self._now = max(self._now, seconds)

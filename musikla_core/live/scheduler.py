@@ -7,14 +7,17 @@ from itertools import count
 from typing import Any
 
 from ..music.events import ALL_NOTES_OFF, ALL_SOUND_OFF, SOSTENUTO, SUSTAIN, Control, Event, Note, Rest
+from ..music.time import TICKS
 from ..plugins.outputs import LiveOutput
 from .clock import Clock
+from .parts import Sound
 
 # At one instant a note ends before the next begins, and a pulse follows the event that may have set its tempo.
 _RELEASE, _SEND, _PULSE = range(3)
 
 #: Seconds between the first event being ready and its sounding, so that the notes of a first chord are all ready.
 _LEAD_IN = 0.05
+_SECONDS = 1 / TICKS
 
 
 class _Line:
@@ -24,7 +27,7 @@ class _Line:
         self.output = output
         self.fail = fail
         self.broken = False
-        self.sounding: dict[int, Event] = {}
+        self.sounding: dict[Sound, Event] = {}
         self.pedals: dict[tuple[str, int], Control] = {}
 
     def call(self, method: Callable[[Any], Any], argument: object) -> Any:
@@ -65,10 +68,20 @@ class Scheduler:
         if self._started:
             self._push(self._clock.now(), _PULSE, line, None)
 
-    def add(self, event: Event) -> None:
+    def begin(self, sound: Sound) -> None:
+        self._for_each_line(sound.start * _SECONDS, _SEND, sound)
+
+    def change(self, sound: Sound) -> None:
+        self._for_each_line((sound.start if sound.dropped else sound.end or 0) * _SECONDS, _RELEASE, sound)
+
+    def _for_each_line(self, seconds: float, action: int, sound: Sound) -> None:
         for line in self._lines:
-            self._push(event.seconds()[0], _SEND, line, event)
+            self._push(seconds, action, line, sound)
         self._clock.wake()
+
+    @property
+    def is_started(self) -> bool:
+        return self._started
 
     def start(self, seconds: float) -> None:
         """Set the clock going, just before this time in the piece. Later calls do nothing."""
@@ -106,19 +119,24 @@ class Scheduler:
             with self._lock:
                 if not self._due or self._due[0][0] > now:
                     return self._due[0][0] if self._due else None
-                seconds, action, order, line, item = heappop(self._due)
+                seconds, action, _, line, item = heappop(self._due)
             if line.broken:
                 continue
             if action == _SEND:
-                self._send(line, item, order)
+                self._send(line, item, now)
             elif action == _RELEASE:
                 if item in line.sounding:
                     line.call(line.output.release, line.sounding.pop(item))
             elif (again := line.call(line.output.pulse, seconds)) is not None:
                 self._push(max(again, seconds + 1e-4), _PULSE, line, None)
 
-    def _send(self, line: _Line, event: Event, order: int) -> None:
+    def _send(self, line: _Line, sound: Sound, now: float) -> None:
+        if sound.dropped:
+            return
+        event = sound.at(sound.start)
         start, end = event.seconds()
+        if end <= now and sound.start < sound.written:
+            end += now - start  # a grid moved it into the past, where it cannot sound
         if isinstance(event, Control):
             if event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
                 line.silence()
@@ -128,5 +146,6 @@ class Scheduler:
                     line.pedals[event.voice.name, event.control] = event
         line.call(line.output.send, event)
         if not line.broken and (end > start or isinstance(event, Note)) and not isinstance(event, Rest):
-            line.sounding[order] = event
-            self._push(end, _RELEASE, line, order)
+            line.sounding[sound] = event
+            if sound.end is not None:
+                self._push(end, _RELEASE, line, sound)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from .errors import MusiklaError, Origin
 from .events import SPAN, Event, placed
-from .time import TICKS, Exact, Number, from_seconds, scaled
+from .time import TICKS, Exact, Number, exact, from_seconds, scaled
 from .voice import wholes_of
 
 #: How long music is, by the clock and in whole notes; both in ticks.
@@ -51,6 +51,50 @@ class Music:
         from .performance import measure
 
         return Fraction(measure(self)[1], TICKS)
+
+    def __and__(self, other: "Music") -> "Music":
+        """One, then the other."""
+        return Series([self, other]) if isinstance(other, Music) else NotImplemented
+
+    def __or__(self, other: "Music") -> "Music":
+        """Both at once."""
+        return Together([self, other]) if isinstance(other, Music) else NotImplemented
+
+    def __add__(self, semitones: int) -> "Music":
+        return Transposed(self, semitones) if isinstance(semitones, int) else NotImplemented
+
+    def __sub__(self, semitones: int) -> "Music":
+        return Transposed(self, -semitones) if isinstance(semitones, int) else NotImplemented
+
+    def __mul__(self, times: "int | Music") -> "Music":
+        """Repeated; with True, for ever. With other music, this chord is played in that pattern."""
+        from .transforms import arpeggio
+
+        if isinstance(times, Music):
+            return arpeggio(self, times)
+        if not isinstance(times, int):
+            return NotImplemented
+        if times < 0:
+            raise MusiklaError(f"music repeats a whole number of times from 0 up, not {times}")
+        return Repeated(self, None if times else 1) if isinstance(times, bool) else Repeated(self, times)
+
+    def __pow__(self, length: "Number | Music") -> "Music":
+        """Stretched to a number of whole notes, or to last as long as other music."""
+        from .transforms import stretched
+
+        if not isinstance(length, Number | Music):
+            return NotImplemented
+        if not isinstance(length, Music) and length < 0:
+            raise MusiklaError(f"music is stretched to a length from 0 up, not to {length}")
+        return stretched(self, length if isinstance(length, Music) else exact(length))
+
+    def __truediv__(self, times: Number) -> "Music":
+        """So many times as fast."""
+        if not isinstance(times, Number):
+            return NotImplemented
+        if times <= 0:
+            raise MusiklaError(f"music is divided by a number above zero, not by {times}")
+        return Stretched(self, 1 / Fraction(exact(times)))
 
     def __repr__(self) -> str:
         return f"<music of length {self.length}>" if self._extent else "<music>"

@@ -1,5 +1,6 @@
 """Places in source text, and the errors that point at them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
@@ -38,6 +39,11 @@ class Place(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"
+
+
+def line_place(source: Source, line: int) -> Place:
+    lines = list(re.finditer(r"^[^\S\n]*(.*)$", source.text, re.MULTILINE))
+    return Place(source, *lines[min(line, len(lines)) - 1].span(1))
 
 
 class MusiklaError(Exception):

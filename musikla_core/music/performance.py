@@ -4,7 +4,7 @@ Each parallel part is a strand, and the strands take turns by time. Nothing here
 to any depth, and nothing holds on to what has been played, so endless music takes constant memory.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush, heapreplace
 from itertools import count
@@ -53,16 +53,27 @@ class Pause(Event):
 
 
 def perform(
-    music: Music, until: Exact | None = None, *, finite: bool = False, pauses: bool = False, skim: bool = False
+    music: Music,
+    until: Exact | None = None,
+    *,
+    finite: bool = False,
+    pauses: bool = False,
+    skim: bool = False,
+    live: Callable[[], bool] = bool,
 ) -> Generator[Event, None, Extent | None]:
     """Yield the events, and return the extent; or None if the music reached `until`, where held notes are cut.
 
     With `finite`, a repeat that is sure to pass the limits is refused at once. With `pauses`, a Pause comes before
     any code is run. With `skim`, parts whose extent is known are passed over without their events.
+    Whenever `live` says so, there are pauses and the music need not be finite.
     """
+
+    def must_end() -> bool:
+        return finite and not live()
+
     ranks = count(1)  # at equal times, the part that was written first goes first
     heap: list[tuple[Exact, int, Any, _Strand, _Join]]
-    heap = [(0, 0, (0, _WAIT), _strand([music], 0, 0, _PLAIN, finite, skim), _Join(None))]
+    heap = [(0, 0, (0, _WAIT), _strand([music], 0, 0, _PLAIN, must_end, skim), _Join(None))]
     del music
     while True:
         time, rank, item, strand, join = heap[0]
@@ -71,7 +82,7 @@ def perform(
         if item.__class__ is not tuple:
             yield item if until is None or time + item[SPAN] <= until else placed(item, time, until - time)
         elif item[1] == _WAIT:
-            if pauses:
+            if pauses or live():
                 yield make(Pause, (time, 0, None, None))
         elif item[1] == _SPLIT:
             heappop(heap)
@@ -81,7 +92,7 @@ def perform(
             join.playing += len(parts) - 1
             while parts:
                 heappush(
-                    heap, (time, rank, (time, _WAIT), _strand([parts.pop()], time, wholes, lens, finite, skim), join)
+                    heap, (time, rank, (time, _WAIT), _strand([parts.pop()], time, wholes, lens, must_end, skim), join)
                 )
                 rank = next(ranks)
             continue
@@ -101,7 +112,9 @@ def perform(
         heapreplace(heap, (item[START], rank, item, strand, join))
 
 
-def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, finite: bool, skim: bool) -> _Strand:
+def _strand(
+    box: list[Music], time: Exact, wholes: Exact, lens: _Lens, must_end: Callable[[], bool], skim: bool
+) -> _Strand:
     """Play the music in the box, which is emptied so that what has been played can be freed."""
     # What is still to come: (music, Later or repeat; its lens; when the part before began; laps left).
     ahead: list[tuple[Any, _Lens, Exact, int]] = []
@@ -140,7 +153,7 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, finite: b
         elif kind is Series:
             ahead.extend([(part, lens, time, 0) for part in reversed(music.parts)])
         elif kind is Repeated:
-            if finite:
+            if must_end():
                 _check_ends(music, lens)
             if music.times != 0:
                 if music.times != 1:

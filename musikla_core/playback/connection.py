@@ -10,7 +10,7 @@ from ..music.errors import MusiklaError
 from ..plugins.outputs import LiveOutput
 from ..settings import Settings
 from ..text import reason
-from .files import Draft, same_file
+from .files import Draft, same_file, stamp
 from .requests import Request
 
 
@@ -28,6 +28,8 @@ class Connection:
         self._inputs = inputs
         self._draft: Draft | None = None
         self._closed = False
+        self._is_file = request.path.suffix.lower() in request.format.extensions and "://" not in request.name
+        self._found = stamp(request.path) if self._is_file else None
         try:
             self.output = request.format.open(self)
             self.live = isinstance(self.output, LiveOutput)
@@ -49,7 +51,8 @@ class Connection:
 
     def finish(self, duration: Fraction) -> None:
         self.output.finish(duration)
-        if self.name == "-":
+        # An output that had nothing to write leaves an empty file, and not an old one.
+        if self.name == "-" or (self._is_file and not self._draft and stamp(self._request.path) == self._found):
             self.file.flush()
         if self._draft:
             self._spare_inputs()  # again, as the program may have read the file since

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from ..music.errors import MusiklaError, UsageError, nearest
 from ..plugins.catalogue import install_hint
 from ..plugins.outputs import Option, OutputFormat
-from ..plugins.registry import Registry
+from ..plugins.registry import Registry, can_share
+from .choice import choice_of
 
 
 class Request(NamedTuple):
@@ -40,6 +41,9 @@ def find_format(registry: Registry, target: str, chosen: str | None = None) -> O
     else:
         word, what = extension or target, f"{extension} files" if extension else f"the target {target!r}"
         found = registry.named("output target").get(target) or registry.named("output extension").get(extension)
+        if found and found.events and extension in found.extensions:
+            others = [each for each in formats.values() if extension in each.extensions and can_share(found, each)]
+            found = choice_of(extension, [found, *others]) if others else found
     if isinstance(found, OutputFormat):
         return found
     if hint := install_hint(word, registry):

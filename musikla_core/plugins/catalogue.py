@@ -4,7 +4,15 @@ from .registry import Registry
 
 # Formats, extensions, schemes, targets and functions.
 _OFFERS = {
-    "musikla-midi": "midi .mid .midi .kar .rmi readmidi",
+    "musikla-midi": "midi .mid .midi .kar .rmi readmidi keyboard\\midi keyboard\\PianoKey keyboard\\Knob",
+    "musikla-abc": "abc .abc",
+    "musikla-score": "musicxml svg pdf html roll .musicxml .xml .svg .pdf .html",
+    "musikla-dialects": ".principal .asl .mel",
+    "musikla-logo": "turtle .logo turtle\\",
+    "musikla-keys": (
+        "repl keyboard\\KeyStroke keyboard\\MouseClick keyboard\\MouseMove keyboard\\MouseScroll keyboard\\piano "
+        "keyboard\\debug keyboard\\repl keyboard\\open_repl keyboard\\ask"
+    ),
     "musikla-fluidsynth": (
         "fluidsynth speakers audio wav flac ogg mp3 .wav .flac .ogg .mp3 alsa jack pulseaudio pipewire coreaudio "
         "wasapi dsound sample sfload sfunload is_sample_optimized optimize_sample optimize_samples_folder"
@@ -12,13 +20,19 @@ _OFFERS = {
 }
 
 
+#: Files that are never Musikla code, whether or not their reader is installed.
+DATA_EXTENSIONS = (".mid", ".midi", ".kar", ".rmi", ".abc", ".principal", ".asl", ".mel", ".logo")
+
+
 def install_hint(word: str, registry: Registry) -> str | None:
     """How to get a format or function, if one of our plugins has it and is not loaded."""
     for distribution, words in _OFFERS.items():
-        if word in words.split():
+        if {word, word.partition("\\")[0] + "\\"} & set(words.split()):
             plugin = next((plugin for plugin in registry.plugins if plugin.distribution == distribution), None)
             if plugin is None:
                 return f"install {distribution}: in Musikla's source folder, run `pip install ./plugins/{distribution}`"
+            if plugin.disabled:
+                return f"{distribution} has it, but the setting `disable` names that plugin"
             if plugin.failure:
                 return f"{distribution} has it, but failed to load: {plugin.failure}"
     return None

@@ -1,9 +1,9 @@
 """Light descriptions of what a plugin offers, apart from outputs."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 from ..music.algebra import Music
 from ..settings import Settings
@@ -33,7 +33,8 @@ class KeyKind:
     _: KW_ONLY
     #: The way back from an identity to its text.
     text: Callable[[Any], str] = str
-    parameters: tuple[str, ...] = ()
+    #: The variables that an action may ask for, each with its value for an event that leaves it out.
+    parameters: Mapping[str, Any] = field(default_factory=dict)
     #: It only happens, as a turn of a wheel does, and is never held and released.
     one_shot: bool = False
 
@@ -46,16 +47,49 @@ class KeyEvent:
     key: Hashable
     pressed: bool = True
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    #: Other identities of the same key, such as its code. They count if `key` itself is not bound.
+    aliases: Sequence[Hashable] = ()
+
+
+class View(NamedTuple):
+    """A live run at one moment, for showing to the player."""
+
+    #: Each bound key's kind, its text, and whether it is sounding. A binding of every key has its kind for text.
+    keys: Sequence[tuple[str, str, bool]]
+    #: Each buffer's name, and one of "empty", "recording", "playing" and "stopped".
+    buffers: Sequence[tuple[str, str]]
+
+
+class Live(Protocol):
+    """A run, as its inputs see it. Any thread may use it: one thread owns evaluation, and these calls only queue."""
+
+    @property
+    def settings(self) -> Settings: ...
+
+    def send(self, event: KeyEvent) -> None: ...
+
+    def later(self, work: Callable[[], object]) -> None:
+        """Call this on the evaluation thread. Music that it returns is played, and an error is shown."""
+
+    def view(self) -> View: ...
+
+    def warn(self, message: str, hint: str | None = None) -> None: ...
+
+    def hush(self) -> None:
+        """Stop all the music, and go on listening."""
+
+    def end(self) -> None:
+        """Stop all the music, finish the files and end the run."""
 
 
 @dataclass(frozen=True)
 class KeySource:
-    """A live source of key events."""
+    """A live source of key events. It is started when an open keyboard first binds one of its kinds."""
 
     name: str
     help: str
-    #: Listens while its context is open, and hands each event to the callback, from any thread.
-    listen: Callable[[Callable[[KeyEvent], None], Settings], AbstractContextManager[object]]
+    #: Listens while its context is open. Raises MusiklaError if it cannot, and the run goes on without it.
+    listen: Callable[[Live], AbstractContextManager[object]]
     _: KW_ONLY
     #: The names of the key kinds that it reports.
     kinds: tuple[str, ...]
@@ -67,7 +101,8 @@ class Command:
 
     name: str
     help: str
-    run: Callable[..., None]
+    #: A function, or else the words of another command that this one is short for.
+    run: Callable[..., None] | tuple[str, ...]
 
 
 @dataclass(frozen=True)

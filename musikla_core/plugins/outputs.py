@@ -100,5 +100,7 @@ class OutputFormat:
     #: Whole targets, such as "alsa" for `-o alsa`.
     targets: tuple[str, ...] = ()
     options: tuple[Option, ...] = ()
+    #: The types of event that it is for. Outputs for different types may share an extension, and the music chooses.
+    events: tuple[str, ...] = ()
     #: It plays when there is no `-o`.
     default: bool = False

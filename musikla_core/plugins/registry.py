@@ -1,18 +1,26 @@
 """Finds the plugins and collects what they offer. Each loads on its own, so a broken one stops no other."""
 
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Collection, Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from traceback import walk_tb
+from types import ModuleType
 from typing import Any, TypeVar
 
 import pluggy
 
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, line_place, nearest
 from ..music.events import Event
+from ..text import read_source
 from . import hooks
 from .offers import Check, Command, Devices, KeyKind, KeySource, Reader
 from .outputs import OutputFormat
 
 Offer = TypeVar("Offer")
+
+#: Goes up when a release adds to what plugins can use. A plugin says what it needs with `MUSIKLA_API = 1`.
+API = 1
 
 # The kind of thing that each hook returns, in the words that `musikla plugins` uses.
 _KINDS: dict[str, dict[type, str]] = {
@@ -36,6 +44,8 @@ class Plugin:
         #: (kind, name, the thing itself)
         self.offers: list[tuple[str, str, Any]] = []
         self.failure: str | None = None
+        self.disabled = False
+        self.module: object = None
 
     @property
     def distribution(self) -> str:
@@ -54,24 +64,57 @@ class Registry:
         self._warn = warn
         self._claims: dict[str, dict[str, tuple[Plugin, Any]]] = {}
 
-    def discover(self) -> None:
+    def discover(self, disabled: Collection[str] = ()) -> None:
         for entry in sorted(entry_points(group="musikla"), key=lambda entry: entry.name):
-            self.add(Plugin(entry.name, entry), entry.load)
+            plugin = Plugin(entry.name, entry)
+            plugin.disabled = bool(disabled) and (plugin.name in disabled or plugin.distribution in disabled)
+            if plugin.disabled:
+                self.plugins.append(plugin)
+            else:
+                self.add(plugin, entry.load)
+        if disabled:
+            names = [name for plugin in self.plugins[1:] for name in (plugin.name, plugin.distribution)]
+            for name in (name for name in disabled if name not in names):
+                self._warn(MusiklaError(f"there is no plugin called {name} to disable", hint=nearest(name, names)))
+
+    def add_file(self, file: Path) -> None:
+        """A plugin with no packaging. It was asked for by name, so its failure ends the run."""
+        source = read_source(file)
+        module = ModuleType(f"musikla_plugin_{file.stem}")
+        module.__file__ = str(file)
+        sys.modules[module.__name__] = module  # dataclasses look for it there
+        plugin = Plugin(file.stem)
+        try:
+            exec(compile(source.text, str(file), "exec"), vars(module))
+            self._adopt(plugin, module)
+        except Exception as error:
+            lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == str(file)]
+            line = lines[-1] if lines else getattr(error, "lineno", None)
+            place = line_place(source, line) if line else None
+            raise MusiklaError(f"the plugin {file} cannot be loaded: {_why(error)}", place) from error
+        self.plugins.append(plugin)
+        if not plugin.offers:
+            self._warn(MusiklaError(f"the plugin {file} adds nothing", hint="mark each of its hooks with @hook"))
 
     def add(self, plugin: Plugin, load: Callable[[], object]) -> None:
         self.plugins.append(plugin)
         try:
-            plugin.offers = list(_offers(plugin.name, load()))
+            self._adopt(plugin, load())
         except (Exception, SystemExit) as error:
-            plugin.failure = f"{type(error).__name__}: {' '.join(str(error).split())}"
+            plugin.failure = _why(error)
             self._warn(MusiklaError(f"the plugin {plugin.distribution} is not loaded: {plugin.failure}"))
+
+    def _adopt(self, plugin: Plugin, module: object) -> None:
+        if (needed := getattr(module, "MUSIKLA_API", API)) > API:
+            raise MusiklaError(f"it needs version {needed} of the plugin API, and this is {API}: upgrade musikla-core")
+        plugin.module, plugin.offers = module, list(_offers(plugin.name, module))
         for kind, name, offer in plugin.offers:
             for claim in [(kind, name), *_further_claims(kind, offer)]:
                 self._claim(plugin, *claim, offer)
 
-    def _claim(self, plugin: Plugin, kind: str, name: str, offer: object) -> None:
-        owner, _ = self._claims.setdefault(kind, {}).setdefault(name, (plugin, offer))
-        if owner is not plugin:
+    def _claim(self, plugin: Plugin, kind: str, name: str, offer: Any) -> None:
+        owner, first_offer = self._claims.setdefault(kind, {}).setdefault(name, (plugin, offer))
+        if owner is not plugin and not (kind == "output extension" and can_share(first_offer, offer)):
             first, second = owner.distribution, plugin.distribution
             self._warn(MusiklaError(f"{first} and {second} both offer the {kind} {name}; that of {first} is used"))
 
@@ -81,6 +124,18 @@ class Registry:
     def all(self, kind: type[Offer]) -> list[Offer]:
         (word,) = [kinds[kind] for kinds in _KINDS.values() if kind in kinds]
         return list(self.named(word).values())
+
+
+def can_share(one: OutputFormat, other: OutputFormat) -> bool:
+    """Whether the events can choose between two outputs with one extension."""
+    return bool(one.events and other.events) and not set(one.events) & set(other.events)
+
+
+def _why(error: BaseException) -> str:
+    said = " ".join(str(error).split())
+    if isinstance(error, ImportError) and error.name == "musikla_core":
+        return f"{said.split(' (')[0]}; it may need a newer musikla-core"
+    return said if isinstance(error, MusiklaError) else f"{type(error).__name__}: {said}"
 
 
 def _offers(name: str, module: object) -> Iterator[tuple[str, str, Any]]:

@@ -40,7 +40,7 @@ def made_of(run: Run, *parts: Compiled, acts: bool = False) -> Compiled:
     return Compiled(run, acts or any(part.acts for part in parts), lingers=any(part.lingers for part in parts))
 
 
-def _as_value(node: Node) -> Compiled:
+def as_value(node: Node) -> Compiled:
     compiled = compile_node(node, True)
     if compiled.returns:
         hint = "return is a statement: it cannot be inside brackets, an argument or a parallel part"
@@ -49,7 +49,7 @@ def _as_value(node: Node) -> Compiled:
 
 
 def operand(node: Node) -> Compiled:
-    return _forked(_as_value(node))
+    return _forked(as_value(node))
 
 
 def _forked(compiled: Compiled) -> Compiled:
@@ -61,7 +61,7 @@ def _forked(compiled: Compiled) -> Compiled:
 
 def branch(node: Node) -> Compiled:
     """A parallel part. Its settings and its new variables are its own."""
-    compiled = _as_value(node)
+    compiled = as_value(node)
     if not compiled.acts:
         return _forked(compiled)
     inner = compiled.run
@@ -75,7 +75,7 @@ def branch(node: Node) -> Compiled:
 
 
 def stored(node: Node, assigned: bool = False) -> Compiled:
-    compiled = _as_value(node)
+    compiled = as_value(node)
     if isinstance(node, tree.Function) or not (compiled.lingers or (assigned and compiled.acts)):
         return _forked(compiled)
     inner = compiled.run

@@ -7,9 +7,10 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ..music.errors import MusiklaError, Place
+from ..music.errors import MusiklaError, Place, Source
 from ..music.time import TICKS
 from ..music.voice import Voice
+from ..plugins.offers import Live
 from ..settings import Settings
 from .faults import located
 from .frame import Frame
@@ -19,7 +20,8 @@ from .functions import Function
 class Context:
     """The call that is being made: where it stands in the source, and in the music."""
 
-    __slots__ = ("_frame", "_moment", "_place")
+    __slots__ = ("_frame", "_moment", "_place", "_typed")
+    _typed: Frame
 
     def __init__(self, frame: Frame, place: Place) -> None:
         self._frame = frame
@@ -58,12 +60,30 @@ class Context:
 
     def call(self, function: Callable[..., Any], *offered: object) -> Any:
         """Call back a function of the program's, with as many of the offered arguments as it takes."""
+        offered = offered[: self._wanted(function, len(offered))]
         if isinstance(function, Function):
-            return function.apply(self._fork(), self._place, offered[: len(function.definition.names)])
+            return function.apply(self._fork(), self._place, offered)
         try:
-            return function(*offered[: _wanted(function, len(offered))])
+            return function(*offered)
         except Exception as error:
             raise located(error, (self._place, self._frame)) from error.__cause__
+
+    @property
+    def live(self) -> Live:
+        """The way for other threads to reach the run."""
+        return self._frame.world.inbox
+
+    def evaluate(self, code: str, name: str = "<code>", /, **variables: object) -> Any:
+        """The value of Musikla code, run now as a key action written here would be. It also sees the `variables`."""
+        from .prompt import evaluate
+
+        return evaluate(self, Source(name, code), variables)
+
+    def complete(self, before_cursor: str) -> list[str]:
+        """What the name at the end of some code could be, if the code were written here. Nothing is run."""
+        from .prompt import complete
+
+        return complete(self, before_cursor)
 
     def error(self, message: str, hint: str | None = None) -> MusiklaError:
         """An error that points at this call, even when it is raised later by lazy music."""
@@ -77,15 +97,17 @@ class Context:
         fork.scope, fork.voice, fork.time = self._moment
         return fork
 
+    @staticmethod
+    def _wanted(function: Callable[..., Any], offered: int) -> int:
+        """How many arguments a function takes. A Python function's optional ones are not meant for an index."""
+        if isinstance(function, Function):
+            return min(len(function.definition.names), offered)
+        try:
+            parameters = signature(function).parameters.values()
+        except (TypeError, ValueError):
+            return 1
+        needed = [p for p in parameters if p.default is Parameter.empty and p.kind <= Parameter.POSITIONAL_OR_KEYWORD]
+        return min(len(needed) or bool(parameters), offered)
+
     def __repr__(self) -> str:
         return f"<context at {self._place}>"
-
-
-def _wanted(function: Callable[..., Any], offered: int) -> int:
-    """How many arguments a Python function needs. Its optional ones are not meant for an index."""
-    try:
-        parameters = signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return 1
-    needed = [p for p in parameters if p.default is Parameter.empty and p.kind <= Parameter.POSITIONAL_OR_KEYWORD]
-    return min(len(needed) or bool(parameters), offered)

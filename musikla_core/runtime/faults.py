@@ -1,9 +1,8 @@
 """Turns whatever Python raises into an error with a place."""
 
-import re
 from traceback import walk_tb
 
-from ..music.errors import MusiklaError, Origin, Place, Source, blame
+from ..music.errors import MusiklaError, Origin, Place, blame, line_place
 from ..text import reason
 
 #: The name under which Python code from a Musikla file can find that file.
@@ -44,8 +43,3 @@ def _python_place(error: Exception) -> Place | None:
         if source and frame.f_code.co_filename == source.name and frame.f_code.co_name != "<expression>":
             return line_place(source, line)
     return None
-
-
-def line_place(source: Source, line: int) -> Place:
-    lines = list(re.finditer(r"^[^\S\n]*(.*)$", source.text, re.MULTILINE))
-    return Place(source, *lines[min(line, len(lines)) - 1].span(1))

@@ -75,7 +75,10 @@ class Frame:
             frame.modify(changes)
             frame = frame.caller
         frame.modify(changes)
-        frame.lasting = {**(frame.lasting or {}), **changes}
+        frame.keep(changes)
+
+    def keep(self, changes: Changes) -> None:
+        self.lasting = {**(self.lasting or {}), **changes}
 
     def calls(self) -> list[Place]:
         sites = []

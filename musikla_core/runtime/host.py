@@ -23,6 +23,12 @@ class Unevaluated(Code):
     """As an annotation: the argument is wanted as code, like an `expr` parameter's."""
 
 
+class Hosted:
+    """An object whose methods are called like library functions. Errors call it by its `noun`."""
+
+    __slots__ = ()
+
+
 _WRONG = object()
 
 
@@ -52,17 +58,23 @@ _KINDS: dict[Any, tuple[str, Callable[[Any], Any]]] = {
 }
 
 
+def _kind(annotation: Any) -> tuple[str, Callable[[Any], Any]] | None:
+    noun = getattr(annotation, "noun", None)
+    return (noun, _instance(annotation)) if isinstance(noun, str) else _KINDS.get(annotation)
+
+
 class _Parameter(NamedTuple):
     name: str
     kinds: tuple[Any, ...]
 
     def fitted(self, value: object, title: str, frame: Frame, place: Place) -> Any:
-        if value.__class__ in self.kinds or not all(kind in _KINDS for kind in self.kinds):
+        checks = {kind: check for kind in self.kinds if (check := _kind(kind))}
+        if value.__class__ in self.kinds or not all(kind in checks for kind in self.kinds):
             return value
-        for kind in self.kinds:
-            if (fitted := _KINDS[kind][1](value)) is not _WRONG:
+        for kind, (_, fit) in checks.items():
+            if (fitted := fit(value)) is not _WRONG:
                 return Context(frame, place).path(fitted) if kind is Path else fitted
-        nouns = list(dict.fromkeys(_KINDS[kind][0] for kind in self.kinds if kind is not NoneType))
+        nouns = list(dict.fromkeys(noun for kind, (noun, _) in checks.items() if kind is not NoneType))
         wanted = " or ".join(noun for noun in nouns if noun != "a whole number" or "a number" not in nouns)
         raise frame.error(f"{title} needs {wanted} for ${self.name}, not {describe(value)}", place)
 
@@ -70,7 +82,7 @@ class _Parameter(NamedTuple):
         node, run = argument.node, argument.run
         if Unevaluated in self.kinds:
             return lambda frame: Unevaluated(node, run, frame.scope)
-        if not all(kind in _KINDS for kind in self.kinds):
+        if not all(map(_kind, self.kinds)):
             return run
         kinds, place = frozenset(self.kinds), node.place
 
@@ -159,7 +171,7 @@ class HostFunction:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        return getattr(self.function, name)
+        return offered(f"{self._title[:-2]}::{name}", getattr(self.function, name), *self._home)
 
     def __repr__(self) -> str:
         return f"<function {self._title[:-2]}>"

@@ -61,14 +61,14 @@ def _public(event: Event, name: str, names: list[str]) -> Any:
 def get_member(owner: Any, name: str, library: Scope) -> Any:
     value = find_member(owner, name, library)
     if value is MISSING:
-        hint = nearest(name, _member_names(owner, library))
+        hint = nearest(name, member_names(owner, library))
         if isinstance(owner, Event) and name in ("pitch", "velocity"):
             hint = 'check first that $event::type == "note"'
         raise MusiklaError(f"{describe(owner)} has no member called {name}", hint=hint)
     return value
 
 
-def _member_names(owner: object, library: Scope) -> Iterator[str]:
+def member_names(owner: object, library: Scope) -> Iterator[str]:
     if isinstance(owner, Event):
         yield from (*_EVENT_TIMES, *_event_members(owner))
     if isinstance(owner, Music | Event):

@@ -19,11 +19,11 @@ from .values import playable
 from .world import World
 
 
-def compile_program(program: tree.Program, silent: bool = False) -> Run:
-    """With `silent` the statements run to their end, and their music is thrown away."""
+def compile_program(program: tree.Program, silent: bool = False, then_more: bool = False) -> Run:
+    """With `silent` the statements run to their end and play nothing. With `then_more` the frame is used again."""
     try:
         parts = [compile_node(each, False).run for each in program.statements] if silent else []
-        body = _silently(parts) if silent else compile_node(program, True).run
+        body = _silently(parts) if silent else compile_node(program, not then_more).run
     except RecursionError:
         raise MusiklaError(
             "this program is nested too deeply", program.place._replace(end=program.place.start)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from types import CodeType
 from typing import Any
 
-from ..music.errors import MusiklaError, Place
-from .faults import SOURCE, line_place, located
+from ..music.errors import MusiklaError, Place, line_place
+from .faults import SOURCE, located
 from .frame import Frame
 from .scope import Scope
 

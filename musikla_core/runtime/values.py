@@ -95,6 +95,8 @@ def describe(value: object) -> str:
         return str(value).lower()
     if isinstance(value, Event):
         return f"a {value.type}"
+    if isinstance(own := getattr(type(value), "noun", None), str):
+        return own
     for kinds, noun in _NOUNS:
         if isinstance(value, kinds):
             return noun

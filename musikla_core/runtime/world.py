@@ -4,6 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from random import Random
 
+from ..live.inbox import Inbox
+from ..live.stage import Stage
 from ..music.errors import MusiklaError, Place, Source
 from ..music.voice import Voice
 from ..plugins.registry import Registry
@@ -13,13 +15,23 @@ from .scope import ClosedScope, Scope
 
 class World:
     def __init__(
-        self, registry: Registry, settings: Settings, warn: Callable[[MusiklaError], None], seed: int | None = None
+        self,
+        registry: Registry,
+        settings: Settings,
+        warn: Callable[[MusiklaError], None],
+        seed: int | None = None,
+        inbox: Inbox | None = None,
     ) -> None:
+        """A program that is reloaded gets a new world, with the `inbox` and the stage of the old one."""
+        self.inbox = inbox or Inbox(Stage(warn), registry, settings, warn)
+        self.stage = self.inbox.stage
         self.registry = registry
         self.settings = settings
         self.warn = warn
         self.random = Random(seed)
         self.voice = Voice(compat=settings.compat)
+        #: What the plugins offer, which no program can change.
+        self.offered: dict[str, object] = {}
         #: The names that every file sees.
         self.library: Scope = ClosedScope.inside(None)
         #: Each imported file's variables; None while it is still running. The order is that of the imports.
@@ -28,8 +40,7 @@ class World:
         self.folders: dict[Source, Path] = {}
         #: The names made by each source's `@python` block.
         self.python: dict[Source, dict[str, object]] = {}
-        #: Every file that has been read, so that no output overwrites one.
-        self.inputs: set[Path] = set()
+        self.inputs = self.inbox.inputs
         #: Whether the program has printed or saved anything.
         self.has_spoken = False
 

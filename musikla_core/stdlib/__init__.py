@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
-from . import clock, code, files, general, music, voices
+from . import buffers, clock, code, files, general, grids, keyboards, music, voices
 from .writers import EventLog, SourceFile
 
 
 @hook
 def musikla_functions() -> Mapping[str, object]:
-    return general.NAMES | code.NAMES | music.NAMES | voices.NAMES | clock.NAMES | files.NAMES
+    modules = (general, code, music, voices, clock, files, grids, keyboards, buffers)
+    return {name: value for module in modules for name, value in module.NAMES.items()}
 
 
 @hook

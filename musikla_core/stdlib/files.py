@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from ..music.algebra import Music
-from ..music.errors import MusiklaError, TooLongError, nearest
+from ..music.errors import MusiklaError, nearest
 from ..playback.player import Player
 from ..playback.requests import Request, find_format, read_options
-from ..plugins.catalogue import install_hint
+from ..plugins.catalogue import DATA_EXTENSIONS, install_hint
 from ..plugins.offers import Reader
 from ..plugins.registry import Registry
 from ..runtime.context import Context
@@ -25,7 +25,7 @@ def find_reader(registry: Registry, path: Path) -> Reader | None:
     """The plugin that reads this kind of file. None means that nobody claims it."""
     extension = path.suffix.lower()
     reader: Reader | None = registry.named("input extension").get(extension)
-    if reader is None and extension in (".mid", ".midi", ".kar", ".rmi"):
+    if reader is None and extension in DATA_EXTENSIONS:
         raise MusiklaError(f"there is no reader for {extension} files", hint=install_hint(extension, registry))
     return reader
 
@@ -86,11 +86,7 @@ def save(context: Context, music: Music, *targets: object) -> None:
     player = Player(world.settings, world.warn, failures.append, inputs=list(world.modules))
     for request in requests:
         player.add(request)
-    try:
-        player.play(lambda: music)
-    except TooLongError as error:
-        error.hint = "save a part of it, with slice(music; start, end)"
-        raise
+    player.play(lambda: music, limit_hint="save a part of it, with slice(music; start, end)")
     world.has_spoken = True
     for failure in failures[1:]:
         context.warn(failure.message, failure.hint)

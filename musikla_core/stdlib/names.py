@@ -1,13 +1,17 @@
 """Collects a module's functions under their Musikla names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 Offered = TypeVar("Offered", bound=Callable[..., Any])
 
 
 class Names(dict[str, object]):
+    def __init__(self, values: Mapping[str, object] | None = None, prefix: str = "") -> None:
+        super().__init__(values or {})
+        self._prefix = prefix
+
     def add(self, function: Offered) -> Offered:
         """A closing underscore is dropped, so that `len_` need not hide Python's `len`."""
-        self[function.__name__.removesuffix("_")] = function
+        self[self._prefix + function.__name__.removesuffix("_")] = function
         return function

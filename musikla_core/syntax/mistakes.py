@@ -43,11 +43,19 @@ def stray(source: Source, start: int) -> MusiklaError:
         decimal = char.isdigit() and text[at - 1] == "."
         hint = "write a length as a fraction, such as C3/2" if decimal else "notes are A to G, and r is a rest"
         return MusiklaError(f"`{char}` cannot be part of a note", Place(source, at, at + 1), hint)
-    char, place = text[start], Place(source, start, start + 1)
+    char = text[start]
     if char in "'\"":
-        return MusiklaError("this string is never closed", place, f"end it with {char}")
+        return MusiklaError("this string is never closed", Place(source, start, start + 1), f"end it with {char}")
+    return strange(source, start, _HINTS.get(char))
+
+
+def strange(source: Source, at: int, hint: str | None) -> MusiklaError:
+    """A character with no meaning here. One that was probably pasted gets a hint of its own."""
+    char, place = source.text[at], Place(source, at, at + 1)
+    if char == "\n":
+        return MusiklaError("the line ends too soon", place, hint)
     if char.isascii() and char not in _LOOK_ALIKES and char.isprintable():
-        return MusiklaError(f"unexpected `{char}`", place, _HINTS.get(char))
+        return MusiklaError(f"unexpected `{char}`", place, hint)
     name = unicodedata.name(char, "").lower() or "a control character"
     shown = f"{char} " if char.isprintable() else ""
     hint = f"type {_LOOK_ALIKES[char]} instead" if char in _LOOK_ALIKES else "delete it, or put it in a string"

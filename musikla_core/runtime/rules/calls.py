@@ -1,5 +1,6 @@
 """Making functions, and calling them."""
 
+from types import MethodType
 from typing import Any
 
 from ...music.algebra import Music
@@ -10,7 +11,7 @@ from ..compiled import Compiled, compile_node, made_of, operand, stored
 from ..faults import located
 from ..frame import Frame, Run
 from ..functions import Definition, Function, Plan
-from ..host import HostFunction
+from ..host import Hosted, HostFunction
 from ..lookup import find_function
 from ..members import get_member, method
 from ..values import Object, describe
@@ -81,6 +82,11 @@ def _method_call(evaluate: Run, callee: tree.Member, site: Site) -> Run:
                 member = get_member(owner, name, frame.world.library)
             except MusiklaError as error:
                 raise located(error, (callee.name.place, frame)) from None
+            if isinstance(owner, Hosted):
+                if isinstance(member, MethodType):
+                    member = HostFunction(name, member, frame, site.place)
+                elif not callable(member) and not site.arguments:
+                    return member  # is_closed and is_closed() are the same
             if isinstance(owner, Object) and not callable(member):
                 member = getattr(owner, name, member)  # a field called `items` does not hide items()
             return _planned(member, site)[1](member, frame)

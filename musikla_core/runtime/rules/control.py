@@ -112,12 +112,3 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled) -> Compiled
         return None
 
     return Compiled(lambda frame: go_on(frame, turns(frame)), True, True, True, body.returns)
-
-
-@compile_node.register
-def _keyboard(node: tree.Keyboard, last: bool) -> Compiled:
-    def run(frame: Frame) -> None:
-        place = node.place._replace(end=node.place.start + len("@keyboard"))
-        raise frame.error("this version of Musikla can read keyboards but cannot play them", place)
-
-    return Compiled(run, acts=True)

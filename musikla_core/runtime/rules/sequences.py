@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from ...live.keys import Bindings
 from ...music.algebra import SILENCE, Music, series, together
 from ...music.errors import MusiklaError
 from ...music.voice import NamedVoice, Voice
@@ -87,6 +88,8 @@ def _only_music(compiled: Compiled, node: Node, previous: Node | None, role: str
             return value
         if music := playable(value):
             return music
+        if isinstance(value, Bindings):  # a keyboard plays by itself
+            return None
         message = f"{describe(value)} cannot {role}: only music can"
         raise frame.error(message, node.place, _why_no_music(value, node, previous))
 

@@ -1,0 +1,87 @@
+"""Keys, and what a keyboard binds to them."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+from ..music.algebra import Music
+from ..music.errors import MusiklaError, nearest
+from ..music.grids import Grid
+from ..plugins.catalogue import install_hint
+from ..plugins.offers import KeyKind
+from ..plugins.registry import Registry
+
+
+class KeyName(str):
+    """One key, or with `is_any` every key of a kind. Programs can treat it as its text."""
+
+    kind: str
+    key: Hashable
+    is_any: bool
+
+    @staticmethod
+    def of(kind: KeyKind, key: Hashable) -> "KeyName":
+        name = KeyName(kind.text(key))
+        name.kind, name.key, name.is_any = kind.name, key, False
+        return name
+
+    @staticmethod
+    def any(kind: KeyKind) -> "KeyName":
+        name = KeyName(kind.name)
+        name.kind, name.key, name.is_any = kind.name, None, True
+        return name
+
+    @property
+    def slot(self) -> "Slot":
+        return self.kind, None if self.is_any else str(self)
+
+
+#: What tells keys apart: the kind, and the text or None for every key.
+Slot = tuple[str, str | None]
+
+
+def find_kind(registry: Registry, name: str) -> KeyKind:
+    kinds: dict[str, KeyKind] = registry.named("key kind")
+    if name not in kinds:
+        hint = install_hint(f"keyboard\\{name}", registry) or nearest(name, kinds)
+        raise MusiklaError(f"there is no kind of key called {name}", hint=hint)
+    return kinds[name]
+
+
+def parse_key(kind: KeyKind, text: str) -> KeyName:
+    try:
+        return KeyName.of(kind, kind.parse(text))
+    except ValueError as error:
+        raise MusiklaError(f"{text!r} is not a {kind.name}: {error}") from error
+
+
+class Press(NamedTuple):
+    key: KeyName
+    parameters: Mapping[str, Any]
+
+
+class Binding(NamedTuple):
+    key: KeyName
+    action: Callable[[Press], Music | None]
+    flags: frozenset[str]
+    #: The keyboard that it was declared in, and each that it has been carried into since.
+    keyboards: tuple["Bindings", ...] = ()
+    grid: tuple[Grid, str] | None = None
+
+
+class Bindings:
+    """A keyboard as the stage sees it."""
+
+    def __init__(self) -> None:
+        self._bindings: dict[Slot, Binding] = {}
+        self._kinds: set[str] = set()
+
+    def _bind(self, binding: Binding) -> None:
+        self._bindings[binding.key.slot] = binding._replace(keyboards=(*binding.keyboards, self))
+        self._kinds.add(binding.key.kind)
+
+    def _carries(self, binding: Binding) -> bool:
+        found = self._find(binding.key)
+        return found is not None and binding.keyboards[-1] in found.keyboards
+
+    def _find(self, key: KeyName) -> Binding | None:
+        return self._bindings.get(key.slot) or self._bindings.get((key.kind, None))

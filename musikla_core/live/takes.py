@@ -1,0 +1,153 @@
+"""Takes: key events as CSV, one a row, written `ms,press|release,Kind,key,parameters`."""
+
+import csv
+import json
+import re
+import shlex
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+from ..music.errors import MusiklaError, Place, Source
+from ..music.time import MAX_HOURS, MAX_TICKS, Exact, from_milliseconds, to_milliseconds
+from ..plugins.offers import KeyKind
+from ..plugins.registry import Registry
+from ..text import read_source, reason
+from .hands import Hand
+from .keys import KeyName, Press, Slot, find_kind, parse_key
+from .stage import Stage
+
+_TIME = re.compile(r"\d{1,20}([.,]\d{1,20})?")
+_FORM = "a row is ms,press|release,Kind,key,parameters, such as 125,press,KeyStroke,a,"
+
+
+class Stroke(NamedTuple):
+    time: Exact
+    pressed: bool
+    kind: KeyKind
+    key: KeyName
+    parameters: Mapping[str, Any]
+
+
+def read_take(path: Path, registry: Registry) -> list[Stroke]:
+    source = read_source(path)
+    strokes = []
+    for number, (cells, place) in enumerate(_rows(source)):
+        if not number and not any(cell.lower() in ("press", "release") or _TIME.fullmatch(cell) for cell in cells):
+            continue  # a header
+        try:
+            strokes.append(_stroke(cells, registry))
+        except MusiklaError as error:
+            error.place = place
+            raise
+    return sorted(strokes, key=lambda stroke: stroke.time)
+
+
+def _rows(source: Source) -> Iterator[tuple[list[str], Place]]:
+    # Whatever follows the action separates the cells: a spreadsheet may have used semicolons or tabs.
+    found = re.search(r"""(?i)\b(?:press|release)"?[ \xa0]*([,;\t])""", source.text)
+    for line in re.finditer(r"(?m)^(?!sep=.$).*\S.*$", source.text):
+        place = Place(source, *line.span())
+        try:
+            (cells,) = csv.reader(
+                [line[0].replace("\xa0", " ")], delimiter=found[1] if found else ",", skipinitialspace=True
+            )
+        except csv.Error:
+            raise MusiklaError("this row cannot be read", place, _FORM) from None
+        if any(cells := [cell.strip() for cell in cells]):
+            yield cells, place
+
+
+def _stroke(cells: list[str], registry: Registry) -> Stroke:
+    time, action, name, key, parameters = [*cells, "", "", "", ""][:5]
+    if not _TIME.fullmatch(time):
+        raise MusiklaError(f"{time[:30]!r} is not a time in milliseconds", hint=_FORM)
+    ticks = from_milliseconds(Fraction(time.replace(",", ".")))
+    if ticks > MAX_TICKS:
+        raise MusiklaError(f"a take lasts {MAX_HOURS} hours at most")
+    if action.lower() not in ("press", "release"):
+        raise MusiklaError(f"a key can press or release, but not {action[:30]!r}", hint=_FORM)
+    if not name:
+        raise MusiklaError("this row names no key", hint=_FORM)
+    if not key and name not in registry.named("key kind") and not re.fullmatch("([A-Z][a-z]+){2,}", name):
+        name, key = "KeyStroke", name  # the older form
+    kind = find_kind(registry, name)
+    return Stroke(ticks, action.lower() == "press", kind, parse_key(kind, key), _parameters(parameters, kind))
+
+
+def _parameters(text: str, kind: KeyKind) -> dict[str, Any]:
+    try:
+        if text.startswith("{"):
+            return dict(json.loads(text))
+        pairs = [word.split("=", 1) for word in shlex.split(text)]
+        names = list(kind.parameters)
+        return {pair[0] if len(pair) > 1 else names[at]: _value(pair[-1]) for at, pair in enumerate(pairs)}
+    except (ValueError, IndexError, RecursionError):
+        raise MusiklaError("these parameters cannot be read", hint="write them as name=value name=value") from None
+
+
+def _value(text: str) -> Any:
+    with suppress(ValueError):
+        return json.loads(text)
+    return text
+
+
+def _text(value: object) -> str:
+    plain = isinstance(value, str) and _value(value) == value
+    return shlex.quote(str(value) if plain else json.dumps(value, default=str))
+
+
+def replay(stage: Stage, strokes: Sequence[Stroke], start: Exact, then: Callable[[], None] | None = None) -> None:
+    """Put a take on the stage's agenda. Keys that it leaves down come up at its end."""
+    hand = Hand(stage)
+    for time, pressed, kind, key, parameters in strokes:
+        stage.at(start + time, partial(hand.strike, kind, [key], pressed, parameters))
+    for last in filter(None, (hand.lift_all, then)):
+        stage.at(start + (strokes[-1].time if strokes else 0), last)
+
+
+class Recorder:
+    """Writes a take as it happens. A file that is in the way is kept, under a numbered name."""
+
+    def __init__(self, path: Path, start: Exact, complain: Callable[[MusiklaError], None]) -> None:
+        self.path = path
+        self._start = start
+        self._complain = complain
+        self._file: TextIO | None = None
+        self._down: set[Slot] = set()
+        self._broken = False
+
+    def write(self, time: Exact, press: Press, pressed: bool) -> None:
+        key = press.key
+        if self._broken or not (pressed or key.slot in self._down):
+            return
+        (self._down.add if pressed else self._down.discard)(key.slot)
+        parameters = " ".join(f"{name}={_text(value)}" for name, value in press.parameters.items())
+        milliseconds = round(to_milliseconds(max(time - self._start, 0)))
+        try:
+            file = self._file = self._file or self._open()
+            row = [milliseconds, "press" if pressed else "release", key.kind, key, parameters]
+            # A semicolon as a key would pass for a separator in a spreadsheet.
+            csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL if ";" in key else csv.QUOTE_MINIMAL).writerow(
+                row
+            )
+            file.flush()
+        except OSError as error:
+            self._broken = True
+            self._complain(MusiklaError(f"cannot record to {self.path}: {reason(error)}"))
+
+    def _open(self) -> TextIO:
+        path = self.path
+        if path.is_file() and path.stat().st_size:
+            names = (path.with_stem(f"{path.stem}-{number}") for number in count(1))
+            path.rename(next(name for name in names if not name.exists()))
+        return path.open("w", encoding="utf-8", newline="")
+
+    def close(self) -> None:
+        if self._file:
+            with suppress(OSError):  # every row was flushed, or its failure reported
+                self._file.close()

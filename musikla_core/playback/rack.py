@@ -1,0 +1,111 @@
+"""The outputs of one run. One that fails is reported, and the others go on."""
+
+from collections.abc import Callable, Collection, Sequence
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+from ..live.clock import Clock
+from ..live.scheduler import Scheduler
+from ..music.errors import MusiklaError
+from ..music.events import Event
+from ..music.time import TICKS, Exact
+from ..plugins.outputs import LiveOutput
+from ..settings import Settings
+from .connection import Connection, explained
+from .requests import Request
+
+
+class Rack:
+    def __init__(
+        self,
+        settings: Settings,
+        warn: Callable[[MusiklaError], None],
+        fail: Callable[[MusiklaError], None],
+        inputs: Collection[Path],
+        clock: Clock,
+    ) -> None:
+        """`fail` hears of each output that breaks. Files among the `inputs` are never overwritten."""
+        self._open = partial(Connection, settings=settings, warn=warn, inputs=inputs)
+        self._fail = fail
+        self._connections: dict[Connection, Request] = {}
+        self._broken: set[Connection] = set()
+        self.clock = clock
+        self.scheduler = Scheduler(clock)
+        #: How many of the outputs follow the clock.
+        self.live = 0
+        #: Events on their way to the other outputs.
+        self.batch: list[Event] = []
+        #: Chooses an output once there is something to play, so that a program which only prints needs no device.
+        self.on_demand: Callable[[], Request] | None = None
+
+    @property
+    def has_outputs(self) -> bool:
+        return len(self._connections) > len(self._broken)
+
+    @property
+    def has_listeners(self) -> bool:
+        return self.has_outputs or bool(self.on_demand)
+
+    @property
+    def names(self) -> Sequence[str]:
+        return [connection.name for connection in self._connections]
+
+    def add(self, request: Request) -> None:
+        """Open an output. It gets the events from here on."""
+        if request in self._connections.values():
+            return  # a program that is reloaded asks again
+        self.flush()
+        try:
+            connection = self._open(request)
+        except Exception as error:
+            self._fail(explained(request, error))
+            return
+        self._connections[connection] = request
+        if isinstance(connection.output, LiveOutput):
+            self.live += 1
+            self.scheduler.connect(connection.output, partial(self._drop, connection))
+
+    def demand(self) -> None:
+        choose, self.on_demand = self.on_demand, None
+        try:
+            if choose:
+                self.add(choose())
+        except MusiklaError as error:
+            self._fail(error)
+
+    def flush(self) -> None:
+        events = self.batch.copy()
+        self.batch.clear()
+        for connection in self._connections if events else ():
+            if not connection.live and connection not in self._broken:
+                try:
+                    connection.output.send_all(events)
+                except Exception as error:
+                    self._drop(connection, error)
+
+    def finish(self, end: Exact, live_too: bool) -> None:
+        self.flush()
+        # Files first: a live output may wait for its sound to die away, and be interrupted while it does.
+        for connection in sorted(self._connections, key=lambda connection: connection.live):
+            if connection not in self._broken and (live_too or not connection.live):
+                try:
+                    connection.finish(Fraction(end, TICKS))
+                except Exception as error:
+                    self._drop(connection, error)
+
+    def close(self) -> None:
+        self.scheduler.stop()
+        for connection, request in self._connections.items():
+            try:
+                connection.close()
+            except Exception as error:
+                if connection not in self._broken:
+                    self._fail(explained(request, error))
+
+    def _drop(self, connection: Connection, error: Exception) -> None:
+        self._broken.add(connection)
+        self.live -= connection.live
+        # A reader that closes the pipe, as `head` does, has simply had enough.
+        if not (isinstance(error, BrokenPipeError) and connection.name == "-"):
+            self._fail(explained(self._connections[connection], error))

@@ -1,0 +1,63 @@
+"""`@keyboard`. Its body is ordinary code in which each binding is a statement."""
+
+from typing import Any
+
+from ...live.keys import find_kind
+from ...music.errors import MusiklaError, nearest
+from ...syntax import tree
+from ..compiled import Compiled, as_value, compile_node, operand
+from ..faults import located
+from ..frame import Frame
+from ..keyboards import Action, Keyboard, key_for
+from ..scope import ViewScope
+
+# No program can write this name, so the bindings inside find their keyboard and nothing else does.
+_BUILDING = "@keyboard"
+
+
+@compile_node.register
+def _keyboard(node: tree.Keyboard, last: bool) -> Compiled:
+    prefix = as_value(node.prefix).run if node.prefix else None
+    body = as_value(node.body).run
+
+    def run(frame: Frame) -> Keyboard:
+        keyboard = Keyboard(frame.world)
+        keyboard._flags += node.flags
+        inside = frame.fork()
+        inside.scope = ViewScope.inside(frame.scope)
+        inside.scope[_BUILDING] = keyboard, prefix
+        try:
+            if body(inside) is not None and inside.played:
+                raise frame.error("music inside a keyboard needs a key", node.body.place, "as in a: C")
+        except BaseException:
+            keyboard.close()
+            raise
+        keyboard._flags.clear()
+        return keyboard
+
+    return Compiled(run, acts=True, lingers=True)
+
+
+@compile_node.register
+def _binding(node: tree.Binding, last: bool) -> Compiled:
+    written = node.key
+    find_key: Any = (lambda frame: "+".join(written)) if isinstance(written, list) else operand(written).run
+    action = as_value(node.action).run
+    names = [parameter.name for parameter in node.parameters]
+    place = node.place._replace(end=node.action.place.start)
+    place = place._replace(end=place.start + len(place.text.rstrip(": \t\n")))
+
+    def run(frame: Frame) -> None:
+        keyboard, prefix = frame.scope[_BUILDING]
+        try:
+            key = key_for(find_key(frame), frame.world)
+            offered = [*find_kind(frame.world.registry, key.kind).parameters, "key"]
+            for name, _, where in node.parameters:
+                if name not in offered:
+                    hint = nearest(name, offered, "$") or f"it has ${', $'.join(offered)}"
+                    raise frame.error(f"a {key.kind} has no parameter ${name}", where, hint)
+            keyboard._add(key, Action(frame.fork(), node.action.place, action, prefix, names), node.flags)
+        except MusiklaError as error:
+            raise located(error, (place, frame)) from error.__cause__
+
+    return Compiled(run, acts=True, lingers=True)

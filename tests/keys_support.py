@@ -1,0 +1,79 @@
+"""Kinds of key with no device behind them, and a way to play them."""
+
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+from support import compact, write
+
+from musikla_core import KeyKind, KeySource, Note, Output, OutputFormat, Settings, Source, hook
+from musikla_core.interpreter import Interpreter, load_plugins
+from musikla_core.live import takes
+from musikla_core.playback.player import Player
+from musikla_core.playback.requests import Request
+from musikla_core.plugins.registry import Plugin
+
+KINDS = [
+    KeyKind("KeyStroke", "", str),
+    KeyKind("PianoKey", "", int, parameters={"vel": 100}),
+    KeyKind("Wheel", "", lambda text: "", parameters={"dx": 0, "dy": 0}, one_shot=True),
+]
+
+
+def rows(take):
+    """`+a@0 -a@500` is a pressed at 0 ms and let go at 500; `a@0` is a tap. Anything with a comma is a row."""
+    for word in take.split():
+        if "," in word:
+            yield word
+            continue
+        key, time = word.lstrip("+-").rsplit("@", 1)
+        if word[0] != "-":
+            yield f"{time},press,{key}"
+        if word[0] != "+":
+            yield f"{int(time) + 10 * (word[0] != '-')},release,{key}"
+
+
+class Rig:
+    """An interpreter and a player, whose one output keeps what it is sent."""
+
+    def __init__(self, source=None, clock=None, **settings):
+        self.events, self.errors, self.warnings, self.duration = [], [], [], None
+        registry = load_plugins(self.warnings.append, installed=False)
+        sources = [KeySource("script", "", contextmanager(source), kinds=("KeyStroke",))] if source else []
+        plugin = SimpleNamespace(musikla_key_kinds=hook(lambda: KINDS), musikla_inputs=hook(lambda: sources))
+        registry.add(Plugin("keys"), lambda: plugin)
+        self.interpreter = Interpreter(registry, Settings(**settings), self.warnings.append)
+        self.world = self.interpreter.world
+        self.world.stage.complain = self.errors.append
+        self.player = Player(Settings(), self.warnings.append, self.errors.append, clock=clock, inbox=self.world.inbox)
+        rig = self
+
+        class Keeper(Output):
+            def send(self, event):
+                rig.events.append(event)
+
+            def finish(self, duration):
+                rig.duration = duration
+
+        self.player.add(Request(OutputFormat("keeper", "", Keeper), "", {}))
+
+    def play(self, code, take=None, until=None):
+        if take is not None:
+            stage = self.world.stage
+            stage.take = write("replayed.csv", "\n".join(rows(take)))
+            takes.replay(stage, takes.read_take(stage.take, self.world.registry), 0, stage.wind_down)
+            self.player.session.is_replay = True
+        self.player.play(self.interpreter.load(Source("main.mkl", "L/4; " + code), Path("main.mkl")), until)
+        assert [event.time for event in self.events] == sorted(event.time for event in self.events)
+        return self.heard
+
+    @property
+    def heard(self):
+        return compact(event for event in self.events if isinstance(event, Note))
+
+
+def played(code, take):
+    rig = Rig()
+    heard = rig.play(code, take)
+    assert not rig.errors and not rig.warnings
+    return heard

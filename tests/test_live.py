@@ -1,0 +1,226 @@
+"""Keys that come from another thread, and programs that change while they play."""
+
+import json
+import signal
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from keys_support import Rig
+from support import MUSIKLA, musikla, write
+
+from musikla_core import KeyEvent, LiveOutput, MusiklaError, Note, OutputFormat
+from musikla_core.live.clock import VirtualClock
+from musikla_core.music.time import from_seconds
+from musikla_core.playback.requests import Request
+
+
+class Scripted(VirtualClock):
+    """A virtual clock on which something happens at set times, as a person's keys would."""
+
+    def __init__(self, script):
+        super().__init__()
+        self.script, self.live = sorted(script.items()), None
+
+    def wait_until(self, seconds, alarm=None):
+        if alarm and not alarm.is_set() and self.script and self.script[0][0] <= seconds:
+            moment, happening = self.script.pop(0)
+            super().wait_until(moment + 1e-9)
+            self.live.send(happening) if isinstance(happening, KeyEvent) else happening(self.live)
+        else:
+            super().wait_until(seconds, alarm)
+
+
+def down(key, **more):
+    return KeyEvent("KeyStroke", key, **more)
+
+
+def up(key):
+    return KeyEvent("KeyStroke", key, pressed=False)
+
+
+def interrupt(live):
+    raise KeyboardInterrupt
+
+
+def concert(script):
+    clock = Scripted(script)
+    log = []
+
+    def source(live):
+        clock.live = live
+        try:
+            yield
+        finally:
+            log.append("deaf")
+
+    class Speaker(LiveOutput):
+        def send(self, event):
+            if isinstance(event, Note):
+                log.append(f"+{event.pitch}@{round(clock.now(), 3):g}")
+
+        def release(self, event):
+            log.append(f"-{event.pitch}@{round(clock.now(), 3):g}")
+
+    rig = Rig(source, clock)
+    rig.player.add(Request(OutputFormat("speaker", "", Speaker), "", {}))
+    return rig, log
+
+
+def test_keys_sound_at_once_and_ctrl_c_saves_the_take():
+    rig, log = concert({0.5: down("a"), 1.25: up("a"), 1.5: down("a"), 2.5: interrupt})
+    with pytest.raises(KeyboardInterrupt):
+        rig.play("@keyboard hold extend { a: C }; G2 * true")
+    assert " ".join(log) == "+67@0 +60@0.5 -60@1.25 +60@1.5 -67@2 +67@2 -67@2.5 -60@2.5 deaf"
+    assert (rig.heard, rig.duration) == ("67+2 60@1/2+3/4 60@3/2 67@2+1/2", 2.5)
+
+
+def test_a_note_that_a_grid_moves_back_sounds_now_and_is_recorded_on_the_grid():
+    rig, log = concert({1.25: down("a"), 1.3: down("s"), 2.75: down("d")})
+    rig.play(
+        "@keyboard { a: C; d: E }::with_grid(Grid(1)); @keyboard { s: D/8 }::with_grid(Grid(1), 'start')",
+        until=from_seconds(5),
+    )
+    assert " ".join(log) == "+60@1.25 +62@1.3 -62@1.425 -60@2 +64@3 -64@4 deaf"
+    assert rig.heard == "60@1 62@1+1/8 64@3"
+
+
+def test_the_run_ends_when_the_last_keyboard_closes():
+    rig, log = concert({1: down("a"), 1.5: down("q")})
+    rig.play("$k = @keyboard { a: C; q: $k::close() }")
+    assert (log, rig.duration) == (["+60@1", "-60@2", "deaf"], 2)
+
+
+def test_a_key_is_known_by_its_other_names():
+    rig, _ = concert({1: down("a", aliases=["<38>"]), 2: up("a"), 3: lambda live: live.end()})
+    assert rig.play("@keyboard hold extend { [38]: C }") == "60@1"
+
+
+def test_an_error_in_the_program_does_not_lose_what_was_played():
+    rig, _ = concert({0.5: down("a")})
+    with pytest.raises(MusiklaError, match="oops"):
+        rig.play("@keyboard hold extend { a: C }; r2; $oops")
+    assert (rig.heard, rig.duration) == ("60@1/2+3/2", 2)
+
+
+def test_typed_code_runs_on_the_evaluation_thread_and_plays():
+    threads, views = [], []
+
+    def typed(code):
+        def work():
+            threads.append(threading.current_thread())
+            return rig.world.library["sys\\args"][0].evaluate(code, "<typed>", step=2)
+
+        def from_elsewhere(live):
+            thread = threading.Thread(target=live.later, args=(work,))
+            thread.start()
+            thread.join()
+
+        return from_elsewhere
+
+    script = {
+        1: typed("V50; $n = $step; setinstrument(5)"),
+        2: typed("$missing"),
+        3: typed("(C + $n) * true"),
+        3.5: down("a"),
+        3.75: lambda live: views.append(live.view()),
+        4.25: lambda live: live.hush(),
+        6: lambda live: live.end(),
+    }
+    rig, _ = concert(script)
+    heard = rig.play("$sys\\args::append(getctx()); @keyboard { a: G + $n; s: C }; keyboard\\bufslot()")
+    assert heard == "62@3v50i5 69@7/2+3/4i5 62@4+1/4v50i5"
+    assert set(threads) == {threading.current_thread()} and str(rig.errors[0]).startswith("<typed>:1:1")
+    assert [key for _, key, sounding in views[0].keys if sounding] == ["a"] and views[0].buffers == [("p", "empty")]
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("C $tun", ["$tune"]),
+        ("transp", ["transpose"]),
+        (":viol", [":viola", ":violin"]),
+        ("$tune::str", ["stretch"]),
+        ("$box::inner::de", ["deep", "delete"]),
+        ("$k::with", ["with_grid"]),
+        ("keyboard\\buf", ["keyboard\\bufpad", "keyboard\\bufslot"]),
+        ("$nothing::", []),
+    ],
+)
+def test_completion(typed, offered):
+    rig = Rig()
+    rig.play("$tune = C; $box = @{ inner = @{ deep = 1 } }; $k = @keyboard {}; $sys\\args::append(getctx())", "")
+    assert rig.world.library["sys\\args"][0].complete(typed) == offered
+
+
+def test_a_source_that_cannot_listen_is_reported_and_the_music_plays():
+    def source(live):
+        raise MusiklaError("no display")
+        yield
+
+    rig = Rig(source, VirtualClock())
+    assert rig.play("@keyboard { a: D }; C", until=from_seconds(2)) == "60"
+    assert [str(warning) for warning in rig.warnings] == ["no display"]
+
+
+class Watched:
+    def __init__(self, code):
+        write("song.mkl", code)
+        with Path("errors").open("w") as errors:
+            words = [MUSIKLA, "song.mkl", "--watch", "-o", "-"]
+            self.process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors, text=True)
+        self.notes = []
+
+    def until(self, pitch):
+        for line in self.process.stdout:
+            if (event := json.loads(line))["type"] == "note":
+                self.notes.append(event)
+                assert event["time"] < 40
+                if event["pitch"] == pitch:
+                    return
+        pytest.fail(Path("errors").read_text())
+
+    def reported(self, words):
+        deadline = time.monotonic() + 30
+        while words not in Path("errors").read_text():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+
+def test_watch_takes_over_at_the_bar_line_and_outlives_errors():
+    setting = "S3/4 T600 L/4; import 'part'; "  # a bar lasts 0.3 s
+    write("part.mkl", "$step = 0")
+    run = Watched(setting + "(C + $step) * true")
+    try:
+        run.until(60)
+        write("part.mkl", "$step = 2")
+        run.until(62)
+        write("song.mkl", setting + "(E * true")
+        run.reported("never closed")
+        write("song.mkl", setting + "E E E $oops")
+        run.reported("$oops is not defined")
+        run.until(62)
+        write("song.mkl", setting + "G4 * true")
+        run.until(67)
+        write("song.mkl", setting + "A * true")
+        run.until(69)
+        run.process.send_signal(signal.SIGINT)
+        assert run.process.wait(30) == 130
+    finally:
+        run.process.kill()
+        run.process.communicate()
+    pitches = [note["pitch"] for note in run.notes]
+    assert list(dict.fromkeys(pitches)) == [60, 62, 67, 69] and pitches == sorted(pitches)
+    start = run.notes[0]["time"]
+    for before, note in zip(run.notes, run.notes[1:], strict=False):
+        assert before["time"] + before["duration"] == pytest.approx(note["time"])
+        if note["pitch"] != before["pitch"]:
+            bars = (note["time"] - start) / 0.3
+            assert bars == pytest.approx(round(bars))
+
+
+def test_watch_needs_a_file():
+    assert musikla("-c", "C", "--watch").returncode == 2
+    assert "no such file" in musikla("nothing.mkl", "--watch", "-o", "-").stderr
