@@ -14,8 +14,8 @@ Frames = NDArray[np.float32]
 _REEL = 1 << 15
 #: A tail ends where it stays this far below the peak: 66 dB.
 _FAINT = 1 / 2000
-#: Anything quieter is the synthesizer's own rounding.
-SILENT = 1e-6
+#: 100 dB under full scale, which is about what a volume of 0 lets through.
+SILENT = 1e-5
 _LONGEST_TAIL = 20
 _TAIL_STEP = 64 * BLOCK
 
