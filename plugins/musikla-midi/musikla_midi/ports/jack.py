@@ -1,12 +1,18 @@
-"""Notices when the JACK server goes. rtmidi does not: it lists the old ports, and blocks once its buffer is full."""
+"""Two things that rtmidi does not do on JACK.
+
+It does not notice the server going: it lists the old ports, and blocks once its buffer is full. And it takes a port
+away before the other end has read the last messages, which are the ones that release the notes.
+"""
 
 import ctypes
 import sys
+import time
 from contextlib import suppress
 
 from .system import quietly
 
 _NO_START_SERVER = 1
+_PERIODS_TO_SETTLE, _LONGEST_WAIT_SECONDS = 3, 2
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 
 
@@ -25,6 +31,14 @@ class ServerWatch:
 
     def _notice(self, _: object) -> None:
         self.is_gone = True
+
+    def settle(self) -> None:
+        """Wait until what has been sent, or connected, has been through the server."""
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+        periods: set[int] = set()
+        while self._client and not self.is_gone and len(periods) <= _PERIODS_TO_SETTLE and time.monotonic() < deadline:
+            periods.add(self._jack.jack_last_frame_time(self._client))
+            time.sleep(0.002)
 
     def close(self) -> None:
         if self._client:

@@ -42,6 +42,8 @@ class Port:
                 disconnect(client)
         self.system, self.midi = self._client
         self._server = ServerWatch() if self.system == JACK else None
+        if self._server:
+            self._server.settle()
 
     def _open(self, clients: list[Client], incoming: bool) -> Client:
         own_name = "in" if incoming else "out"
@@ -79,6 +81,8 @@ class Port:
     def close(self) -> None:
         if not self._closed:
             self._closed = True
+            if self._server:
+                self._server.settle()
             disconnect(self._client)
             if self._server:
                 self._server.close()

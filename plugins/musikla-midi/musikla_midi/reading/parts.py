@@ -48,8 +48,9 @@ def parts_of(
         # A named track that spreads over channels is one voice, unless they have different controls.
         controls = tuple((move.tick, move.control, move.value) for move in part.moves)
         same = (part.track, part.chosen, controls, None if part.track in track_names else part.channel)
-        if parts.setdefault(same, part) is not part:
-            parts[same].notes += part.notes
+        if (whole := parts.setdefault(same, part)) is not part:
+            whole.notes += part.notes
+            whole.moves = [min(pair, key=_ORDER) for pair in zip(whole.moves, part.moves, strict=True)]
     taken = {part.chosen.name for part in parts.values() if part.chosen}
     uses: Counter[str] = Counter()
     for part in parts.values():
@@ -71,22 +72,23 @@ def _split(channel: int, receiver: Receiver) -> Iterator[Part]:
     by_track: dict[int, list[Played]] = defaultdict(list)
     for note in receiver.notes:
         by_track[note.track].append(note)
-    if not 1 < len(by_track) <= _MOST_SHARERS:
-        if by_track or moves:
-            yield Part(min(by_track) if by_track else moves[0].track, channel, receiver.notes, moves)
-        return
+    if len(by_track) > _MOST_SHARERS:
+        by_track = {min(by_track): receiver.notes}
+    if moves and not by_track:
+        yield Part(moves[0].track, channel, [], moves)
     # A control acts on the whole channel, whichever track it is in.
     for track, notes in by_track.items():
         first = bisect_left(moves, notes[0].order, key=_ORDER)
-        last = bisect_right(moves, max(note.end for note in notes), key=_TICK)
-        after = _afterwards(moves[last:], track)
-        yield Part(track, channel, notes, _standing(moves[:first]) + moves[first:last] + after)
+        last = bisect_right(moves, max(note.end for note in notes), key=_TICK) if len(by_track) > 1 else len(moves)
+        own = _beforehand(moves[:first], track) + moves[first:last] + _afterwards(moves[last:], track)
+        yield Part(track, channel, notes, own)
 
 
-def _standing(moves: list[Moved]) -> list[Moved]:
-    """Of the moves before a part's first note, those that still count."""
+def _beforehand(moves: list[Moved], track: int) -> list[Moved]:
+    """Of the moves before a part's first note, its own, and those that still count."""
     latest = {move.control: move for move in moves}
-    return [move for move in moves if latest[move.control] is move or move.control in (*SELECTORS, *DATA_ENTRY)]
+    in_steps = (*SELECTORS, *DATA_ENTRY)
+    return [move for move in moves if move.track == track or latest[move.control] is move or move.control in in_steps]
 
 
 def _afterwards(moves: list[Moved], track: int) -> list[Moved]:

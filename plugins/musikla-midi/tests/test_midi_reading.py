@@ -1,0 +1,327 @@
+import io
+import subprocess
+import sys
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+
+import mido
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from musikla_core import Bend, Control, Key, Marker, MusiklaError, Note, Title, Voice
+
+seeded = settings(
+    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=300
+)
+
+# Tracks are written in hex, each message after its wait. A quarter note is 60 (96 ticks), and half a second.
+C, D, END = "00 903c40 60 803c40", "00 903e40 60 803e40", "00 ff2f00"
+
+
+def chunk(name, body, size=None):
+    return name + (len(body) if size is None else size).to_bytes(4) + body
+
+
+def header(format=1, tracks=1, division=96):
+    return chunk(b"MThd", b"".join(number.to_bytes(2) for number in (format, tracks, division)))
+
+
+def track(text, size=None):
+    return chunk(b"MTrk", bytes.fromhex(text), size)
+
+
+def song(*tracks, format=1, division=96):
+    return header(format, len(tracks), division) + b"".join(track(f"{each} {END}") for each in tracks)
+
+
+def meta(kind, data, wait=0):
+    return bytes([wait, 0xFF, kind, len(data), *data]).hex()
+
+
+def tempo(microseconds, wait=0):
+    return meta(0x51, microseconds.to_bytes(3), wait)
+
+
+def timed(notes):
+    return [(note.pitch, note.time, note.duration) for note in notes]
+
+
+def moves(music):
+    return [(event.voice.name, *event.fields().values()) for event in music.events if isinstance(event, Control | Bend)]
+
+
+TWO_NOTES = [(60, 0, 0.5), (62, 0.5, 0.5)]
+
+
+@pytest.mark.parametrize(
+    ("data", "notes"),
+    [
+        (song(f"{C} {D}", format=0), TWO_NOTES),
+        (song(C, D), [(60, 0, 0.5), (62, 0, 0.5)]),
+        (song(f"{tempo(250_000)} {C}", D, format=2), [(60, 0, 0.25), (62, 0.25, 0.5)]),
+        (song(tempo(1_000_000, wait=48), f"{C} {D}"), [(60, 0, 0.75), (62, 0.75, 1)]),
+        (song(f"{tempo(123_456)} {C}", division=0xE728), [(60, 0, Fraction(96, 1000))]),
+        (song(C, division=0xE360), [(60, 0, Fraction(1001, 30000))]),
+        (song("00 903c40 60 3c00 00 f0027ef7 00 3e40 00 ff0100 60 3e00"), TWO_NOTES),
+        (header() + chunk(b"Junk", b"MTrk") + track(f"{C} {D} {END}") + b"\0" * 20, TWO_NOTES),
+        (b"RIFF\0\0\0\0RMIDdata\0\0\0\0" + song(f"{C} {D}") + b"LIST\4\0\0\0INFO", TWO_NOTES),
+        (song("00 903c40 30 903c40 30 803c40 30 803c40"), [(60, 0, 0.5), (60, 0.25, 0.5)]),
+        (song("00 903c40", "60 803c40"), [(60, 0, 0.5)]),
+        (song("00 903c40 00 913e40 30 b07b00 30 813e40"), [(60, 0, 0.25), (62, 0, 0.5)]),
+        (song("00 992440 30 992440 30 a92401 00 d901"), [(36, 0, 0.25), (36, 0.25, 0.25)]),
+    ],
+    ids="type-0 type-1 type-2 tempo-map smpte drop-frame running-status other-chunk riff overlap released-elsewhere all-notes-off unreleased-drums".split(),  # noqa: SIM905
+)
+def test_sound_files_are_read_without_a_word(read, data, notes):
+    music = read(data)
+    assert (timed(music.notes), music.warnings, moves(music)) == (notes, [], [])
+
+
+@pytest.mark.parametrize(
+    ("data", "repair"),
+    [
+        (song(f"{C} {D}")[:-1], "cut short"),
+        (header() + track(f"{C} {D}"), "no end mark"),
+        (header() + track(f"{C} {D} 00 90"), "breaks off"),
+        (header() + track(f"{C} {D} ffffffffff 903c40"), "breaks off"),
+        (header(tracks=65535) + track(f"{C} {D} {END}"), "counts 65535 tracks, but it has 1"),
+        (header(tracks=2) + track(f"{C} {END}", size=5) + track(f"60 903e40 60 803e40 {END}"), "length was wrong"),
+        (header(tracks=2) + track(f"{C} {END}", size=15) + track(f"60 903e40 60 803e40 {END}"), "length was wrong"),
+        (header() + b"\0\0\0" + track(f"{C} {D} {END}"), "stray bytes"),
+        (song(f"{C} 00 f4 00 f20102 {D}"), "the message F4"),
+        (song(f"00 3c {C} {D}"), "no status byte"),
+        (song(f"00 903cff 60 803c40 {D}"), "above 127"),
+        (song(f"{C} 00 903e40 60 ff0100"), "never released"),
+        (song(f"{tempo(0)} {C} {D}"), "impossible tempo"),
+        (song(f"00 ff590209ff {C} {D}"), "impossible key"),
+        (song(f"00 ff580400020000 {C} {D}"), "impossible metre"),
+        (song(f"{C} {D}", format=7), "its type is 7"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_damaged_files_are_repaired_with_one_warning(read, data, repair):
+    music = read(data)
+    assert timed(music.notes) == TWO_NOTES
+    (warning,) = music.warnings
+    assert repair in warning
+
+
+def test_one_missing_release_does_not_put_later_notes_out_of_step(read):
+    music = read(song("00 903c40 60 903c40 30 803c40 30 903c40 30 803c40 7f ff0100"))
+    assert timed(music.notes) == [(60, 0, 0.5), (60, 0.5, 0.25), (60, 1, 0.25)]
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "the file is empty"),
+        (b"C D E F", "not a MIDI file"),
+        (header()[:11], "ends inside its header"),
+        (header(), "no tracks"),
+        (song(C, division=0), "no timing"),
+        (song(C, division=0xE700), "no timing"),
+        (b"MThd\xff\xff\xff\xff" + song(C)[8:], "header claims to be 4,294,967,295 bytes"),
+        (header() + track(C, size=3 * 10**9), "track claims to be 3,000,000,000 bytes"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_rest_is_refused_with_the_cause(read, data, cause):
+    with pytest.raises(MusiklaError, match=f"cannot read .*x.mid: .*{cause}"):
+        read(data)
+
+
+def test_a_huge_file_is_refused(musikla):
+    with Path("huge.mid").open("wb") as file:
+        file.truncate(5 * 10**9)
+    assert "larger than 64 MB" in musikla("run", "huge.mid", "-o", "-", status=1).stderr
+
+
+def test_voices_have_the_files_names_and_settings(read):
+    conductor = f"{meta(3, b'Air')} {tempo(666_667)} 00 ff580406032408 00 ff5902fd01 {meta(6, b'Coda', wait=96)}"
+    lead = f"{meta(3, b'Lead  ' + bytes(3))} 00 ff59020100 00 c028 00 903f50 60 803f40"
+    music = read(song(conductor, lead, "00 c149 00 914040 60 814040", "00 c249 00 924040 60 824040"))
+    assert music.notes[0].voice == Voice(name="Lead", instrument=41, tempo=60, beats=6, beat_unit=8, key=Key(-3, True))
+    assert [note.voice.name for note in music.notes] == ["Lead", "flute", "flute_2"]
+    labels = [(event.type, event.text, event.time) for event in music.events if isinstance(event, Title | Marker)]
+    assert labels == [("title", "Air", 0), ("marker", "Coda", Fraction(2, 3))]
+
+
+def test_a_karaoke_file_gives_its_own_title(read):
+    music = read(song(meta(3, b"Soft Karaoke"), f"{meta(1, b'@TSong')} {meta(1, b'@TSinger')}", C))
+    assert [event.text for event in music.events if isinstance(event, Title)] == ["Song"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Flûte à bec ♪", "utf-8"),
+        ("Flûte", "utf-16"),
+        ("Violão – canção ©", "cp1252"),
+        ("Größe", "latin-1"),
+        ("Скрипка соло", "cp1251"),
+        ("БАС", "cp1251"),
+        ("ピアノ", "shift_jis"),
+        ("主旋律", "shift_jis"),
+        ("ピアノ", "euc_jp"),
+        ("钢琴", "gbk"),
+        ("鋼琴", "big5"),
+        ("피아노", "euc_kr"),
+    ],
+)
+def test_names_in_common_encodings(read, name, encoding):
+    assert read(song("", f"{meta(3, name.encode(encoding))} {C}")).notes[0].voice.name == name
+
+
+def test_an_encoding_can_be_named(read):
+    assert read(song("", f"{meta(3, 'Λύρα'.encode('cp1253'))} {C}"), encoding="cp1253").notes[0].voice.name == "Λύρα"
+
+
+@pytest.mark.parametrize(
+    ("setup", "channel", "sound"),
+    [
+        ("", 9, (1, 0, True)),
+        ("00 c919", 9, (26, 0, True)),
+        ("00 b00008 00 c004", 0, (5, 8, False)),
+        ("00 c004 00 b00008", 0, (5, 0, False)),
+        ("00 b00079 00 b02001 00 c004", 0, (5, 121 * 128 + 1, False)),
+        ("00 b00078 00 c000", 0, (1, 0, True)),
+        ("00 b90079 00 c900", 9, (1, 0, False)),
+        ("00 f00843104c00007e00f7 00 b0007f 00 c000", 0, (1, 0, True)),
+        ("00 f00a41104212401a15020ff7", 10, (1, 0, True)),
+    ],
+)
+def test_banks_and_drums(read, setup, channel, sound):
+    voice = read(song(f"{setup} 00 9{channel:x}2440 60 8{channel:x}2440")).notes[0].voice
+    assert (voice.instrument, voice.bank, voice.drums) == sound
+
+
+def test_an_xg_variation_survives_the_round_trip(read, write, hear):
+    (note,) = hear(write(read(song(f"00 b02003 00 c004 {C}")).events))
+    assert (note.instrument, note.bank) == (5, (0, 3))
+
+
+def test_a_second_port_has_channels_of_its_own(read):
+    music = read(song(f"00 c028 {C}", f"00 ff210101 00 c049 {D}"))
+    assert [note.instrument for note in music.notes] == [41, 74]
+
+
+def test_bends_are_read_in_semitones_and_other_parameters_are_kept(read):
+    wide, tuning = "00 b06500 00 b06400 00 b0060c", "00 b06402 00 b00641"
+    music = read(song("", f"{meta(3, b'a')} 00 e00060 {wide} 00 e07f7f {tuning} 00 b0407f {C}"))
+    assert [move[1:] for move in moves(music)] == [(1,), (6,), (12,), (101, 0), (100, 2), (6, 65), (64, 127)]
+
+
+def test_a_control_reaches_every_track_on_its_channel(read):
+    music = read(song("00 b0407f 7f b04000", f"{meta(3, b'left')} {C}", f"{meta(3, b'right')} {D}"))
+    assert moves(music) == [("left", 64, 127), ("right", 64, 127), ("left", 64, 0), ("right", 64, 0)]
+
+
+def test_a_closing_silence_counts_and_keeps_its_tempo(read, write):
+    music = read(song(f"{C} {tempo(1_000_000, wait=96)} 60 ff0100"))
+    assert music.duration == 2
+    again = mido.MidiFile(file=io.BytesIO(write(music.events, music.duration)))
+    assert [each.tempo for each in again.tracks[0] if each.type == "set_tempo"] == [500_000, 1_000_000]
+
+
+def test_titles_and_markers_go_to_the_file_and_come_back(read, write):
+    labels = [Title("Canção ♪"), Marker("Refrão", time=1)]
+    events = read(write([*labels, Note(60, duration=2)])).events
+    assert [event for event in map(repr, events) if "text" in event] == list(map(repr, labels))
+
+
+@pytest.mark.parametrize("microseconds", [428_571, 666_666, 666_667, 497_925, 333_338])
+@pytest.mark.parametrize("quarters", [100, 700, 20_000])
+def test_round_tempos_never_cost_a_millisecond(read, write, hear, microseconds, quarters):
+    notes = [mido.Message("note_on", time=quarters * 100 + 37), mido.Message("note_off", time=11)]
+    file = io.BytesIO()
+    mido.MidiFile(ticks_per_beat=100, tracks=[[mido.MetaMessage("set_tempo", tempo=microseconds), *notes]]).save(
+        file=file
+    )
+    (before,), (after,) = hear(file.getvalue()), hear(write(read(file.getvalue()).events))
+    assert (after.start, after.end) == pytest.approx((before.start, before.end), abs=1e-3)
+
+
+def test_a_file_becomes_source_that_is_readable_and_plays_the_same(musikla, log):
+    code = "S3/4 T140 KD L/4 V90 (:violin F G A T70 d3 | :cello D,3 T70 r A,,2)"
+    musikla("run", "-c", code, "-o", "Canção 1.MID")
+    musikla("run", "Canção 1.MID", "-o", "x.mkl")
+    source = " ".join(Path("x.mkl").read_text().split())
+    assert ":violin I41 S3/4 T140 KD L/4 O4 V90 F G A T70 d3" in source
+    assert ":cello I43 S3/4 T140 KD L/4 O4 V90 D,3 T70 r A,,2" in source
+    assert log("x.mkl") == log("-c", code)
+
+
+def test_readmidi_and_read_take_voices_and_ignore_messages(log):
+    Path("x.mid").write_bytes(song(f"00 b00710 {tempo(250_000)} {C} 00 c128 00 913e40 60 813e40"))
+    options = 'voices = @[$flute], ignore_message_types = @["control_change", "set_tempo", "clock"]'
+    events = log("-c", f'readmidi("x.mid", {options}) read("x.mid", {options}) + 12')
+    assert [(each["time"], each["pitch"], each["voice"], each["instrument"]) for each in events] == [
+        (0, 60, "flute", 74),
+        (0.5, 62, "violin", 41),
+        (1, 72, "flute", 74),
+        (1.5, 74, "violin", 41),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "needs either a file or a port"),
+        ('"none.mid"', "cannot read none.mid: no such file"),
+        ('"x.mid", voices = @[3]', "3 is not a voice"),
+        ('"x.mid", ignore_message_types = @["pedal"]', "'pedal' is not a type of MIDI message"),
+        ('"x.mid", encoding = "rot13"', "'rot13' is not a text encoding"),
+        ("port = true, cutoff_sequence = C * true", "a cutoff sequence needs from 1 to 1,000"),
+    ],
+)
+def test_wrong_calls(musikla, arguments, message):
+    stderr = musikla("run", "-c", f"readmidi({arguments})", "-o", "-", status=1).stderr
+    assert stderr.startswith("<code>:1:1: error: ")
+    assert message in stderr
+
+
+def test_the_corpus_check_passes_good_files_and_fails_on_a_refusal():
+    def check():
+        script = Path(__file__).with_name("check_corpus.py")
+        return subprocess.run([sys.executable, script, "."], capture_output=True, text=True)
+
+    Path("good.mid").write_bytes(song(f"{C} {D}"))
+    Path("text.mid").write_text("not music")
+    assert check().returncode == 0
+    Path("good.mid").write_bytes(song(C, division=0))
+    assert check().returncode == 1
+
+
+RICH = song(
+    f"{meta(3, b'Air')} {tempo(666_667)} 00 ff580406032408 00 ff5902fd01 {meta(6, b'Coda', wait=96)} {tempo(400_000)}",
+    f"{meta(3, b'Lead')} 00 f00843104c00007e00f7 00 b00008 00 c028 {C} 00 b06500 00 6400 00 060c 00 e00060 {D}",
+    f"00 ff210100 00 992440 10 2640 10 2400 00 b0407f {C} 00 b07900 00 b07b00",
+)
+edits = st.lists(st.tuples(st.integers(0, len(RICH)), st.integers(0, 3), st.binary(max_size=3)), max_size=6)
+small = st.sampled_from([0, 1, 6, 32, 38, 60, 64, 98, 100, 101, 120, 121, 127])
+statuses = st.sampled_from([0x80, 0x90, 0x99, 0xB0, 0xB9, 0xE0])
+messages = st.tuples(small, statuses, small, small).map(lambda message: bytes(message).hex())
+metas = st.builds(meta, st.sampled_from([1, 3, 6, 0x21, 0x51, 0x58, 0x59]), st.binary(max_size=5), small)
+tracks = st.lists(st.lists(messages | metas, max_size=20).map(" ".join), max_size=3)
+
+
+def damaged(edits):
+    data = bytearray(RICH)
+    for at, length, new in edits:
+        data[at : at + length] = new
+    return bytes(data)
+
+
+@seeded
+@given(
+    edits.map(damaged)
+    | st.binary().map(lambda body: header() + chunk(b"MTrk", body))
+    | st.builds(lambda each, f, d: song(*each, format=f, division=d), tracks, st.integers(0, 2), st.integers(0, 65535))
+)
+def test_any_bytes_give_music_or_our_own_error(read, write, data):
+    with suppress(MusiklaError):
+        music = read(data)
+        assert all(event.end <= music.duration for event in music.events)
+        assert len(read(write(music.events, music.duration)).notes) == len(music.notes)
