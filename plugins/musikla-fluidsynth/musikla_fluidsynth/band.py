@@ -38,7 +38,6 @@ class Band:
         self._sample_rate = None if live else self.synth.rate
         self._actions: dict[str, Callable[..., Held | None]] = {
             "note": self._note,
-            "sample": self._sample,
             "control": self._control,
             "bend": self._channels.bend,
             "sfload": self._instruments.load,
@@ -47,7 +46,10 @@ class Band:
         self.has_played = False
         self._has_sounded = False
 
-    def play(self, cue: Cue) -> Held | None:
+    def play(self, cue: Cue, wait: int = 0) -> Held | None:
+        """`wait` is how many frames the cue lies from the start of the next block. Only a sample can be so exact."""
+        if cue[0] == "sample":
+            return self._sample(wait, *cue[1:])
         return self._actions[cue[0]](*cue[1:])
 
     def release(self, held: Held) -> None:
@@ -80,12 +82,12 @@ class Band:
         self.synth.press(channel.number, pitch, velocity)
         return self._hold(channel, pitch)
 
-    def _sample(self, voice: str, file: str, velocity: int) -> Held:
+    def _sample(self, wait: int, voice: str, file: str, velocity: int) -> Held:
         from .sounds import NATIVE_RATE, load_sound
 
         sound = load_sound(file, self._sample_rate or NATIVE_RATE)
         channel = self._channels.find(voice, None)
-        return self._hold(channel, self._sampler.start(self.synth, channel.number, sound, velocity))
+        return self._hold(channel, self._sampler.start(self.synth, channel.number, sound, velocity, wait))
 
     def _hold(self, channel: Channel, key: int) -> Held:
         self.has_played = True

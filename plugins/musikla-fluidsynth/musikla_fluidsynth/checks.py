@@ -37,7 +37,7 @@ def check_files(settings: Settings) -> str:
 
 def check_speakers(settings: Settings) -> str:
     with _band(settings, []) as (configuration, band), closing(connect(configuration, band.synth)) as driver:
-        band.play((*_MIDDLE_C[:-1], 1))  # too soft to startle anyone
+        band.play((*_MIDDLE_C[:-1], 10))  # too soft to startle anyone
         band.refuse_silence()
         driver.wait(0.1)
         if not configuration.number("synth.gain"):

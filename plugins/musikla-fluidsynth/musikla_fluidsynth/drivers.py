@@ -15,8 +15,10 @@ from .options import DRIVERS
 from .quiet import quietly
 from .synth import Synth
 
-#: Seconds that a device may take no sound before it counts as gone. A sleeping one can need two to wake.
-_PATIENCE = 3.0
+#: Seconds that a device may take no sound before it counts as gone, and the extra that a sleeping one gets to wake.
+_PATIENCE, _WAKING = 2.5, 4.0
+#: A longer wait between two looks means that this process was suspended, which is not the device's fault.
+_LONGEST_LOOK = 0.6
 
 
 class DriverError(MusiklaError):
@@ -46,16 +48,19 @@ class Driver:
                 why = complaints[0].rstrip(".") if complaints else "it did not open"
                 raise DriverError(name, why[:1].lower() + why[1:])
             parts.callback(self._disconnect, driver)
-            self._tick, self._moved_at = 0, time.monotonic()
+            self._tick, self._looked_at, self._stalled = 0, time.monotonic(), -_WAKING
             self.wait(0.05)  # the first buffers fill in a rush, and a note among them would be early
+            self._stalled = 0
             self.close = parts.pop_all().close
 
     def watch(self) -> None:
         """Raise an error if the device has stopped taking sound."""
         tick, now = self._fluid.fluid_sequencer_get_tick(self._clock), time.monotonic()
+        self._stalled += min(now - self._looked_at, _LONGEST_LOOK)
         if tick != self._tick:
-            self._tick, self._moved_at = tick, now
-        elif now - self._moved_at > _PATIENCE:
+            self._stalled = min(self._stalled, 0)
+        self._tick, self._looked_at = tick, now
+        if self._stalled > _PATIENCE:
             raise DriverError(self.name, "the device stopped taking sound")
 
     def wait(self, seconds: float) -> None:

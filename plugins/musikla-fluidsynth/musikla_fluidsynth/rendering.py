@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 
 from .band import Band, Held
 from .cues import Cue
+from .sampler import PADDING
 from .synth import BLOCK
 from .tape import Tape
 
@@ -26,14 +27,19 @@ def render(score: Iterable[tuple[int, int, Cue]], length: int, band: Band, tape:
 
     moment = queued = 0
     for order, (start, end, cue) in enumerate(score):
-        run_to(start)
+        block = _nearest_block(start)
+        run_to(block)
         if tape.length != moment:
             moment, queued = tape.length, 0
-        if held := band.play(cue):
-            heappush(endings, (end, order, held))
+        if held := band.play(cue, start - block):
+            heappush(endings, (_nearest_block(end) + PADDING * held.channel.for_samples, order, held))
             queued += 1
             if queued == _MOST_AT_ONCE:
                 tape.run_to(moment + BLOCK)
-    run_to(length)
+    run_to(max([length, *(end for end, _, _ in endings)]))
     band.release_all()
     tape.ring_out()
+
+
+def _nearest_block(frame: int) -> int:
+    return round(frame / BLOCK) * BLOCK

@@ -5,14 +5,18 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from .library import library
-from .synth import Synth
+from .synth import BLOCK, Synth
 
 if TYPE_CHECKING:
     from .sounds import Sound
 
+#: Frames of silence around each sound. The synthesizer's shortest fade-in takes a block of it, and skipping
+#: some of the rest starts a sample on an exact frame, so that a loop has no seam.
+PADDING = 2 * BLOCK
+
 _KEY = 60
 # Generators, by their numbers in the SoundFont standard.
-_PAN, _DELAY, _ATTACK, _RELEASE = 17, 33, 34, 38
+_SKIP, _PAN, _DELAY, _ATTACK, _RELEASE = 0, 17, 33, 34, 38
 _LEFT, _RIGHT = -500, 500
 _AT_ONCE = -32768
 #: In timecents: 30 ms, so that a cut does not click.
@@ -31,6 +35,7 @@ class Sampler:
         self._fluid = fluid = library()
         self._samples: dict[Sound, list[int]] = {}
         self._starting: list[int] = []
+        self._skip = 0
         self._numbers = count(_FIRST_NUMBER)
         self._note_on = _NoteOn(self._start_voices)
         # No synthesizer is given this font, so nothing asks for its names and numbers.
@@ -38,11 +43,11 @@ class Sampler:
         self._font = fluid.new_fluid_sfont(unused, unused, None, None, unused)
         self._preset = fluid.new_fluid_preset(self._font, unused, unused, unused, self._note_on, unused)
 
-    def start(self, synth: Synth, channel: int, sound: "Sound", velocity: int) -> int:
-        """Returns the number by which to stop it."""
+    def start(self, synth: Synth, channel: int, sound: "Sound", velocity: int, wait: int) -> int:
+        """`wait` is in frames, up to half a block either way. Returns the number by which to stop it."""
         if sound not in self._samples:
             self._samples[sound] = [self._wrap(side.ctypes.data, len(side), sound.rate) for side in sound.sides]
-        self._starting = self._samples[sound]
+        self._starting, self._skip = self._samples[sound], BLOCK // 2 - wait
         number = next(self._numbers)
         self._fluid.fluid_synth_start(synth.pointer, number, self._preset, 0, channel, _KEY, velocity)
         return number
@@ -67,7 +72,8 @@ class Sampler:
         fluid = self._fluid
         for sample, pan in ((self._starting[0], _LEFT), (self._starting[-1], _RIGHT)):
             if voice := fluid.fluid_synth_alloc_voice(synth, sample, channel, key, velocity):
-                for generator, value in ((_PAN, pan), (_DELAY, _AT_ONCE), (_ATTACK, _AT_ONCE), (_RELEASE, _FADE)):
+                shape = {_SKIP: self._skip, _PAN: pan, _DELAY: _AT_ONCE, _ATTACK: _AT_ONCE, _RELEASE: _FADE}
+                for generator, value in shape.items():
                     fluid.fluid_voice_gen_set(voice, generator, value)
                 fluid.fluid_synth_start_voice(synth, voice)
         return 0

@@ -7,7 +7,6 @@ from typing import IO
 from musikla_core import Event
 
 from .cues import Cue, cue_for
-from .synth import BLOCK
 
 
 class Score:
@@ -15,14 +14,14 @@ class Score:
 
     def __init__(self, file: IO[bytes], rate: int) -> None:
         self._file = file
-        self._blocks_a_second = rate / BLOCK
+        self._rate = rate
 
     def add(self, events: Iterable[Event]) -> None:
-        rows, scale = [], self._blocks_a_second
+        rows = []
         for event in events:
             if cue := cue_for(event):
                 start, end = event.seconds()
-                rows.append((round(start * scale) * BLOCK, round(end * scale) * BLOCK, cue))
+                rows.append((round(start * self._rate), round(end * self._rate), cue))
         if rows:
             self._file.write(json.dumps(rows).encode() + b"\n")
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from musikla_core import MusiklaError
 
 from .quiet import quietly
-from .synth import BLOCK
+from .sampler import PADDING
 
 NATIVE_RATE = 44100
 _MAX_MINUTES = 30
@@ -24,8 +24,7 @@ _FULL_SCALE = 32768
 
 @dataclass(frozen=True, eq=False)
 class Sound:
-    #: One for mono, else left and right. Each has a block of silence at both ends, so that the synthesizer's
-    #: shortest fade-in is over before the attack.
+    #: One for mono, else left and right. Each has the sampler's padding at both ends.
     sides: NDArray[np.int16]
     rate: int
     seconds: Fraction
@@ -33,7 +32,7 @@ class Sound:
     @property
     def frames(self) -> NDArray[np.int16]:
         """Left and right in pairs, without the silence."""
-        return self.sides[[0, -1], BLOCK:-BLOCK].T
+        return self.sides[[0, -1], PADDING:-PADDING].T
 
 
 def load_sound(file: str, rate: int = NATIVE_RATE) -> Sound:
@@ -73,8 +72,8 @@ def _load(file: str, rate: int, version: tuple[int, int]) -> Sound:
             frames = soxr.resample(frames, own_rate, rate)
         # Resampling, mixing down or a float file can go past full scale.
         frames *= _FULL_SCALE / max(1, frames.max(initial=0), -frames.min(initial=0))
-        sides = np.zeros((frames.shape[1], len(frames) + 2 * BLOCK), np.int16)
-        sides[:, BLOCK:-BLOCK] = frames.round(out=frames).clip(-_FULL_SCALE, _FULL_SCALE - 1, out=frames).T
+        sides = np.zeros((frames.shape[1], len(frames) + 2 * PADDING), np.int16)
+        sides[:, PADDING:-PADDING] = frames.round(out=frames).clip(-_FULL_SCALE, _FULL_SCALE - 1, out=frames).T
     except MemoryError:
         raise MusiklaError(f"the sample {file} does not fit in memory") from None
     return Sound(sides, rate, seconds)

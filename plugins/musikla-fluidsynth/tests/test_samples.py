@@ -28,7 +28,14 @@ def test_a_sample_comes_out_as_it_went_in(render):
     delay = max(range(256), key=lambda delay: frames[delay : delay + 22050, 0] @ sound[:, 0])
     played = frames[delay : delay + 22050]
     played *= sound.std() / played.std()
-    assert np.abs(played - sound)[:-256].max() < 0.03
+    assert np.abs(played - sound).max() < 0.03
+
+
+def test_a_loop_has_no_seam(render, beep):
+    beep("loop.wav", 69, 0.25)  # whole cycles, but not whole blocks of the synthesizer's
+    steady = render('sample("loop.wav") * 6').between(0.1, 1.4)[:, 0]
+    step = 2 * np.cos(2 * np.pi * 440 / 44100)
+    assert np.abs(steady[2:] - step * steady[1:-1] + steady[:-2]).max() < 0.001  # true only of an unbroken sine
 
 
 def test_len_is_a_note_length_and_duration_is_milliseconds(musikla, beep):
