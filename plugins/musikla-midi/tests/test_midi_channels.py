@@ -69,9 +69,9 @@ def test_controls_follow_their_voice_and_a_reused_channel_is_reset(write, hear):
     solo = player(100)
     setting = [Control(7, 30, voice=solo), Control(10, 0, voice=solo), Bend(7, voice=solo)]
     back = Note(72, time=2, duration=1, voice=solo)
-    notes = hear(write([*setting, *band([100]), *band([1], 1, 5), *band(range(2, 16), 1), back, *band([16], 3)]))
-    first, *others, again, _ = notes
-    assert again.channel != first.channel or others[-1].channel == first.channel
+    notes = hear(write([*setting, *band([100]), *band(range(1, 15), 1), *band([15], 1, 5), back]))
+    first, *others, again = notes
+    assert others[-1].channel == first.channel != again.channel
     for note in (first, again):
         assert (note.controls[7], note.controls[10], round(note.bend, 2)) == (30, 0, 7)
     assert {(n.controls.get(7, 100), n.controls.get(10, 64), n.controls.get(6, 2), n.bend) for n in others} == {
@@ -133,6 +133,11 @@ def test_banks(write, hear):
     notes = [Note(60, time=time, duration=1, voice=Voice(bank=bank)) for time, bank in enumerate([8, 15489, 0])]
     by_hand = [Control(32, 3, time=3), Note(60, time=3, duration=1)]
     assert [note.bank for note in hear(write(notes + by_hand))] == [(8, 0), (121, 1), (0, 0), (0, 3)]
+
+
+def test_a_soundfonts_drum_bank_goes_to_the_drum_channel(write, hear):
+    (note,) = hear(write([Note(36, duration=1, voice=Voice(instrument=26, bank=128))]))
+    assert (note.channel, note.instrument, note.bank) == (10, 26, (0, 0))
 
 
 def test_drum_kits_take_turns_on_channel_ten_but_not_at_one_instant(write, hear):

@@ -138,6 +138,11 @@ def test_a_huge_file_is_refused(musikla):
     assert "larger than 64 MB" in musikla("run", "huge.mid", "-o", "-", status=1).stderr
 
 
+def test_a_file_of_too_many_messages_is_refused(read):
+    with pytest.raises(MusiklaError, match="more than 2,000,000 messages"):
+        read(header() + chunk(b"MTrk", b"\0\xc0\0" + b"\0\0" * 2_000_000), ignored=frozenset([0xC0]))
+
+
 def test_voices_have_the_files_names_and_settings(read):
     conductor = f"{meta(3, b'Air')} {tempo(666_667)} 00 ff580406032408 00 ff5902fd01 {meta(6, b'Coda', wait=96)}"
     lead = f"{meta(3, b'Lead  ' + bytes(3))} 00 ff59020100 00 c028 00 903f50 60 803f40"

@@ -8,7 +8,8 @@ from musikla_core import MusiklaError
 from ..standard import END_OF_TRACK, ESCAPE, META, PORT, PRESSURE, PROGRAM, SYSEX
 
 MOST_BYTES = 64_000_000
-_MOST_MESSAGES = 5_000_000
+# As music, this many take about a gigabyte.
+_MOST_MESSAGES = 2_000_000
 
 #: Its tick, track, kind, channel, and two data bytes. The channels of a second port are 16 to 31, and so on.
 Message = tuple[int, int, int, int, int, int]

@@ -13,8 +13,8 @@ from ..standard import SOSTENUTO, SUSTAIN
 from .receiver import Moved, Played, Receiver, Sound
 
 _ORDER, _TICK = attrgetter("order"), attrgetter("tick")
-# A channel that more tracks than this take turns on is read as one part: each would need its own copy of the controls.
-_MOST_SHARERS = 64
+# Each track on a channel needs its own copy of the controls. Past this many, the channel is read as one part.
+_MOST_COPIES = 1_000_000
 
 
 @dataclass
@@ -72,7 +72,7 @@ def _split(channel: int, receiver: Receiver) -> Iterator[Part]:
     by_track: dict[int, list[Played]] = defaultdict(list)
     for note in receiver.notes:
         by_track[note.track].append(note)
-    if len(by_track) > _MOST_SHARERS:
+    if len(by_track) * len(moves) > _MOST_COPIES:
         by_track = {min(by_track): receiver.notes}
     if moves and not by_track:
         yield Part(moves[0].track, channel, [], moves)

@@ -28,6 +28,15 @@ from ..standard import (
 Sound = tuple[int, int, bool]
 
 _LONGEST_SILENT = attrgetter("until")
+_SOUNDFONT_KIT_BANK = 128
+
+
+def _is_kit(voice: Voice) -> bool:
+    return voice.drums or voice.bank == _SOUNDFONT_KIT_BANK
+
+
+def _sound_of(voice: Voice) -> Sound:
+    return voice.instrument, 0 if voice.bank == _SOUNDFONT_KIT_BANK else voice.bank, _is_kit(voice)
 
 
 class Part:
@@ -96,11 +105,11 @@ class Channels:
         for channel in part.channels:
             if channel.voice is voice and channel.ends[pitch] <= time:
                 return channel
-            if channel.sound == (voice.instrument, voice.bank, voice.drums) and channel.ends[pitch] <= time:
+            if channel.ends[pitch] <= time and channel.sound == _sound_of(voice):
                 channel.voice = voice
                 return channel
-        sound = (voice.instrument, voice.bank, voice.drums)
-        found = part.pinned or (self._all[DRUM_CHANNEL] if voice.drums else self._silent(part, time))
+        sound = _sound_of(voice)
+        found = self._fixed(part, voice) or self._silent(part, time)
         if found is None:
             if shared := self._shared(part, sound, pitch, time):
                 return shared
@@ -156,6 +165,9 @@ class Channels:
                 hint = f"the voices are {', '.join(list(self.parts)[:20])}" if self.parts else None
                 self._target.warn(f"--voice {name}: no voice of that name played", hint)
 
+    def _fixed(self, part: Part, voice: Voice) -> Channel | None:
+        return part.pinned or (self._all[DRUM_CHANNEL] if _is_kit(voice) else None)
+
     def _silent(self, part: Part, time: float) -> Channel | None:
         """The voice's own channel if it can be, or else the one whose last notes have had longest to die away."""
         silent = [channel for channel in self._pool if channel.until <= time]
@@ -189,7 +201,7 @@ class Channels:
 
     def _too_many(self, note: Note, time: float) -> MusiklaError:
         where = f"at {time:.3f} s in {self._target.name}"
-        if note.voice.drums:
+        if _is_kit(note.voice):
             message = f"two drum kits are struck together {where}, and MIDI has one drum channel"
             return MusiklaError(message, note.place, "use one kit, or give one a channel with --voice NAME:CHANNEL")
         message = f"too many instruments sound at once {where}: MIDI has {len(self._pool)} channels for them"
@@ -198,7 +210,7 @@ class Channels:
 
     def _reached(self, part: Part, voice: Voice, time: float) -> list[Channel]:
         """Where a voice's controls go. With no channel to spare they wait, and come with its next note."""
-        channel = part.pinned or (self._all[DRUM_CHANNEL] if voice.drums else None)
+        channel = self._fixed(part, voice)
         if channel is None and not part.channels:
             channel = next((each for each in self._pool if each.owner is None), None)
         if channel:
@@ -221,7 +233,7 @@ class Channels:
     def _change_sound(self, channel: Channel, part: Part, sound: Sound, time: float) -> None:
         instrument, bank, _ = sound
         # A small number is the coarse half alone, as SoundFonts and GS count banks.
-        halves = divmod(bank, 128) if bank >= 128 else (bank, 0)
+        halves = divmod(bank, 128) if bank > 127 else (bank, 0)
         coarse, fine = halves if bank else (part.controllers[BANK], part.controllers[BANK_FINE])
         if (coarse, fine) != (channel.controllers[BANK], channel.controllers[BANK_FINE]):
             self._move(channel, part, [(BANK, coarse), (BANK_FINE, fine)], time)

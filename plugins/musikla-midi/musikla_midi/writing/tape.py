@@ -38,7 +38,10 @@ class Tape:
         messages = array("q", map(self.messages.__getitem__, order))
         ticks = grid.ticks(array("d", map(self.times.__getitem__, order)))
         del order
-        users = Counter(channel for _, channel in {(key >> 8, key & 15) for key in {each >> 16 for each in messages}})
+        in_use = {(message >> 24, message >> 16 & 15) for message in set(messages)}
+        if all(track == 0 for track, _ in in_use):
+            return {0: (ticks, messages)} if messages else {}
+        users = Counter(channel for _, channel in in_use)
         shared = {channel for channel, count in users.items() if count > 1}
         if shared:
             ticks, messages = _untangled(ticks, messages, shared)
