@@ -8,6 +8,7 @@ from .music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from .music.instruments import INSTRUMENTS
 from .music.pitch import Key
 from .music.voice import NamedVoice, Voice
+from .notation.score import Score
 from .plugins.hooks import hook
 from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Live, Reader, View
 from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target
@@ -43,6 +44,7 @@ __all__ = [
     "Place",
     "Reader",
     "Rest",
+    "Score",
     "Settings",
     "Source",
     "Target",

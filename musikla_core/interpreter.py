@@ -22,6 +22,7 @@ from .runtime.world import World
 from .settings import Settings
 from .stdlib.files import find_reader, read, request_for
 from .syntax.parser import parse
+from .syntax.tree import Program
 from .text import read_source
 
 #: Stands for the command line where a place is needed and no code is at fault.
@@ -53,6 +54,8 @@ class Interpreter:
         allow_nesting()
         self.world = World(registry, settings, warn, seed, inbox)
         self._frame = Frame.first(self.world, self.world.library, self.world.voice)
+        #: In a rehearsal, the program that was loaded and where it starts.
+        self.main: tuple[Program, Frame] | None = None
         library = self.world.library
         for name, value in registry.named("function").items():
             library[name] = offered(name, value, self._frame, NOWHERE)
@@ -97,8 +100,11 @@ class Interpreter:
         music_only: bool = False,
     ) -> Callable[[], Music]:
         world = self.world
-        run = compile_program(parse(source))
+        program = parse(source)
+        run = compile_program(program)
         frame = file_frame(world, source, path, main=True)
+        if world.findings is not None:
+            self.main = program, frame.fork()
         if path:
             world.modules[path.resolve()] = None
 

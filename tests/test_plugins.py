@@ -208,7 +208,7 @@ def test_the_public_names_are_those_that_were_promised():
     promised = """
         INSTRUMENTS Bend Check Command Context Control Devices Event Key KeyEvent KeyKind KeySource LiveOutput Music
         MusiklaError NamedVoice Note Option Output OutputFormat Place Reader Rest Settings Target Voice hook
-        Live Marker Source Title View read_source Grammar LIMITS deeper evaluate play read save
+        Live Marker Source Title View read_source Grammar LIMITS Score deeper evaluate play read save
         musikla_event_types musikla_inputs musikla_outputs musikla_key_kinds musikla_functions musikla_commands
         musikla_checks musikla_devices
     """

@@ -13,13 +13,15 @@ from ..plugins.catalogue import install_hint
 from ..plugins.offers import Command
 from ..settings import disabled_plugins
 from . import early, groups, report
+from .check import check
 from .devices import devices
+from .doc import doc
 from .doctor import doctor
 from .plugins import describe_output, plugins
 from .run import OPTION_SIZES, run
 from .shared import Invocation
 
-_OURS: tuple[Callable[..., None], ...] = (run, plugins, devices, doctor)
+_OURS: tuple[Callable[..., None], ...] = (run, check, doc, plugins, devices, doctor)
 
 
 def _about(show_version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:

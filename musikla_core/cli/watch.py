@@ -2,19 +2,20 @@
 
 from collections import deque
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 from ..interpreter import Interpreter
 from ..live.keys import Bindings
 from ..live.parts import Part, Sound
 from ..music.algebra import Music
+from ..music.bars import Position, bar_length
 from ..music.errors import MusiklaError
 from ..music.events import START
 from ..music.performance import perform
 from ..music.time import TICKS, Exact
-from ..music.voice import Voice, ticks_of
+from ..music.voice import ticks_of
 from ..playback.files import stamp
 from ..playback.session import Session
 from ..runtime.faults import located
@@ -37,35 +38,23 @@ class _BarLines:
     """Follows the tempo and metre of the voice that a version opens with."""
 
     def __init__(self, start: Exact) -> None:
-        self._lines: deque[Exact] = deque([start], maxlen=256)
-        self._voice: Voice | None = None
-        self._time = start
-        self._in_bar: Exact = 0  # the share of the bar that had gone by at that time
+        # The version is worked out ahead of the sound, so the latest change may still be to come.
+        self._changes = deque([Position(start)], maxlen=1024)
 
     def hear(self, sound: Sound) -> None:
-        voice = sound.event.voice
-        if self._voice is None or (voice.name == self._voice.name and voice is not self._voice):
-            self._count_to(sound.written)
-            self._voice = voice
-
-    def _count_to(self, time: Exact) -> None:
-        if self._voice and time > self._time:
-            bar = self._bar(self._voice)
-            bars, self._in_bar = divmod(self._in_bar + Fraction(time - self._time, bar), 1)
-            self._lines.extend(time - (self._in_bar + back) * bar for back in reversed(range(min(bars, 256))))
-        self._time = max(self._time, time)
+        latest, voice = self._changes[-1], sound.event.voice
+        if latest.voice is None or (voice.name == latest.voice.name and voice is not latest.voice):
+            self._changes.append(latest.taking_on(voice, sound.written))
 
     def after(self, time: Exact) -> Exact:
-        passed = next((line for line in self._lines if line >= time), None)
-        if passed is not None or self._voice is None:
-            return time if passed is None else passed
-        bar = self._bar(self._voice)
-        line = self._time - self._in_bar * bar
-        return line - (line - time) // bar * bar
-
-    @staticmethod
-    def _bar(voice: Voice) -> Exact:
-        return ticks_of(Fraction(voice.beats, voice.beat_unit), voice)
+        line = time
+        for change, following in zip_longest(self._changes, [*self._changes][1:]):
+            line = max(time, change.time)
+            if change.voice:
+                line += ticks_of(-change.at(line, change.voice).into_bar % bar_length(change.voice), change.voice)
+            if following is None or line < following.time:
+                break
+        return line
 
 
 class Watcher:

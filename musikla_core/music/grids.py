@@ -1,17 +1,13 @@
 """Grids: lines in time that nearby events snap to."""
 
-from collections.abc import Generator, Sequence
-from fractions import Fraction
-from heapq import heappop, heappush
-from itertools import count
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from .algebra import Extent, Music
+from .algebra import Music
 from .errors import MusiklaError, nearest
 from .events import SPAN, START, Event, Note, Rest, placed
-from .performance import perform
-from .streams import Stream, remembered
-from .time import Exact, scaled
+from .time import Exact
+from .timing import moved
 
 MODES = ("start_end", "start", "global")
 
@@ -89,29 +85,12 @@ def check_mode(mode: str) -> None:
 
 
 def aligned(music: Music, grid: Grid, mode: str) -> Music:
-    return remembered(_align(perform(music), Snapper(grid, mode)))
+    snapper = Snapper(grid, mode)
 
-
-def _align(events: Generator[Event, None, Extent | None], snapper: Snapper) -> Stream:
-    waiting: list[tuple[Exact, int, Event]] = []  # a later event may yet move in front of these
-    order = count()
-    latest: Exact = 0
-    while True:
-        try:
-            event = next(events)
-        except StopIteration as stop:
-            ticks, wholes = stop.value
-            break
-        was = event[START]
-        while waiting and waiting[0][0] <= was - snapper.reach:
-            yield heappop(waiting)[2]
-        start = snapper.start(was, leads=isinstance(event, Note) or bool(event[SPAN] and not isinstance(event, Rest)))
+    def move(event: Event) -> Event:
+        was, is_rest = event[START], isinstance(event, Rest)
+        start = snapper.start(was, leads=isinstance(event, Note) or bool(event[SPAN] and not is_rest))
         # A rest only carries the tempo here, and must not outlast the notes that moved.
-        span = 0 if isinstance(event, Rest) else snapper.end(was, was + event[SPAN]) - start
-        event = placed(event, start, span)
-        latest = max(latest, start + span)
-        heappush(waiting, (start, next(order), event))
-    while waiting:
-        yield heappop(waiting)[2]
-    end = max(latest, snapper.length(ticks))
-    return end, scaled(wholes, Fraction(end, ticks)) if ticks else 0
+        return placed(event, start, 0 if is_rest else snapper.end(was, was + event[SPAN]) - start)
+
+    return moved(music, move, lambda event: snapper.reach, snapper.length)

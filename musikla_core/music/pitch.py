@@ -44,6 +44,18 @@ def octave_of(pitch: int, spelling: int) -> int:
     return (pitch - alteration_of(spelling)) // 12 - 1
 
 
+def written(pitch: int, spelling: int, key: Key | None = None) -> str:
+    """A pitch as a note, with an accidental wherever the key would give another."""
+    letter, alteration, octave = letter_of(spelling), alteration_of(spelling), octave_of(pitch, spelling)
+    sign = "" if alteration == (key or Key()).alteration(letter) else signs(alteration) or "!"
+    name = LETTERS[letter]
+    return sign + (name + "," * (4 - octave) if octave <= 4 else name.lower() + "'" * (octave - 5))
+
+
+def signs(alteration: int) -> str:
+    return "^" * alteration + "_" * -alteration
+
+
 def spell(pitch: int, key: Key) -> int:
     """The spelling of a pitch that is most at home in a key."""
     return readable(key.sharps + _USUAL[(pitch - 7 * key.sharps) % 12])

@@ -9,6 +9,7 @@ from functools import cache, singledispatch
 from typing import Any, NamedTuple
 
 from ..music.algebra import Music
+from ..music.bars import OPENING
 from ..music.errors import MusiklaError, Place
 from ..syntax import tree
 from ..syntax.tree import Node
@@ -88,7 +89,7 @@ def stored(node: Node, assigned: bool = False) -> Compiled:
         scope = fork.scope = kind.inside(frame.scope)
         fork.storing = True
         if from_zero:
-            fork.time = 0
+            fork.time, fork.position = 0, OPENING
         value = inner(fork)
         if isinstance(value, Music):
             scope.freeze(*names())

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from ..music.bars import OPENING, Position
 from ..music.errors import MusiklaError, Place, blame
 from ..music.time import Exact
 from ..music.voice import Changes, Voice
@@ -22,7 +23,7 @@ class Frame:
     """One function call, or a fork of one: a group, a parallel branch or a stored expression."""
 
     __slots__ = (
-        "caller", "depth", "lasting", "played", "returned", "scope", "site", "storing",
+        "caller", "depth", "lasting", "played", "position", "returned", "scope", "site", "storing",
         "time", "voice", "voices_under", "world",
     )  # fmt: skip
     world: "World"
@@ -31,6 +32,8 @@ class Frame:
     #: What the voice goes back to at the end of each open sequence that named one, outermost first.
     voices_under: tuple[Voice, ...]
     time: Exact
+    #: The latest known place in a bar, at or before `time`.
+    position: Position
     caller: "Frame | None"
     site: Place | None
     depth: int
@@ -46,6 +49,7 @@ class Frame:
         frame = Frame()
         frame.world, frame.scope, frame.voice, frame.time = world, scope, voice, 0
         frame.caller, frame.site, frame.depth, frame.storing = None, None, 0, False
+        frame.position = OPENING
         return frame.fork()
 
     def fork(self) -> "Frame":
@@ -54,7 +58,7 @@ class Frame:
         fork.caller, fork.site, fork.depth = self.caller, self.site, self.depth
         fork.time, fork.voices_under, fork.lasting = self.time, (), {}
         fork.played = fork.returned = False
-        fork.storing = self.storing
+        fork.storing, fork.position = self.storing, self.position
         return fork
 
     def resume(self, scope: Scope, time: Exact, elapsed: Exact) -> None:

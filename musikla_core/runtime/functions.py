@@ -76,7 +76,7 @@ def run_as_call(body: Run, scope: Scope, caller: Frame, site: Place) -> Any:
     frame = Frame()
     frame.world, frame.voice, frame.time = caller.world, caller.voice, caller.time
     frame.scope, frame.caller, frame.site = scope, caller, site
-    frame.voices_under, frame.lasting = (), None
+    frame.voices_under, frame.lasting, frame.position = (), None, caller.position
     frame.played = frame.returned = frame.storing = False
     frame.depth = depth = caller.depth + 1
     if depth % 16:

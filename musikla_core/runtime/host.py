@@ -64,6 +64,7 @@ def _kind(annotation: Any) -> tuple[str, Callable[[Any], Any]] | None:
 
 
 class _Parameter(NamedTuple):
+    #: A program leaves out a closing underscore, so that a parameter can be called `from`.
     name: str
     kinds: tuple[Any, ...]
 
@@ -76,7 +77,7 @@ class _Parameter(NamedTuple):
                 return Context(frame, place).path(fitted) if kind is Path else fitted
         nouns = list(dict.fromkeys(noun for kind, (noun, _) in checks.items() if kind is not NoneType))
         wanted = " or ".join(noun for noun in nouns if noun != "a whole number" or "a number" not in nouns)
-        raise frame.error(f"{title} needs {wanted} for ${self.name}, not {describe(value)}", place)
+        raise frame.error(f"{title} needs {wanted} for ${self.name.removesuffix('_')}, not {describe(value)}", place)
 
     def reader(self, argument: Argument, title: str) -> Run:
         node, run = argument.node, argument.run
@@ -120,9 +121,9 @@ class HostFunction:
         named = [p for p in found[wants_context:] if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
         return _Signature(
             wants_context,
-            {p.name: _parameter(p) for p in named},
+            {p.name.removesuffix("_"): _parameter(p) for p in named},
             sum(p.kind != p.KEYWORD_ONLY for p in named),
-            [p.name for p in named if p.default is p.empty],
+            [p.name.removesuffix("_") for p in named if p.default is p.empty],
             next((_parameter(p) for p in found if p.kind == p.VAR_POSITIONAL), None),
             any(p.kind == p.VAR_KEYWORD for p in found),
         )
@@ -147,7 +148,8 @@ class HostFunction:
         named: dict[str, Run] = {}
         for parameter, argument in zip(in_order, site.arguments, strict=False):
             if argument.name:
-                named[argument.name] = parameters.get(argument.name, _ANY).reader(argument, title)
+                known_as = parameters.get(argument.name, _ANY)
+                named[known_as.name or argument.name] = known_as.reader(argument, title)
             elif parameter:
                 positional.append(parameter.reader(argument, title))
         # The short forms spare a list and a dict in the calls that loops make most.

@@ -89,6 +89,8 @@ class Action:
     run: Run
     prefix: Run | None = None
     parameters: Sequence[str] = ()
+    #: The program wrote it; it is no part of a ready-made keyboard, which might load or save files.
+    is_written: bool = True
     #: Each is given the frame, the key and the music so far.
     maps: tuple[Callable[[Frame, KeyName, Music], Music | None], ...] = ()
 

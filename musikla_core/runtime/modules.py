@@ -1,5 +1,6 @@
 """Running whole files, and importing them."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -29,10 +30,13 @@ def compile_program(program: tree.Program, silent: bool = False, then_more: bool
             "this program is nested too deeply", program.place._replace(end=program.place.start)
         ) from None
     python = program.python
-    if python is None:
-        return body
+    names_bar = re.search(r"\bbar\(", program.place.source.text) is not None
 
     def run(frame: Frame) -> Any:
+        frame.world.counts_bars |= names_bar
+        if python is None:
+            return body(frame)
+
         def define(name: str, value: object) -> None:
             scope.assign(name, offered(name, value, home, python.place))
 

@@ -41,6 +41,10 @@ class World:
         #: The names made by each source's `@python` block.
         self.python: dict[Source, dict[str, object]] = {}
         self.inputs = self.inbox.inputs
+        #: In a rehearsal, errors that need not stop the run go here, and nothing is saved.
+        self.findings: list[MusiklaError] | None = None
+        #: Following the bar lines takes time, so it is done only for programs that name bar().
+        self.counts_bars = False
         #: Whether the program has printed or saved anything.
         self.has_spoken = False
 

@@ -5,14 +5,45 @@ from collections.abc import Iterable, Mapping
 from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
-from . import buffers, clock, code, files, general, grids, keyboards, music, voices
+from . import (
+    buffers,
+    chance,
+    clock,
+    code,
+    files,
+    general,
+    grids,
+    harmony,
+    keyboards,
+    manual,
+    music,
+    rhythm,
+    variation,
+    voices,
+)
 from .writers import EventLog, SourceFile
+
+MODULES = (
+    music,
+    variation,
+    rhythm,
+    harmony,
+    chance,
+    voices,
+    clock,
+    grids,
+    keyboards,
+    buffers,
+    files,
+    general,
+    code,
+    manual,
+)
 
 
 @hook
 def musikla_functions() -> Mapping[str, object]:
-    modules = (general, code, music, voices, clock, files, grids, keyboards, buffers)
-    return {name: value for module in modules for name, value in module.NAMES.items()}
+    return {name: value for module in MODULES for name, value in module.NAMES.items()}
 
 
 @hook

@@ -40,6 +40,8 @@ _ARITHMETIC = (tree.Constant, tree.Chain, tree.Unary, tree.Token)
 def save(context: Context, contents: Sequence[Music], path: Path) -> None:
     if any(same_file(path, program) for program in context._frame.world.modules):
         raise MusiklaError(f"{path} is a program, so it is not overwritten", hint="choose another name")
+    if context._frame.world.findings is not None:
+        return
     lines = [_HEADING, "$buffers = @{};"]
     for index, music in enumerate(contents):
         if music is not SILENCE:

@@ -58,7 +58,7 @@ class Buffer(Hosted):
 def buffer(context: Context, keyboards: Keyboard | list[Keyboard] | None = None, start: bool = True) -> Buffer:
     """Records what some keyboards play, or all. It has start, stop, clear, to_music and from_music.
 
-    $take = keyboard\\Buffer(); @keyboard { a: C; p: { $take::stop(); $take::to_music() } }
+    >>> $take = keyboard\\Buffer(); @keyboard { a: C; p: { $take::stop(); $take::to_music() } }
     """
     made = Buffer(Tape(stage_at(context), keyboards_in(keyboards)))
     if start:
@@ -73,7 +73,7 @@ NAMES["keyboard\\Buffer"] = buffer
 def bufslot(context: Context, bf: Buffer | None = None, key: object = "p") -> Keyboard:
     """A looper on one key: press it to record, again to loop, and then to stop and start. With alt it erases.
 
-    @keyboard hold extend { a: C; s: E }; keyboard\\bufslot(key = "p")
+    >>> @keyboard hold extend { a: C; s: E }; keyboard\\bufslot(key = "p")
     """
     keyboard = Keyboard(context._frame.world)
     _add_looper(context, keyboard, key, bf)
@@ -91,7 +91,7 @@ def bufpad(
 ) -> Keyboard:
     """A looper like bufslot on each of the keys 0 to 9, with keys to load and save them. `$buffers` gets the list.
 
-    @keyboard hold extend { a: C; s: E }; keyboard\\bufpad($loops)
+    >>> @keyboard hold extend { a: C; s: E }; keyboard\\bufpad($loops)
     """
     frame = context._frame
     variable = buffers.node.name if buffers and isinstance(buffers.node, tree.Variable) else None
@@ -128,7 +128,7 @@ def bufpad(
 def save_buffers(context: Context, buffers: list[Buffer], file: str) -> None:
     """Write a list of buffers to a .mkl file.
 
-    keyboard\\bufpad($loops); $loops::[1]::from_music(C D E); keyboard\\save_buffers($loops, "loops.mkl")
+    >>> keyboard\\bufpad($loops); $loops::[1]::from_music(C D E); keyboard\\save_buffers($loops, "loops.mkl")
     """
     path = context._frame.world.folder(context.place) / Path(file).expanduser()
     save(context, [each.to_music() for each in _buffers_in(buffers)], path)
@@ -138,7 +138,8 @@ def save_buffers(context: Context, buffers: list[Buffer], file: str) -> None:
 def load_buffers(context: Context, buffers: list[Buffer], file: str) -> None:
     """Fill a list of buffers from a file. The file is data: it can hold music, but cannot run code.
 
-    keyboard\\bufpad($loops); keyboard\\save_buffers($loops, "loops.mkl"); keyboard\\load_buffers($loops, "loops.mkl")
+    >>> keyboard\\bufpad($loops); keyboard\\save_buffers($loops, "loops.mkl");
+    >>> keyboard\\load_buffers($loops, "loops.mkl")
     """
     for index, music in load(context, context.path(file), len(_buffers_in(buffers))).items():
         buffers[index].from_music(music)
@@ -164,4 +165,4 @@ def _add_looper(context: Context, keyboard: Keyboard, key: object, given: Buffer
 
 def _bind(context: Context, keyboard: Keyboard, key: object, work: Callable[[], object]) -> None:
     name: KeyName = key_for(key, context._frame.world)
-    keyboard._add(name, Action(context._fork(), context.place, lambda frame: work()), ())
+    keyboard._add(name, Action(context._fork(), context.place, lambda frame: work(), is_written=False), ())

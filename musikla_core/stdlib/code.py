@@ -23,31 +23,46 @@ NAMES = Names()
 
 @NAMES.add
 def getctx(context: Context) -> Context:
-    """The variables, voice and time of this place, for withctx and eval."""
+    """The variables, voice and time of this place, for withctx and eval.
+
+    >>> fun place() { $step = 4; getctx() }; eval("C + $step", place())
+    """
     return context
 
 
 @NAMES.add
 def withctx(context: Context, ctx: Context, expression: Unevaluated) -> Any:
-    """Evaluate an expression with the variables and voice of a context."""
+    """Evaluate an expression with the variables and voice of a context.
+
+    >>> fun place() { $step = 4; getctx() }; withctx(place(), C + $step)
+    """
     return expression.run(ctx._fork())
 
 
 @NAMES.add
 def ast(expression: Unevaluated) -> Code:
-    """An expression as code, unevaluated."""
+    """An expression as code, unevaluated.
+
+    >>> eval(ast(C + 2))
+    """
     return Code(expression.node, expression.run)
 
 
 @NAMES.add
 def ast_to_code(code: Code) -> str:
-    """Code as text."""
+    """Code as text.
+
+    >>> print(ast_to_code(ast(C+2)))
+    """
     return str(code)
 
 
 @NAMES.add
 def parse_(context: Context, text: str) -> Code:
-    """Text as code."""
+    """Text as code.
+
+    >>> eval(parse("C E G"))
+    """
     source = Source("<eval>", text)
     world = context._frame.world
     if (folder := world.folder(context.place)).parts:
@@ -62,7 +77,10 @@ def parse_(context: Context, text: str) -> Code:
 
 @NAMES.add
 def eval_(context: Context, code: Code | str, ctx: Context | None = None) -> Any:
-    """The value of text or code. It sees the variables here, or those of `ctx` or of an `expr` argument's place."""
+    """The value of text or code. It sees the variables here, or those of `ctx` or of an `expr` argument's place.
+
+    >>> eval("C " * 3)
+    """
     if isinstance(code, str):
         code = parse_(context, code)
     frame: Frame = ctx._fork() if ctx else context._frame
@@ -72,19 +90,28 @@ def eval_(context: Context, code: Code | str, ctx: Context | None = None) -> Any
 
 @NAMES.add
 def pyeval(context: Context, code: str) -> Any:
-    """The value of a Python expression. It can read the program's variables."""
+    """The value of a Python expression. It can read the program's variables.
+
+    >>> $n = 9; C + pyeval("max(n, 4)")
+    """
     return Snippet(code, context.place, in_place=False).run(context._frame)
 
 
 @NAMES.add
 def pyexec(context: Context, code: str) -> None:
-    """Run Python statements. Later Python code in this file sees the names that they define."""
+    """Run Python statements. Later Python code in this file sees the names that they define.
+
+    >>> pyexec("import math"); C + @py { math.isqrt(49) }
+    """
     Snippet(code, context.place, in_place=False).run(context._frame, keep=True)
 
 
 @NAMES.add
 def pymodule(context: Context, module: str, names: str | list[str] | None = None) -> Any:
-    """A Python module, one name from it, or a list of several. It may lie beside the program."""
+    """A Python module, one name from it, or a list of several. It may lie beside the program.
+
+    >>> $gcd = pymodule("math", "gcd"); C * $gcd(6, 9)
+    """
     folder = str(context._frame.world.folder(context.place).absolute())
     sys.path.append(folder)
     try:
@@ -104,7 +131,10 @@ def pymodule(context: Context, module: str, names: str | list[str] | None = None
 
 @NAMES.add
 def to_mkl(context: Context, music: Music) -> str:
-    """Music as Musikla code that plays the same."""
+    """Music as Musikla code that plays the same.
+
+    >>> print(to_mkl((C E) + 2))
+    """
     code, left_out = transcribe(to_the_end(music), measure(music)[0], context.voice.compat)
     if left_out:
         context.warn(

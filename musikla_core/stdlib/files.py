@@ -5,6 +5,7 @@ from typing import Any
 
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, nearest
+from ..music.performance import to_the_end
 from ..playback.player import Player
 from ..playback.requests import Request, find_format, read_options
 from ..plugins.catalogue import DATA_EXTENSIONS, install_hint
@@ -32,7 +33,10 @@ def find_reader(registry: Registry, path: Path) -> Reader | None:
 
 @NAMES.add
 def read(context: Context, file: Path, **options: object) -> Music | None:
-    """The music in a file of any kind that a plugin can read, or the music that another program plays."""
+    """The music in a file of any kind that a plugin can read, or the music that another program plays.
+
+    >>> save(C E G; "part.mkl"); read("part.mkl") + 12
+    """
     frame = context._frame
     if file.suffix.lower() == ".mkl" and not options:
         source = read_source(file)
@@ -55,7 +59,10 @@ def read(context: Context, file: Path, **options: object) -> Music | None:
 
 @NAMES.add
 def make_sequencer(context: Context, target: str, format: str | None = None, **options: Any) -> Request:
-    """An output for save or add_sequencer. Its options are those of the command line: `sample_rate = 48000`."""
+    """An output for save or add_sequencer. Its options are those of the command line: `sample_rate = 48000`.
+
+    >>> save(C E G; make_sequencer("notes.txt", "jsonl"))
+    """
     world = context._frame.world
     output = find_format(world.registry, target, format)
     words: list[str] = []
@@ -76,11 +83,18 @@ def request_for(context: Context, target: object) -> Request:
 
 @NAMES.add
 def save(context: Context, music: Music, *targets: object) -> None:
-    """Write music to one or more targets, or to a list of them, now."""
+    """Write music to one or more targets, or to a list of them, now.
+
+    >>> save(C E G; "tune.jsonl")
+    """
     world = context._frame.world
     requests = [request_for(context, each) for given in targets for each in (given if type(given) is list else [given])]
     if not requests:
         raise MusiklaError("save() needs somewhere to write", hint='as in save($tune, "tune.mid")')
+    if world.findings is not None:
+        for _ in to_the_end(music):
+            pass
+        return
     failures: list[MusiklaError] = []
     # Data that was read may be saved over on purpose, but never the program.
     player = Player(world.settings, world.warn, failures.append, inputs=list(world.modules))

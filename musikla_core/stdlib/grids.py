@@ -43,7 +43,7 @@ def grid(
 ) -> Grid:
     """Lines a note length apart. Notes snap to one if they are within `range` ms of it, but not within `forgiveness`.
 
-    Grid(1)::align(r/4 C r/2 D)
+    >>> Grid(1)::align(r/4 C r/2 D)
     """
     if size <= 0 or den <= 0:
         raise MusiklaError("the size of a grid must be above zero")

@@ -23,7 +23,7 @@ NAMES = Names(prefix="keyboard\\")
 def create(context: Context) -> Keyboard:
     """An open keyboard with no keys.
 
-    keyboard\\create()::register("a"; C)
+    >>> keyboard\\create()::register("a"; C)
     """
     return Keyboard(context._frame.world)
 
@@ -34,7 +34,7 @@ def register(
 ) -> Keyboard:
     """Bind a key to an expression, which is evaluated on each press.
 
-    keyboard\\register(keyboard\\create(), "a", C; "hold", "extend")
+    >>> keyboard\\register(keyboard\\create(), "a", C; "hold", "extend")
     """
     return keyboard.register(context, key, action, *flags, **named)
 
@@ -43,7 +43,7 @@ def register(
 def push_flags(keyboard: Keyboard, *flags: str) -> None:
     """Give these flags to the keys that are registered from now on.
 
-    $k = keyboard\\create(); keyboard\\push_flags($k, "hold"); keyboard\\register($k, "a", C)
+    >>> $k = keyboard\\create(); keyboard\\push_flags($k, "hold"); keyboard\\register($k, "a", C)
     """
     keyboard._flags += map(checked_flag, flags)
 
@@ -52,7 +52,7 @@ def push_flags(keyboard: Keyboard, *flags: str) -> None:
 def pop_flags(keyboard: Keyboard, *flags: str) -> None:
     """Undo push_flags.
 
-    $k = keyboard\\create(); keyboard\\push_flags($k, "hold"); keyboard\\pop_flags($k, "hold")
+    >>> $k = keyboard\\create(); keyboard\\push_flags($k, "hold"); keyboard\\pop_flags($k, "hold")
     """
     for flag in map(checked_flag, flags):
         if flag in keyboard._flags:
@@ -63,7 +63,7 @@ def pop_flags(keyboard: Keyboard, *flags: str) -> None:
 def on_press(context: Context, keyboard: object, key: object = None) -> None:
     """Act as if a key went down, on one keyboard or, with the key alone, on all that are open.
 
-    @keyboard { a: C }; keyboard\\on_press("a")
+    >>> @keyboard { a: C }; keyboard\\on_press("a")
     """
     simulate(context, *_keyboard_and_key(keyboard, key), pressed=True)
 
@@ -72,7 +72,7 @@ def on_press(context: Context, keyboard: object, key: object = None) -> None:
 def on_release(context: Context, keyboard: object, key: object = None) -> None:
     """Act as if a key came up.
 
-    @keyboard hold { a: C4 }; keyboard\\on_press("a"); r keyboard\\on_release("a")
+    >>> @keyboard hold { a: C4 }; keyboard\\on_press("a"); r keyboard\\on_release("a")
     """
     simulate(context, *_keyboard_and_key(keyboard, key), pressed=False)
 
@@ -89,7 +89,7 @@ def _keyboard_and_key(first: object, second: object) -> tuple[Keyboard | None, o
 def record(context: Context, file: str | None) -> None:
     """Write each bound key to a take as it is played, or with none stop. An older take is kept under another name.
 
-    @keyboard { a: C }; keyboard\\record("take.csv")
+    >>> @keyboard { a: C }; keyboard\\record("take.csv")
     """
     from ..live.takes import Recorder
 
@@ -114,7 +114,7 @@ def record(context: Context, file: str | None) -> None:
 def replay(context: Context, file: Path, delay: Number = 0) -> None:
     """Play a take through the open keyboards, after a delay in milliseconds.
 
-    @keyboard { a: C }; keyboard\\replay("take.csv", 500)
+    >>> @keyboard { a: C }; keyboard\\replay("take.csv", 500)
     """
     from ..live import takes
 
@@ -128,7 +128,7 @@ def replay(context: Context, file: Path, delay: Number = 0) -> None:
 def readperf(context: Context, file: Path, keyboards: Keyboard | list[Keyboard] | None = None) -> Music:
     """The music that a take makes on some keyboards, or on all that are open.
 
-    $piano = @keyboard { a: C }; $tune = keyboard\\readperf("take.csv"); $piano::close(); $tune + 12
+    >>> $piano = @keyboard { a: C }; $tune = keyboard\\readperf("take.csv"); $piano::close(); $tune + 12
     """
     from ..live import takes
 

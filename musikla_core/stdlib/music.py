@@ -26,7 +26,10 @@ def here(context: Context) -> operators.Here:
 
 @NAMES.add
 def interval(semitones: int = 0, octaves: int = 0, *, semitone: int = 0, octave: int = 0) -> Interval:
-    """A distance to transpose by."""
+    """A distance to transpose by.
+
+    >>> C + interval(7, octaves = 1)
+    """
     return Interval(semitones + semitone + 12 * (octaves + octave))
 
 
@@ -34,25 +37,37 @@ def interval(semitones: int = 0, octaves: int = 0, *, semitone: int = 0, octave:
 def transpose(
     context: Context, music: Music, semitones: int = 0, octaves: int = 0, *, semitone: int = 0, octave: int = 0
 ) -> Music | Event:
-    """Higher, or lower for a negative amount; the same as `+`."""
+    """Higher, or lower for a negative amount; the same as `+`.
+
+    >>> transpose(C E G; octaves = -1)
+    """
     return operators.transpose(music, interval(semitones + semitone, octaves + octave), here(context))
 
 
 @NAMES.add
 def stretch(context: Context, music: Music, length: Music | Number) -> Music:
-    """Fitted to a number of whole notes, or to other music; the same as `**`."""
+    """Fitted to a number of whole notes, or to other music; the same as `**`.
+
+    >>> stretch(C D E; 1)
+    """
     return operators.stretch(music, length, here(context))
 
 
 @NAMES.add
 def repeat(context: Context, music: Music, times: bool | int = True) -> Music:
-    """Played a number of times, or for ever; the same as `*`."""
+    """Played a number of times, or for ever; the same as `*`.
+
+    >>> repeat(C G; 2)
+    """
     return operators.repeat(music, times, here(context))
 
 
 @NAMES.add
 def arp(context: Context, chord: Music, pattern: Music | None = None) -> Music:
-    """A chord's notes in the order of a pattern, as with `*`; or with no pattern, one after another."""
+    """A chord's notes in the order of a pattern, as with `*`; or with no pattern, one after another.
+
+    >>> arp([Am]; C D E D)
+    """
     if pattern:
         return arpeggio(chord, pattern, here(context))
     return series([alone(note) for note in notes_of(chord)])
@@ -60,7 +75,10 @@ def arp(context: Context, chord: Music, pattern: Music | None = None) -> Music:
 
 @NAMES.add
 def chord(music: Music, *more: Music | str) -> Music:
-    """Every note of the arguments at once; or, as in chord(C; "m7"), a chord built on one note."""
+    """Every note of the arguments at once; or, as in chord(C; "m7"), a chord built on one note.
+
+    >>> chord(C E G) chord(D; "m7")
+    """
     notes = list(notes_of(music))
     for part in more:
         notes = [*notes, *notes_of(part)] if isinstance(part, Music) else _built_on(notes, part)
@@ -81,7 +99,10 @@ def _built_on(notes: list[Note], suffix: str) -> list[Note]:
 
 @NAMES.add
 def slice_(music: Music, start: Number = 0, end: Number | None = None) -> Music:
-    """The notes that start between two times in milliseconds, cut at the end and moved to 0."""
+    """The notes that start between two times in milliseconds, cut at the end and moved to 0.
+
+    >>> slice((L/4 C D) * true; 0, 3000)
+    """
     if start < 0 or (end is not None and end < start):
         raise MusiklaError(
             f"a slice runs forward from 0 or later, not from {start} to {'the end' if end is None else end}"
@@ -91,13 +112,19 @@ def slice_(music: Music, start: Number = 0, end: Number | None = None) -> Music:
 
 @NAMES.add
 def first_note(music: Music) -> Note | None:
-    """The note that starts first, or none."""
+    """The note that starts first, or none.
+
+    >>> first_note(r E G) + 12
+    """
     return next(notes_of(music, endless_too=True), None)
 
 
 @NAMES.add
 def last_note(music: Music) -> Note | None:
-    """The note that starts last, or none."""
+    """The note that starts last, or none.
+
+    >>> last_note(C E G) + 12
+    """
     found = None
     for note in notes_of(music):
         found = note
@@ -106,7 +133,10 @@ def last_note(music: Music) -> Note | None:
 
 @NAMES.add
 def scale(intervals: list[Any]) -> Scale:
-    """A scale, from semitones above the tonic, @[0, 2, 3, 5, 7, 8, 10], or from its steps, @[2, 1, 2, 2, 1, 2, 2]."""
+    """A scale, from semitones above the tonic, @[0, 2, 3, 5, 7, 8, 10], or from its steps, @[2, 1, 2, 2, 1, 2, 2].
+
+    >>> $blues = scale(@[0, 3, 5, 6, 7, 10]); for $i in 0..7 { C + $blues::[$i] }
+    """
     numbers = [number for number in map(whole, intervals) if number is not None]
     if not numbers or len(numbers) < len(intervals):
         wrong = next((describe(each) for each in intervals if whole(each) is None), "an empty list")
@@ -123,7 +153,10 @@ _HIGH_WOOD_BLOCK, _LOW_WOOD_BLOCK = 76, 77
 
 
 def metronome(context: Context) -> Music:
-    """Endless clicks on the beats of the current tempo and metre, higher on the first of each bar."""
+    """Endless clicks on the beats of the current tempo and metre, higher on the first of each bar.
+
+    >>> under(Metronome(); C D E F)
+    """
     voice = context.voice.replace(name="metronome", drums=True, instrument=1, bank=0, soundfont=None)
     beat = Fraction(1 if voice.beats % 3 or voice.beats == 3 else 3, voice.beat_unit)
     click = Note(_LOW_WOOD_BLOCK, duration=beat * voice.whole_note, voice=voice, place=context.place)

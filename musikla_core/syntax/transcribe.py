@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ..music.events import SPAN, START, Event, Note, Rest, quoted
 from ..music.instruments import VOICES
-from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
+from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, written
 from ..music.time import TICKS, Exact
 from ..music.voice import Voice
 
@@ -66,7 +66,9 @@ class _Line:
         self._set(event.voice, event.velocity if isinstance(event, Note) else None)
         length = self._length(event[SPAN])
         if isinstance(event, Note):
-            pitches = "".join(self._pitch(note) for note in chord if isinstance(note, Note))
+            pitches = "".join(
+                written(note.pitch, note.spelling, self._voice.key) for note in chord if isinstance(note, Note)
+            )
             word = (f"[{pitches}]" if len(chord) > 1 else pitches) + length
         else:
             word = event.code() or f"r{length}"
@@ -118,14 +120,6 @@ class _Line:
         quarters = self._wholes(span) / _QUARTER
         return "" if quarters == 1 else str(quarters).removeprefix("1") if quarters.numerator == 1 else str(quarters)
 
-    def _pitch(self, note: Note) -> str:
-        letter, alteration = letter_of(note.spelling), alteration_of(note.spelling)
-        sign = "" if alteration == self._voice.key.alteration(letter) else _sign(alteration) or "!"
-        octave = octave_of(note.pitch, note.spelling)
-        return sign + (
-            LETTERS[letter] + "," * (4 - octave) if octave <= 4 else LETTERS[letter].lower() + "'" * (octave - 5)
-        )
-
     def text(self) -> str:
         """Whole bars to a row where they fit, with a wider space at each bar line."""
         rows = [""]
@@ -145,9 +139,5 @@ def _voice_word(voice: Voice) -> str:
     return ":drums" if voice.drums else f":{voice.name}" if voice.name in VOICES.keys() - {"drums"} else ":default"
 
 
-def _sign(alteration: int) -> str:
-    return "^" * alteration + "_" * -alteration
-
-
 def _key(key: Key) -> str:
-    return f"K{_sign(alteration_of(key.tonic))}{LETTERS[letter_of(key.tonic)]}{'m' if key.minor else ''}"
+    return f"K{signs(alteration_of(key.tonic))}{LETTERS[letter_of(key.tonic)]}{'m' if key.minor else ''}"

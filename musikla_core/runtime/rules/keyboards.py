@@ -47,6 +47,8 @@ def _binding(node: tree.Binding, last: bool) -> Compiled:
     place = node.place._replace(end=node.action.place.start)
     place = place._replace(end=place.start + len(place.text.rstrip(": \t\n")))
 
+    is_written = not place.source.name.startswith("<")
+
     def run(frame: Frame) -> None:
         keyboard, prefix = frame.scope[_BUILDING]
         try:
@@ -56,7 +58,7 @@ def _binding(node: tree.Binding, last: bool) -> Compiled:
                 if name not in offered:
                     hint = nearest(name, offered, "$") or f"it has ${', $'.join(offered)}"
                     raise frame.error(f"a {key.kind} has no parameter ${name}", where, hint)
-            keyboard._add(key, Action(frame.fork(), node.action.place, action, prefix, names), node.flags)
+            keyboard._add(key, Action(frame.fork(), node.action.place, action, prefix, names, is_written), node.flags)
         except MusiklaError as error:
             raise located(error, (place, frame)) from error.__cause__
 

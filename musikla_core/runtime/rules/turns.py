@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from ...music.algebra import Music, Then
+from ...music.performance import perform
 from ...music.time import Exact
 from ..compiled import Compiled
 from ..frame import Frame, Run
@@ -18,11 +19,14 @@ from ..values import playable
 def after(music: Music, frame: Frame, go_on: Callable[[], Any], may_return: bool) -> Music:
     frame.played = True
     scope, time = frame.scope, frame.time
+    counted = music if frame.world.counts_bars else None
 
     def resume(elapsed: Exact) -> Music | None:
         if may_return and frame.returned:
             return None
         frame.resume(scope, time, elapsed)
+        if counted:
+            frame.position = frame.position.after(perform(counted), time)
         return playable(go_on())
 
     return Then(music, resume)

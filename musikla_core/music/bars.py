@@ -1,0 +1,51 @@
+"""Where in its bar a moment falls, through changes of tempo and metre."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from .events import START, Event
+from .time import TICKS, Exact
+from .voice import Voice
+
+
+def bar_length(voice: Voice) -> Fraction:
+    """In whole notes."""
+    return Fraction(voice.beats, voice.beat_unit)
+
+
+class Position(NamedTuple):
+    time: Exact = 0
+    #: Whole notes since the bar line.
+    into_bar: Exact = 0
+    #: The settings in force, once an event has given them.
+    voice: Voice | None = None
+
+    def at(self, time: Exact, voice: Voice) -> "Position":
+        """Later, if nothing changes. `voice` counts only where no event has come yet."""
+        voice = self.voice or voice
+        passed = Fraction(time - self.time, TICKS) / voice.whole_note
+        return Position(time, (self.into_bar + passed) % bar_length(voice), voice)
+
+    def taking_on(self, voice: Voice, time: Exact) -> "Position":
+        """A new metre starts a new bar."""
+        if voice is self.voice:
+            return self
+        _, into_bar, old = self.at(time, voice)
+        same = old is not None and (old.beats, old.beat_unit) == (voice.beats, voice.beat_unit)
+        return Position(time, into_bar if same else 0, voice)
+
+    def after(self, events: Iterable[Event], start: Exact) -> "Position":
+        """Past music that began at `start`. Where parts disagree, the voice that opens it leads.
+
+        Code inside the music may have counted a part of it already.
+        """
+        position, leader = self, None
+        for event in events:
+            leader = leader or event.voice.name
+            if event.voice.name == leader and start + event[START] >= position.time:
+                position = position.taking_on(event.voice, start + event[START])
+        return position
+
+
+OPENING = Position()

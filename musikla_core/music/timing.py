@@ -1,0 +1,204 @@
+"""Transformations that move events in time."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Generator, Sequence
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from math import log
+from random import Random
+
+from .algebra import Extent, Music, Phrase
+from .bars import OPENING, Position
+from .events import SPAN, START, Bend, Control, Event, Note, Title, placed
+from .performance import measure, perform, to_the_end
+from .streams import Stream, remembered
+from .time import TICKS, Exact, scaled, simplest
+from .voice import Voice, ticks_of
+
+Performance = Generator[Event, None, Extent | None]
+
+_QUARTER = Fraction(1, 4)
+# Pedals and the wheel: those controls whose value is known where a piece has not set them.
+_RESTING_AT_ZERO = (1, 64, 65, 66, 67)
+
+
+def moved(
+    music: Music,
+    move: Callable[[Event], Event],
+    reach: Callable[[Event], Exact],
+    length: Callable[[Exact], Exact] = lambda ticks: ticks,
+) -> Music:
+    """Each event somewhere near, lazily. `reach` bounds how far back this and later events go."""
+    return remembered(_move(perform(music), move, reach, length))
+
+
+def _move(
+    events: Performance,
+    move: Callable[[Event], Event],
+    reach: Callable[[Event], Exact],
+    length: Callable[[Exact], Exact],
+) -> Stream:
+    waiting: list[tuple[Exact, int, Event]] = []  # a later event may yet move in front of these
+    order = count()
+    latest: Exact = 0
+    given: Exact = 0
+    while True:
+        try:
+            event = next(events)
+        except StopIteration as stop:
+            ticks, wholes = stop.value
+            break
+        safe = event[START] - reach(event)
+        while waiting and waiting[0][0] <= safe:
+            given, _, ready = heappop(waiting)
+            yield ready
+        event = move(event)
+        if event[START] < given:
+            event = placed(event, given, event[SPAN])
+        latest = max(latest, event[START] + event[SPAN])
+        heappush(waiting, (event[START], next(order), event))
+    while waiting:
+        yield heappop(waiting)[2]
+    end = max(latest, length(ticks))
+    return end, scaled(wholes, Fraction(end, ticks)) if ticks else 0
+
+
+def swung(music: Music, share: Exact) -> Music:
+    positions: dict[str, Position] = {}
+
+    def late(position: Position, time: Exact, voice: Voice) -> Exact:
+        within = Fraction(position.at(time, voice).into_bar / _QUARTER % 1)
+        if within.denominator & (within.denominator - 1):
+            return time  # triplets swing already
+        goal = 2 * within * share if within <= Fraction(1, 2) else 1 - 2 * (1 - within) * (1 - share)
+        return time + ticks_of((goal - within) * _QUARTER, voice)
+
+    def move(event: Event) -> Event:
+        voice, start = event.voice, event[START]
+        position = positions[voice.name] = positions.get(voice.name, OPENING).taking_on(voice, start)
+        new_start, new_end = late(position, start, voice), late(position, start + event[SPAN], voice)
+        return placed(event, new_start, new_end - new_start if new_end > new_start else event[SPAN])
+
+    return moved(music, move, lambda event: ticks_of(_QUARTER, event.voice))
+
+
+def humanized(music: Music, ticks: Exact, velocity: int, random: Random) -> Music:
+    """Notes keep their ends, so that the length stays and a loop does not drift."""
+
+    def move(event: Event) -> Event:
+        if not isinstance(event, Note):
+            return event
+        shift = min(scaled(ticks, Fraction(random.randint(-1000, 1000), 1000)), scaled(event[SPAN], Fraction(1, 2)))
+        start = max(event[START] + shift, 0)
+        force = min(max(event.velocity + random.randint(-velocity, velocity), 1), 127) if event.velocity else 0
+        return placed(event.replace(velocity=force), start, event[START] + event[SPAN] - start)
+
+    return moved(music, move, lambda event: ticks)
+
+
+def backwards(music: Music) -> Music:
+    events = list(to_the_end(music))
+    extent = measure(music)
+    settings: dict[tuple[str, int], list[Control | Bend]] = {}
+    others: list[Event] = []
+    for event in events:
+        if isinstance(event, Control | Bend):
+            settings.setdefault((event.voice.name, getattr(event, "control", -1)), []).append(event)
+        else:
+            start = 0 if isinstance(event, Title) else max(extent[0] - event[START] - event[SPAN], 0)
+            others.append(placed(event, start, event[SPAN]))
+    controls = [event for moves in settings.values() for event in _controls_backwards(moves, extent[0])]
+    return Phrase(sorted([*controls, *others], key=lambda event: event[START]), extent)
+
+
+def _controls_backwards(moves: Sequence[Control | Bend], end: Exact) -> list[Event]:
+    """Each note keeps the pedal or bend that it had."""
+    first = moves[0]
+    untils = [*(move[START] for move in moves[1:]), end]
+    found: list[Event] = [
+        placed(move, end - until, 0) for move, until in zip(moves, untils, strict=True) if until > move[START]
+    ]
+    found.reverse()
+    if isinstance(first, Bend):
+        found.append(placed(first.replace(semitones=0), end - first[START], 0))
+    elif first.control in _RESTING_AT_ZERO:
+        found.append(placed(first.replace(value=0), end - first[START], 0))
+    return found
+
+
+def ramped(music: Music, first: Exact, last: Exact) -> Music:
+    """The tempo changes at each onset, so that a MIDI file or a score can keep every note on its beat."""
+    events = list(to_the_end(music))
+    ticks, wholes = measure(music)
+    if not ticks or not events:
+        return music
+    beats = Fraction(wholes, TICKS) / events[0].voice.beat
+    old = sorted({0, ticks, *(event[START] for event in events)})
+    new: list[Exact] = [0]
+    ratios: list[Fraction] = []
+    for start, end in pairwise(old):
+        here, there = (first + (last - first) * Fraction(time, ticks) for time in (start, end))
+        beat = 60 / Fraction(here) if here == there else _rounded(60 * log(there / here) / (there - here))
+        ratios.append(beat * beats * TICKS / ticks)
+        new.append(new[-1] + scaled(end - start, ratios[-1]))
+
+    def step_at(time: Exact) -> int:
+        return min(bisect_right(old, time), len(ratios)) - 1
+
+    def warped(time: Exact) -> Exact:
+        step = step_at(time)
+        return new[step] + scaled(time - old[step], ratios[step])
+
+    def retimed(event: Event) -> Event:
+        start = event[START]
+        voice = event.voice.replace(tempo=simplest(event.voice.tempo / ratios[step_at(start)]))
+        return placed(event.replace(voice=voice), warped(start), warped(start + event[SPAN]) - warped(start))
+
+    return Phrase([retimed(event) for event in events], (new[-1], wholes))
+
+
+def _rounded(seconds: float) -> Fraction:
+    """To whole microseconds, or exact times would grow longer with every step."""
+    return Fraction(max(round(seconds * 1_000_000), 1), 1_000_000)
+
+
+def ending_with(music: Music, others: Sequence[Music]) -> Music:
+    """Cut where the first of the others ends. Any of them may be endless."""
+    return remembered(_end_with(perform(music), [_Scout(other) for other in others]))
+
+
+class _Scout:
+    """Reads music only as far as it takes to know whether it ends before some time."""
+
+    def __init__(self, music: Music) -> None:
+        self.extent = music._extent
+        self._events = None if self.extent else perform(music)
+        self._reached: Exact = -1
+
+    def look(self, time: Exact) -> None:
+        while self._events and self._reached <= time:
+            try:
+                self._reached = next(self._events)[START]
+            except StopIteration as stop:
+                self.extent, self._events = stop.value, None
+
+
+def _end_with(events: Performance, scouts: list[_Scout]) -> Stream:
+    def end_by(time: Exact) -> Extent | None:
+        for scout in scouts:
+            scout.look(time)
+        return min((scout.extent for scout in scouts if scout.extent and scout.extent[0] <= time), default=None)
+
+    while True:
+        try:
+            event = next(events)
+        except StopIteration as stop:
+            own: Extent = stop.value
+            return end_by(own[0]) or own
+        start = event[START]
+        if end := end_by(start + event[SPAN]):
+            if start > end[0] or (start == end[0] and event[SPAN]):
+                return end
+            event = placed(event, start, end[0] - start)
+        yield event

@@ -1,0 +1,1 @@
+"""From events to bars, staves, ties and spelling. It knows no file format."""

@@ -1,0 +1,116 @@
+"""The way from events to a score."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ..music.events import START, SUSTAIN, Control, Event, Marker, Note, Title
+from ..music.pitch import Key
+from ..music.time import Exact, Number, from_seconds
+from . import layout, marks, quantize, spelling, staves
+from .percussion import drum_lines
+from .quantize import Placed, on_grid, writable
+from .score import Score
+from .staves import wholes
+from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, full_length, metre_of
+
+
+def notate(events: Sequence[Event], duration: Number) -> Score:
+    return _Engraver(events, from_seconds(duration)).score()
+
+
+class _Engraver:
+    def __init__(self, events: Sequence[Event], end: Exact) -> None:
+        self._events = events
+        self._tempos = TempoMap(events)
+        self._metres = [
+            (on_grid(self._tempos.position(time), 16), metre_of(voice)) for time, voice in changes(events, metre_of)
+        ]
+        triplets = all(lower <= 4 for _, (_, lower) in self._metres)
+        notes = [event for event in events if isinstance(event, Note)]
+        found = [quantize.quantize(part, self._tempos, triplets) for part in layout.into_parts(notes)]
+        self._parts = [placed for placed, _ in found]
+        self._played = [played for _, played in found]
+        self._bars = self._cut_bars(self._tempos.position(end))
+        self._starts = [bar.start for bar in self._bars]
+        pitched = [part for part in self._parts if not part[0].note.voice.drums]
+        self._keys = spelling.keys_of_bars(pitched, self._starts)
+
+    def _cut_bars(self, end: Exact) -> list[Span]:
+        spans = sorted((each.start, each.end) for part in self._parts for each in part)
+        last = max((stop for _, stop in spans), default=0)
+        metre = self._metres[0][1]
+        if spans and all(self._played):
+            # A take has silence at both ends, while the player gets ready and reaches for Ctrl-C.
+            first = spans[0][0] // full_length(metre) * full_length(metre) if len(self._metres) == 1 else 0
+            return cut_bars(self._metres, first, last, 0)
+        until = self._metres[1][0] if len(self._metres) > 1 else last
+        pickup = find_pickup([span for span in spans if span[1] <= until], metre)
+        return cut_bars(self._metres, 0, max(last, on_grid(end, 8)), pickup)
+
+    def _locate(self, time: Exact) -> tuple[int, Fraction]:
+        """The bar and the offset of a mark."""
+        position = self._tempos.position(time)
+        place = None if any(self._played) else writable(position)
+        place = on_grid(position, 2) if place is None else place
+        at = bar_at(self._starts, place)
+        bar = self._bars[at]
+        return at, wholes(max(min(place, bar.end) - bar.start, 0))
+
+    def score(self) -> Score:
+        tempos: list[dict[Fraction, Score.Tempo]] = [{} for _ in self._bars]
+        found = self._tempos.changes
+        positions = [(on_grid(self._tempos.position(time), 8), voice) for time, voice in found]
+        for (time, _), (_, tempo) in zip(found, marks.tempo_marks(positions), strict=True):
+            at, offset = self._locate(time)
+            earlier = tempos[at].get(offset, tempo)
+            tempos[at][offset] = tempo._replace(
+                offset=offset, shown=tempo.shown or earlier.shown, words=tempo.words or earlier.words
+            )
+        markers: list[list[tuple[Fraction, str]]] = [[] for _ in self._bars]
+        for event in self._events:
+            if isinstance(event, Marker):
+                at, offset = self._locate(event[START])
+                if (offset, event.text) not in markers[at]:
+                    markers[at].append((offset, event.text))
+        bars = [
+            Score.Bar(wholes(bar.end - bar.start), bar.metre, key, list(tempo.values()), marker, bar.is_pickup)
+            for bar, key, tempo, marker in zip(self._bars, self._keys, tempos, markers, strict=True)
+        ]
+        title = next((event.text for event in self._events if isinstance(event, Title)), None)
+        # With one velocity throughout, the music says nothing about dynamics.
+        dynamics = len({each.note.velocity for part in self._parts for each in part}) > 1
+        pedals = [event for event in self._events if isinstance(event, Control) and event.control == SUSTAIN]
+        return Score(title, bars, [self._part(part, dynamics, pedals) for part in self._parts], any(self._played))
+
+    def _part(self, placed: Sequence[Placed], dynamics: bool, pedals: Sequence[Control]) -> Score.Part:
+        voice = placed[0].note.voice
+        if voice.drums:
+            filled = [staves.fill(drum_lines(placed, self._bars), self._bars, [Key()] * len(self._bars), True)]
+        else:
+            filled = [
+                staves.fill(layout.into_lines(staff), self._bars, self._keys, False)
+                for staff in layout.into_staves(placed)
+            ]
+        both_hands = [[line for staff in bar for line in staff] for bar in zip(*filled, strict=True)]
+        marks.mark_changes(both_hands, voice.instrument, dynamics)
+        measures = []
+        for staff, home in zip(filled, ["treble", "bass"] if len(filled) > 1 else [None], strict=True):
+            pitches = [[tone.note.pitch for line in lines for item in line for tone in item.tones] for lines in staff]
+            clefs = (
+                ["percussion"] * len(staff) if voice.drums else spelling.clefs_of_bars(pitches, voice.instrument, home)
+            )
+            own = self._pedals([pedal for pedal in pedals if pedal.voice.name == voice.name and staff is filled[-1]])
+            measures.append([Score.Measure(*each) for each in zip(clefs, staff, own, strict=True)])
+        return Score.Part(marks.part_name(voice), voice.name, voice.instrument, voice.drums, measures)
+
+    def _pedals(self, moves: Sequence[Control]) -> list[list[tuple[Fraction, bool]]]:
+        found: list[list[tuple[Fraction, bool]]] = [[] for _ in self._bars]
+        down = False
+        for move in moves:
+            if (move.value >= 64) != down:
+                down = not down
+                at, offset = self._locate(move[START])
+                found[at].append((offset, down))
+        if down:
+            found[-1].append((wholes(self._bars[-1].end - self._bars[-1].start), False))
+        return found

@@ -1,0 +1,178 @@
+"""Shares notes out: to parts, to hands, and to the lines of a staff."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from ..music.events import SPAN, START, Note
+from .quantize import Placed
+
+_MOST_LINES = 3
+_TWO_HANDS = {*range(1, 22), 47, *range(89, 97)}
+_OCTAVE_AND_A_BIT = 14
+
+
+class Chord(NamedTuple):
+    """Notes under one stem. Any of them may have begun before it, or go on after it."""
+
+    start: int
+    end: int
+    notes: Sequence[Placed]
+
+
+def into_parts(notes: Sequence[Note]) -> list[list[Note]]:
+    """A part for each voice, and one more wherever a voice has two instruments going."""
+    groups: dict[tuple[str, bool, int], list[Note]] = {}
+    for note in notes:
+        voice = note.voice
+        groups.setdefault((voice.name, voice.drums, 1 if voice.drums else voice.instrument), []).append(note)
+    parts: dict[tuple[str, bool], list[list[Note]]] = {}
+    for (name, drums, _), group in groups.items():
+        same_voice = parts.setdefault((name, drums), [])
+        free = (part for part in same_voice if max(note[START] + note[SPAN] for note in part[-16:]) <= group[0][START])
+        if earlier := next(free, None):
+            earlier += group
+        else:
+            same_voice.append(group)
+    found = [part for same_voice in parts.values() for part in same_voice]
+    return sorted(found, key=lambda part: part[0].voice.drums)
+
+
+def into_staves(placed: Sequence[Placed]) -> list[list[Placed]]:
+    pitches = sorted(each.note.pitch for each in placed)
+    low, high = pitches[len(pitches) // 12], pitches[-1 - len(pitches) // 12]
+    ordered = sorted(placed, key=lambda each: (each.start, each.note.pitch))
+    overlaps = any(one.end > two.start for one, two in pairwise(ordered))
+    if placed[0].note.instrument in _TWO_HANDS:
+        needs_two = (overlaps and low < 56 and high > 64) or (low < 50 and high > 70)
+    else:
+        needs_two = overlaps and low < 40 and high > 76
+    return _into_hands(ordered) if needs_two else [ordered]
+
+
+def _into_hands(placed: Sequence[Placed]) -> list[list[Placed]]:
+    left, right = _Hand(50, range(62)), _Hand(70, range(59, 128))
+    for _, group in groupby(placed, key=lambda each: each.start):
+        notes = list(group)
+        split = min(
+            range(len(notes) + 1), key=lambda at: left.cost(notes[:at]) + right.cost(notes[at:]) + _parting(notes, at)
+        )
+        left.take(notes[:split])
+        right.take(notes[split:])
+    return [hand.notes for hand in (right, left) if hand.notes]
+
+
+def _parting(notes: Sequence[Placed], at: int) -> float:
+    """What was written as one chord belongs to one hand."""
+    if not 0 < at < len(notes):
+        return 0
+    below, above = notes[at - 1].note, notes[at].note
+    return 14 if below.place is not None and below.place == above.place and above.pitch - below.pitch < 10 else 0
+
+
+class _Hand:
+    def __init__(self, centre: float, easy: range) -> None:
+        self.notes: list[Placed] = []
+        self._centre, self._easy = centre, easy
+        self._busy_until = 0
+
+    def cost(self, notes: Sequence[Placed]) -> float:
+        if not notes:
+            return 0
+        pitches = [each.note.pitch for each in notes]
+        outside = sum(max(self._easy.start - pitch, pitch - self._easy.stop + 1, 0) for pitch in pitches)
+        cost = 0.5 * sum(abs(pitch - self._centre) for pitch in pitches) + 1.2 * outside
+        cost += 4 * max(pitches[-1] - pitches[0] - _OCTAVE_AND_A_BIT, 0) + 7 * (len({each.end for each in notes}) - 1)
+        if self._busy_until > notes[0].start:
+            cost += 9
+        return cost - 7 * any(self._goes_on_to(each) for each in notes)
+
+    def _goes_on_to(self, placed: Placed) -> bool:
+        """Whether the note was written straight after this hand's last one."""
+        before, after = self.notes[-1].note.place if self.notes else None, placed.note.place
+        return bool(before and after and before.source is after.source and 0 <= after.start - before.end <= 2)
+
+    def take(self, notes: Sequence[Placed]) -> None:
+        if notes:
+            self.notes += notes
+            self._centre = (self._centre + fmean(each.note.pitch for each in notes)) / 2
+            self._busy_until = max(self._busy_until, *(each.end for each in notes))
+
+
+def into_lines(placed: Sequence[Placed]) -> list[list[Chord]]:
+    """Lines in which nothing overlaps. Wherever several sound, the first is the highest."""
+    lines: list[list[Chord]] = []
+    for tangle in _tangles(_chords(placed)):
+        found = _untangled(tangle) if len(tangle) > 1 else [tangle]
+        for at, line in enumerate(found):
+            if at == len(lines):
+                lines.append([])
+            lines[at] += line
+    return lines
+
+
+def _chords(placed: Sequence[Placed]) -> Iterator[Chord]:
+    ordered = sorted(placed, key=lambda each: (each.start, each.end, each.note.pitch))
+    for (start, end), group in groupby(ordered, key=lambda each: each[:2]):
+        notes = list(group)
+        while notes:  # one stem cannot carry a pitch twice
+            once = {each.note.pitch: each for each in notes}
+            yield Chord(start, end, list(once.values()))
+            notes = [each for each in notes if once[each.note.pitch] is not each]
+
+
+def _tangles(chords: Iterator[Chord]) -> Iterator[list[Chord]]:
+    """Runs of chords that overlap one another."""
+    tangle: list[Chord] = []
+    end = 0
+    for chord in chords:
+        if tangle and chord.start >= end:
+            yield tangle
+            tangle = []
+        tangle.append(chord)
+        end = max(end, chord.end)
+    if tangle:
+        yield tangle
+
+
+def _height(chord: Chord) -> float:
+    return (chord.notes[0].note.pitch + chord.notes[-1].note.pitch) / 2
+
+
+def _untangled(tangle: list[Chord]) -> list[list[Chord]]:
+    lines: list[list[Chord]] = []
+    for start, group in groupby(tangle, key=lambda chord: chord.start):
+        chords, free = list(group), [line for line in lines if line[-1].end <= start]
+        while chords and free and len(chords) <= _MOST_LINES:
+            pairs = [
+                (abs(_height(line[-1]) - _height(chord)), at, to)
+                for at, chord in enumerate(chords)
+                for to, line in enumerate(free)
+            ]
+            _, at, to = min(pairs)
+            free.pop(to).append(chords.pop(at))
+        lines += [[chord] for chord in chords]
+        if len(lines) > _MOST_LINES:
+            return [_as_tied_chords([each for chord in tangle for each in chord.notes])]
+    return sorted(lines, key=lambda line: -fmean(map(_height, line)))
+
+
+def _as_tied_chords(notes: list[Placed]) -> list[Chord]:
+    """Too many lines to read become one, in which each note is tied on for as long as it lasts."""
+    latest: dict[int, int] = {}
+    for at, each in enumerate(notes):
+        if (before := latest.get(each.note.pitch)) is not None and notes[before].end > each.start:
+            notes[at] = each._replace(end=max(each.end, notes[before].end))
+            notes[before] = notes[before]._replace(end=each.start)
+        latest[each.note.pitch] = at
+    waiting = [each for each in reversed(notes) if each.end > each.start]
+    chords: list[Chord] = []
+    sounding: list[Placed] = []
+    for start, end in pairwise(sorted({time for each in waiting for time in each[:2]})):
+        sounding = [each for each in sounding if each.end > start]
+        while waiting and waiting[-1].start <= start:
+            sounding.append(waiting.pop())
+        if sounding:
+            chords.append(Chord(start, end, sorted(sounding, key=lambda each: each.note.pitch)))
+    return chords

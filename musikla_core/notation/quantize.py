@@ -1,0 +1,145 @@
+"""Gives each note a place that can be written. Written music keeps its own; a performance moves to the nearest."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from math import gcd, lcm
+from typing import NamedTuple
+
+from ..music.events import SPAN, START, Note
+from ..music.time import Exact
+from .timeline import QUARTER, TempoMap, nearest_of
+
+# Into how many parts a quarter note may be cut.
+_WRITABLE = (1, 2, 4, 3, 8, 6, 5, 7, 16, 12, 9, 10, 11, 13, 14, 32, 18, 20, 24, 28)
+_FINEST_TOGETHER = 168
+#: For a performance: each division, and how many seconds of error a note it has to save to be worth reading.
+_PLAYABLE = {1: 0.0, 2: 0.012, 3: 0.025, 4: 0.035, 8: 0.1, 6: 0.11}
+#: Notes that start within so many seconds are meant as a chord.
+_TOGETHER = 0.045
+#: A MIDI file cannot hold a septuplet exactly.
+_TOLERANCE = QUARTER // 950
+
+
+class Placed(NamedTuple):
+    start: int
+    end: int
+    note: Note
+
+
+def _division(position: int) -> int:
+    return QUARTER // gcd(position, QUARTER)
+
+
+def writable(position: Exact, tolerance: int = 0) -> int | None:
+    if isinstance(position, int) and _division(position) in (*_WRITABLE, 40, 48, 56, 64):
+        return position
+    for division in _WRITABLE if tolerance else ():
+        if -tolerance <= (near := on_grid(position, division)) - position <= tolerance:
+            return near
+    return None
+
+
+def on_grid(position: Exact, division: int) -> int:
+    step = QUARTER // division
+    return int((position + step // 2) // step) * step
+
+
+def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> tuple[list[Placed], bool]:
+    """One part's notes, and whether they had to be taken for a performance."""
+    raw = [(tempos.position(note[START]), tempos.position(note[START] + note[SPAN])) for note in notes]
+    onsets = sorted({start for start, _ in raw})
+    tolerance = _TOLERANCE if len(onsets) >= 16 else 0
+    exact = {start: place for start in onsets if (place := writable(start, tolerance)) is not None}
+    played = len(exact) < 0.9 * len(onsets) or _few_ends_fit(raw, onsets)
+    if played:
+        exact = {}
+    starts: dict[Exact, int] = {}
+    grids: dict[int, int] = {}
+    for beat, group in groupby(onsets, key=lambda start: int((start + QUARTER // 24) // QUARTER)):
+        inside = list(group)
+        if all(start in exact for start in inside) and _fit_together(exact[start] for start in inside):
+            starts.update({start: exact[start] for start in inside})
+        else:
+            grids[beat] = _snap_beat(inside, tempos.seconds_a_quarter(inside[0]), triplets, starts)
+    places = sorted(set(starts.values()))
+    for place in places:
+        if place // QUARTER not in grids or not played:
+            grids[place // QUARTER] = lcm(grids.get(place // QUARTER, 1), _division(place))
+    # A sequencer lets go of each note a little early, and a score does not show that.
+    plain = set(places)
+    loose = played or (
+        notes[0].place is None and sum(end in plain or end % (QUARTER // 4) == 0 for _, end in raw) < 0.8 * len(raw)
+    )
+    placed = []
+    for note, (start, end) in zip(notes, raw, strict=True):
+        begin, stop = starts[start], None if loose else writable(end, tolerance)
+        if stop is not None and stop > begin and _fit_together([stop, QUARTER // grids.get(stop // QUARTER, 1)]):
+            grids[stop // QUARTER] = lcm(grids.get(stop // QUARTER, 1), _division(stop))
+        else:
+            stop = _snap_end(begin, begin + end - start, places, grids)
+        placed.append(Placed(begin, stop, note))
+    return (_even_chords(placed) if loose else placed), played
+
+
+def _few_ends_fit(raw: Sequence[tuple[Exact, Exact]], onsets: Sequence[Exact]) -> bool:
+    """A short take may hit odd but writable places by chance. Its notes do not end on them too."""
+    odd = any(not isinstance(start, int) or _division(start) not in (1, 2, 3, 4) for start in onsets)
+    return odd and len(onsets) < 16 and sum(writable(end) is not None for _, end in raw) < len(raw)
+
+
+def _fit_together(positions: Iterable[int]) -> bool:
+    return lcm(*map(_division, positions)) <= _FINEST_TOGETHER
+
+
+def _snap_beat(onsets: Sequence[Exact], seconds: float, triplets: bool, starts: dict[Exact, int]) -> int:
+    chords: list[list[Exact]] = []
+    for onset in onsets:
+        if chords and float(onset - chords[-1][0]) / QUARTER * seconds < _TOGETHER:
+            chords[-1].append(onset)
+        else:
+            chords.append([onset])
+
+    def cost(division: int) -> float:
+        places = [on_grid(chord[0], division) for chord in chords]
+        error = sum(abs(float(place - chord[0])) for place, chord in zip(places, chords, strict=True)) / QUARTER
+        merged = len(places) - len(set(places))
+        # One note off the beat is no evidence of a triplet.
+        lonely = 0.06 if division % 3 == 0 and len(chords) < 3 else 0
+        return error * min(seconds, 0.6) + _PLAYABLE[division] * (1 + len(chords)) / 2 + lonely + merged
+
+    best = min((division for division in _PLAYABLE if triplets or division % 3), key=cost)
+    starts.update({onset: on_grid(chord[0], best) for chord in chords for onset in chord})
+    return best
+
+
+def _snap_end(start: int, end: Exact, onsets: Sequence[int], grids: dict[int, int]) -> int:
+    """A note that ends about when another starts is meant to last until then."""
+    following = bisect_right(onsets, start)
+    near = nearest_of(onsets, end)
+    if following < len(onsets) and (near is None or near <= start):
+        near = onsets[following]
+    if (
+        near is not None
+        and near > start
+        and abs(float(near - end)) <= min(max((near - start) * 0.4, QUARTER // 4), QUARTER * 0.6)
+    ):
+        return near
+    division = grids.get(int(end // QUARTER), 1)
+    stop = on_grid(end, division if division % 3 == 0 or division > 4 else 1 if end - start > 1.5 * QUARTER else 2)
+    if stop <= start:
+        division = max(grids.get(start // QUARTER, 1), 2)
+        stop = start + QUARTER // division if start % (QUARTER // division) == 0 else (start // QUARTER + 1) * QUARTER
+    return stop
+
+
+def _even_chords(placed: list[Placed]) -> list[Placed]:
+    """Fingers that go down together never come up quite together."""
+    evened = []
+    for start, group in groupby(sorted(placed, key=lambda each: (each.start, -each.end)), key=lambda each: each.start):
+        end = None
+        for each in group:
+            if end is None or each.end - start < (end - start) * 0.7:
+                end = each.end
+            evened.append(each._replace(end=end))
+    return evened

@@ -1,0 +1,145 @@
+"""One tempo map and one run of bars for the whole score."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
+
+from ..music.errors import MusiklaError
+from ..music.events import SPAN, START, Event
+from ..music.time import TICKS, Exact
+from ..music.voice import DEFAULT_VOICE, Voice
+
+#: Positions are whole numbers, this many to the whole note: enough for every tuplet that is written.
+WHOLE = 2**12 * 3**3 * 5**2 * 7 * 11 * 13
+QUARTER = WHOLE // 4
+
+_MAX_BARS = 200_000
+
+Metre = tuple[int, int]
+
+
+def changes(events: Sequence[Event], setting: Callable[[Voice], Hashable]) -> list[tuple[Exact, Voice]]:
+    """When a setting changes for the piece as a whole. A part that disagrees with one that carries on is overruled."""
+    known: dict[int, Hashable] = {}
+    for event in events:
+        if id(event.voice) not in known:
+            known[id(event.voice)] = setting(event.voice)
+    numbers = {value: number for number, value in enumerate(set(known.values()))}
+    number_of = {voice: numbers[value] for voice, value in known.items()}
+    lasting = [(number_of[id(event.voice)], event) for event in events if event[SPAN]]
+    if len(numbers) < 2 or not lasting:
+        return [(0, lasting[0][1].voice if lasting else events[0].voice if events else DEFAULT_VOICE)]
+    starts = {(number, event[START]) for number, event in lasting}
+    found: list[tuple[Exact, Voice]] = []
+    current = -1
+    carries_on: Exact = 0
+    for time, group in groupby(lasting, key=lambda pair: pair[1][START]):
+        moment = list(group)
+        if time >= carries_on and all(number != current for number, _ in moment):
+            current = moment[0][0]
+            found.append((time if found else 0, moment[0][1].voice))
+        for number, event in moment:
+            if number == current and (number, time + event[SPAN]) in starts:
+                carries_on = max(carries_on, time + event[SPAN])
+    return found
+
+
+class TempoMap:
+    def __init__(self, events: Sequence[Event]) -> None:
+        self.changes = changes(events, lambda voice: (voice.whole_note, voice.beat))
+        self._times = [time for time, _ in self.changes]
+        self._rates = [Fraction(WHOLE, TICKS) / voice.whole_note for _, voice in self.changes]
+        self._positions: list[Exact] = [0]
+        for at, time in enumerate(self._times[1:]):
+            self._positions.append(self._from(at, time))
+
+    def _from(self, at: int, time: Exact) -> Exact:
+        rate = self._rates[at]
+        product = (time - self._times[at]) * rate.numerator
+        whole, left_over = divmod(product, rate.denominator)
+        # Between whole numbers, a near fraction is as good as the true one, and much smaller.
+        return self._positions[at] + (whole + Fraction(1, 2) if left_over else whole)
+
+    def position(self, time: Exact) -> Exact:
+        return self._from(bisect_right(self._times, time) - 1, time)
+
+    def seconds_a_quarter(self, position: Exact) -> float:
+        return float(self.changes[max(bisect_right(self._positions, position) - 1, 0)][1].whole_note) / 4
+
+
+def metre_of(voice: Voice) -> Metre:
+    """A lower number that no note has cannot be written."""
+    usable = voice.beat_unit in (1, 2, 4, 8, 16, 32, 64) and voice.beats < 100
+    return (voice.beats, voice.beat_unit) if usable else (4, 4)
+
+
+def full_length(metre: Metre) -> int:
+    return WHOLE * metre[0] // metre[1]
+
+
+class Span(NamedTuple):
+    """A bar's place."""
+
+    start: int
+    end: int
+    metre: Metre
+    is_pickup: bool = False
+
+    @property
+    def downbeat(self) -> int:
+        """Where its first beat is, or would be if the bar were whole."""
+        return self.end - full_length(self.metre) if self.is_pickup else self.start
+
+
+def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: int) -> list[Span]:
+    """The last bar is whole, unless it makes up a bar together with the pickup."""
+    if len(metres) > 1 and metres[1][0] - start == full_length(metres[0][1]) < full_length(metres[1][1]):
+        pickup, metres = metres[1][0] - start, [(start, metres[1][1]), *metres[2:]]  # one short bar, written as a metre
+    bars: list[Span] = []
+    at = 0
+    while start < end or not bars:
+        while at + 1 < len(metres) and metres[at + 1][0] <= start:
+            at += 1
+        metre = metres[at][1]
+        stop = start + (pickup if pickup and not bars else full_length(metre))
+        if at + 1 < len(metres):
+            stop = min(stop, metres[at + 1][0])
+        elif pickup and bars and stop - pickup == end:
+            stop = end
+        bars.append(Span(start, stop, metre, bool(pickup) and not bars))
+        start = stop
+        if len(bars) > _MAX_BARS:
+            raise MusiklaError(f"this score would have more than {_MAX_BARS:,} bars")
+    return bars
+
+
+def find_pickup(notes: Sequence[tuple[int, int]], metre: Metre) -> int:
+    """The length of an opening upbeat, if bars counted from the first note would keep cutting notes."""
+    bar = full_length(metre)
+    notes = [(start, end) for start, end in notes[:2000] if end - start <= bar]
+    if not notes or notes[0][0] or notes[-1][1] < 3 * bar:
+        return 0
+
+    def cut(pickup: int) -> int:
+        return sum((start - pickup) % bar + end - start > bar for start, end in notes)
+
+    def weight(pickup: int) -> int:
+        return sum(end - start for start, end in notes if (start - pickup) % bar == 0)
+
+    as_it_is = cut(0)
+    if as_it_is < max(2, notes[-1][1] // bar // 6):
+        return 0
+    step = WHOLE // 16 * max(bar * 16 // WHOLE // 32, 1)
+    best = min(range(0, bar, step), key=lambda each: (cut(each), -weight(each)))
+    return best if cut(best) * 5 <= as_it_is and weight(best) > weight(0) else 0
+
+
+def bar_at(starts: Sequence[int], position: int) -> int:
+    return max(bisect_right(starts, position) - 1, 0)
+
+
+def nearest_of(positions: Sequence[int], position: Exact) -> int | None:
+    at = bisect_left(positions, position)
+    return min(positions[max(at - 1, 0) : at + 1], key=lambda each: abs(float(each - position)), default=None)

@@ -1,0 +1,1 @@
+"""Finds a program's mistakes before it is played."""

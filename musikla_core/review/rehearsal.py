@@ -1,0 +1,128 @@
+"""Runs a program with no outputs, to find what only running shows."""
+
+import io
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+from ..interpreter import Interpreter
+from ..live.keys import Press, find_kind
+from ..music.algebra import Music
+from ..music.errors import MusiklaError
+from ..music.events import Note
+from ..music.performance import perform
+from ..music.time import MAX_EVENTS, TICKS
+from ..plugins.registry import Registry
+from ..runtime.compiled import compile_node
+from ..runtime.faults import located
+from ..runtime.values import Object
+from ..settings import Settings
+from ..syntax import tree
+from . import reading
+
+#: Music that goes on past either of these is reported as not ending.
+MOST_EVENTS, MOST_SECONDS = 200_000, 6 * 3600
+_MOST_FOR_A_KEY = 200
+
+
+@dataclass
+class Range:
+    """What one voice plays."""
+
+    lowest: Note
+    highest: Note
+    notes: int = 0
+    instruments: list[int] = field(default_factory=list)
+
+
+@dataclass
+class Review:
+    errors: list[MusiklaError] = field(default_factory=list)
+    warnings: list[MusiklaError] = field(default_factory=list)
+    voices: dict[str, Range] = field(default_factory=dict)
+    #: Seconds and whole notes, if the end was reached.
+    length: tuple[Fraction, Fraction] | None = None
+    endless: bool = False
+    keys: int = 0
+
+    def attempt(self, work: Callable[[], object]) -> None:
+        try:
+            work()
+        except Exception as error:
+            found = located(error, None)
+            if not isinstance(found, MusiklaError):
+                raise
+            self.errors.append(found)
+        except SystemExit:
+            pass
+
+
+def review(path: Path, registry: Registry, settings: Settings) -> Review:
+    found = Review()
+    interpreter = Interpreter(registry, settings, found.warnings.append, seed=0)
+    world = interpreter.world
+    world.findings, world.stage.is_rehearsal, world.stage.complain = found.errors, True, found.errors.append
+    world.library["script"] = Object(player=Object(add_sequencer=lambda target: None))
+    with redirect_stdout(io.StringIO()):
+        found.attempt(lambda: _rehearse(interpreter, path, found))
+    found.errors, found.warnings = _in_order(found.errors), _in_order(found.warnings)
+    return found
+
+
+def _rehearse(interpreter: Interpreter, path: Path, found: Review) -> None:
+    start = interpreter.load_file(path)
+    found.attempt(lambda: _listen(start(), found))
+    world = interpreter.world
+    for binding in [binding for keyboard in world.stage.keyboards for binding in keyboard._bindings.values()]:
+        found.keys += 1
+        if not binding.key.is_any and getattr(binding.action, "is_written", False):
+            press = Press(binding.key, find_kind(world.registry, binding.key.kind).parameters)
+            found.attempt(lambda: _try_key(binding.action(press)))  # noqa: B023 - called at once
+    if interpreter.main:
+        program, frame = interpreter.main
+        for node in tree.walk(program):  # an error may have stopped the run before these
+            if isinstance(node, tree.Import):
+                found.attempt(partial(compile_node(node, True).run, frame))
+        found.errors += reading.unknown_names(program, frame)
+        found.warnings += reading.surprises(program, frame)
+
+
+def _try_key(music: Music | None) -> None:
+    for _ in zip(perform(music) if music else (), range(_MOST_FOR_A_KEY), strict=False):
+        pass
+
+
+def _listen(music: Music, found: Review) -> None:
+    most = MOST_EVENTS if music._extent is None else MAX_EVENTS
+    events = perform(music, MOST_SECONDS * TICKS if music._extent is None else None)
+    del music
+    for _ in range(most):
+        try:
+            event = next(events)
+        except StopIteration as stop:
+            if stop.value:
+                found.length = Fraction(stop.value[0], TICKS), Fraction(stop.value[1], TICKS)
+                return
+            break
+        if isinstance(event, Note):
+            played = found.voices.get(event.voice.name) or found.voices.setdefault(
+                event.voice.name, Range(event, event)
+            )
+            played.notes += 1
+            played.lowest = event if event.pitch < played.lowest.pitch else played.lowest
+            played.highest = event if event.pitch > played.highest.pitch else played.highest
+            if event.instrument not in played.instruments:
+                played.instruments.append(event.instrument)
+    found.endless = True
+
+
+def _in_order(errors: list[MusiklaError]) -> list[MusiklaError]:
+    """One for each place: the run and the reading often find the same mistake."""
+    unique = {
+        (each.place.source.name, each.place.start) if each.place else ("", -at): each
+        for at, each in reversed([*enumerate(errors)])
+    }
+    return [unique[key] for key in sorted(unique)]

@@ -1,0 +1,198 @@
+"""The composer's ways to vary music that is already written."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from random import Random
+
+from ..music import timing
+from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, deferred, series, together
+from ..music.errors import MusiklaError, TooLongError, blame
+from ..music.events import SPAN, START, Event, Note, Rest, placed
+from ..music.performance import measure, notes_of, to_the_end
+from ..music.pitch import out_of_range, readable
+from ..music.time import Exact, Number, exact, from_milliseconds, scaled
+from ..music.transforms import rewritten
+from ..runtime.context import Context
+from .music import here
+from .names import Names
+
+NAMES = Names()
+
+
+def whole_first(context: Context, music: Music, work: Callable[[], Music]) -> Music:
+    """For work that needs all of the music. It waits until it is played, and an error still points at the call."""
+
+    def blamed() -> Music:
+        try:
+            return work()
+        except MusiklaError as error:
+            if isinstance(error, TooLongError):
+                error.place = None  # endless music is no mistake, but giving it to this function is
+            raise blame(error, here(context)) from None
+
+    return blamed() if music._extent else deferred(blamed)
+
+
+def within(what: str, value: Number, lowest: Number, highest: Number) -> None:
+    if not lowest <= value <= highest:
+        raise MusiklaError(f"{what} must be from {lowest} to {highest}, not {value}")
+
+
+def seconds_of(length: Number, context: Context) -> Fraction:
+    """A note length, which counts in units of L."""
+    if length < 0:
+        raise MusiklaError(f"a length cannot be negative, as {length} is")
+    return exact(length) * context.voice.length * context.voice.whole_note
+
+
+def one_note(music: Music, role: str) -> Note:
+    notes = [note for note, _ in zip(notes_of(music, endless_too=True), range(2), strict=False)]
+    if len(notes) != 1:
+        raise MusiklaError(f"{role} must be one note, such as C")
+    return notes[0]
+
+
+def repitched(note: Note, pitch: int, spelling: int) -> Note:
+    if not 0 <= pitch <= 127:
+        raise out_of_range(pitch)
+    return note.replace(pitch=pitch, spelling=readable(spelling), follows_key=False)
+
+
+@NAMES.add
+def reverse(context: Context, music: Music) -> Music:
+    """Backwards. Each note keeps its pedal and its bend.
+
+    >>> reverse(C D E2)
+    """
+    return whole_first(context, music, lambda: timing.backwards(music))
+
+
+@NAMES.add
+def invert(context: Context, music: Music, axis: Music | None = None) -> Music:
+    """Upside down, mirrored around a note, or around its own first note. Drums stay as they are.
+
+    >>> invert(C E G; E)
+    """
+    mirror = one_note(axis, "the axis") if axis else None
+
+    def mirrored(event: Event) -> Event:
+        nonlocal mirror
+        if not isinstance(event, Note) or event.voice.drums:
+            return event
+        mirror = mirror or event
+        try:
+            return repitched(event, 2 * mirror.pitch - event.pitch, 2 * mirror.spelling - event.spelling)
+        except MusiklaError as error:
+            raise blame(error, here(context)) from None
+
+    return rewritten(music, mirrored)
+
+
+@NAMES.add
+def tuplet(music: Music, count: int = 3, in_time_of: int = 2) -> Music:
+    """So many notes in the time of so many: three in the time of two unless you say otherwise.
+
+    >>> tuplet(C D E; 3, 2) F2
+    """
+    if count < 1 or in_time_of < 1:
+        raise MusiklaError(f"a tuplet's numbers count from 1, so it cannot be {count} in the time of {in_time_of}")
+    return Stretched(music, Fraction(in_time_of, count))
+
+
+@NAMES.add
+def shortest(music: Music, other: Music, *more: Music) -> Music:
+    """Parts in parallel, ending with the shortest. The others may be endless.
+
+    >>> shortest((C G) * true; e2 d2)
+    """
+    parts = [music, other, *more]
+    return together([timing.ending_with(part, parts[:at] + parts[at + 1 :]) for at, part in enumerate(parts)])
+
+
+@NAMES.add
+def under(context: Context, pattern: Music, music: Music) -> Music:
+    """Music with a pattern looped beneath it, and cut at its end.
+
+    >>> under(C, G,; e d c2 d)
+    """
+    if pattern._extent and not pattern._extent[0]:
+        raise MusiklaError("a pattern that takes no time cannot be looped")
+    return together([timing.ending_with(Repeated(pattern, None, here(context)), [music]), music])
+
+
+@NAMES.add
+def at(context: Context, length: Number, music: Music) -> Music:
+    """Music after a wait of some note lengths.
+
+    >>> C D E F | at(2; c d)
+    """
+    return series([alone(Rest(duration=seconds_of(length, context), voice=context.voice, place=context.place)), music])
+
+
+@NAMES.add
+def staccato(music: Music, share: Number = Fraction(1, 2)) -> Music:
+    """Shorter notes on the same beats: each sounds for a share of its length.
+
+    >>> staccato(C D E F; 1/4)
+    """
+    if not 0 < share <= 1:
+        raise MusiklaError(f"a staccato note sounds for a share of its length, above 0 and up to 1, not {share}")
+    ratio = exact(share)
+    return rewritten(
+        music, lambda event: placed(event, 0, scaled(event[SPAN], ratio)) if isinstance(event, Note) else event
+    )
+
+
+@NAMES.add
+def swing(music: Music, share: Number = Fraction(2, 3)) -> Music:
+    """The first of each pair of eighth notes takes this share of their time. Triplets stay as they are.
+
+    >>> swing(L/8 C D E F G2; 2/3)
+    """
+    if not 0 < share < 1:
+        raise MusiklaError(f"swing is a share of the beat between 0 and 1, such as 2/3, not {share}")
+    return timing.swung(music, exact(share))
+
+
+@NAMES.add
+def humanize(context: Context, music: Music, ms: Number = 10, velocity: int = 8) -> Music:
+    """Each note a little early or late, and louder or softer, by chance and by these amounts at most.
+
+    >>> humanize(V90 C D E F; 15, 10)
+    """
+    within("the shift in milliseconds", ms, 0, 10_000)
+    within("the change of velocity", velocity, 0, 127)
+    return timing.humanized(music, from_milliseconds(ms), velocity, Random(context.random.getrandbits(64)))
+
+
+@NAMES.add
+def crescendo(context: Context, music: Music, from_: int, to: int) -> Music:
+    """Velocities that go evenly from the first note to the last. Going down, it is a diminuendo.
+
+    >>> crescendo(C D E F G; 40, 110)
+    """
+    for velocity in (from_, to):
+        within("a velocity", velocity, 0, 127)
+
+    def work() -> Music:
+        events = list(to_the_end(music))
+        starts: list[Exact] = [event[START] for event in events if isinstance(event, Note)] or [0]
+
+        def shaped(note: Note) -> Note:
+            return note.replace(velocity=round(from_ + (to - from_) * Fraction(note[START] - starts[0], span)))
+
+        span = starts[-1] - starts[0] or 1
+        return Phrase([shaped(event) if isinstance(event, Note) else event for event in events], measure(music))
+
+    return whole_first(context, music, work)
+
+
+@NAMES.add
+def tempo_ramp(context: Context, music: Music, from_: Number, to: Number) -> Music:
+    """A tempo that goes evenly from the start to the end, in every part: an accelerando or a ritardando.
+
+    >>> tempo_ramp(C D E F G A B c; 120, 60)
+    """
+    for tempo in (from_, to):
+        within("a tempo", tempo, 1, 10_000)
+    return whole_first(context, music, lambda: timing.ramped(music, exact(from_), exact(to)))

@@ -1,0 +1,241 @@
+"""From events to a score."""
+
+import random
+from fractions import Fraction
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import music, table
+
+from musikla_core import Music, Note, Score, Voice
+from musikla_core.music.pitch import signs
+
+
+def score_of(piece):
+    piece = music(piece) if isinstance(piece, str) else piece
+    return Score.from_events(piece.events(), piece.duration)
+
+
+def word(item):
+    """The accidental and letter of each tone, the value as in 4 for a quarter, ~ for a tie, (3 for a tuplet, <> for a beam."""
+    tones = "".join(
+        ((signs(tone.alteration) or "!") if tone.shows_accidental else "") + tone.letter for tone in item.tones
+    )
+    text = "R" if item.fills_bar else f"{tones or 'r'}{1 / item.value}{'.' * item.dots}"
+    text = "x" if item.hidden else text + "~" * any(tone.tied_to for tone in item.tones)
+    text = "<" * (item.beam == "begin") + text + ">" * (item.beam == "end")
+    if item.tuplet:
+        text = f"({item.tuplet.notes}:{item.tuplet.in_time_of} " * item.tuplet.starts + text + ")" * item.tuplet.ends
+    return text
+
+
+def page(piece):
+    staves = [staff for part in score_of(piece).parts for staff in part.staves]
+    return " // ".join(
+        " | ".join(" & ".join(" ".join(map(word, line)) for line in bar.lines) for bar in staff) for staff in staves
+    )
+
+
+@table(r"""
+    C D2 E                          ==> C4 D2 E4
+    C3 D2                           ==> C2. D4~ | D4 r4 r2
+    C/ D E F G/                     ==> C8 D4 E8~ E8 F4 G8
+    C3/2 D3/2 E                     ==> C4. D8~ D4 E4
+    C5/2 D/4 E/4 r                  ==> C2~ <C8 D16 E16> r4
+    r/ C/ r3; r4; C4                ==> r8 C8 r4 r2 | R | C1
+    L/8 C D E F G A/ B/ c2          ==> <C8 D8 E8 F8> <G8 A16 B16> C4
+    S3/4 L/8 C D E F G A B4 r2      ==> <C8 D8 E8 F8 G8 A8> | B2 r4
+    S6/8 L/8 C D E F2 G A4 B2 r3 c3 ==> <C8 D8 E8> F4 G8 | A4.~ A8 B4 | r4. C4.
+    S7/8 L/8 C * 7                  ==> <C8 C8> <C8 C8> <C8 C8 C8>
+    S5/4 C5                         ==> C2.~ C2
+    C/3 D/3 E/3 F tuplet(G A B)     ==> (3:2 <C8 D8 E8>) F4 (3:2 G4 A4 B4)
+    C tuplet(G A B) C               ==> C4 (3:2 G4 A4 B4) C4
+    swing(C/ D/ r/ E/ F3/2 G/)      ==> (3:2 C4 D8) (3:2 r4 E8) F4~ (3:2 F4 G8)
+    (C/5 * 5) (D/6 * 6) r2          ==> (5:4 <C16 C16 C16 C16 C16>) (3:2 <D16 D16 D16) (3:2 D16 D16 D16>) r2
+    S6/8 (C * 5) ** (3/8) r3/2      ==> (5:3 <C8 C8 C8 C8 C8>) r4.
+    C2 S3/4 D3 S2/4 E2              ==> C2 | D2. | E2
+    S1/4 G S4/4 c4 d3               ==> G4 | C1 | D2.
+    G (c2 d2) * 3 c3                ==> G4 | C2 D2 | C2 D2 | C2 D2 | C2.
+    T90 C T120 D T47 E F            ==> C4 D4 E4 F4
+""")
+def test_rhythm(code, expected):
+    assert page(code) == expected
+
+
+@table(r"""
+    ^F ^F F ^f                      ==> ^F4 F4 !F4 ^F4
+    KD F !F F C2~C ^F3              ==> F4 !F4 ^F4 C4~ | C2 F2~ | F4 r4 r2
+    r3 ^F2 ^F F2                    ==> r2 r4 ^F4~ | F4 ^F4 !F2
+    KA C (!C + 1) _D r              ==> C4 C4 _D4 r4
+    KF F (A + 1) (C + 3) r          ==> F4 B4 _E4 r4
+    [CEG]2 [DF]2 | c4               ==> C1 & CEG2 DF2
+    C4 E4 | C4                      ==> C1 & C1 | E1
+    e2 d c | C, G, E,2              ==> E2 D4 C4 // C4 G4 E2
+    g4 | [C,E,G,C]2 [G,B,D]2        ==> G1 // CEGC2 GBD2
+    C4 | r E3 | r2 G2 | r3 c        ==> C4~ CE4~ CEG4~ CEGC4
+    :flute c4 | :cello r4 C,4       ==> C1 | R // R | C1
+    steps(drum("hat", 1/2); "xxxx") | drum("kick", 2) ==> <F8 F8 F8 F8> r2 & C4 r4 r2
+""")
+def test_pitches_lines_and_staves(code, expected):
+    assert page(code) == expected
+
+
+def test_what_carries_over():
+    score = score_of(
+        'title("Air"); KG T90; :violin V50 G4 marker("B") S6/8 T40 K_B V110 B3 | :viola C4 | :bass E,,4 | I43 C,4 | drum("snare")'
+    )
+    assert score.title == "Air" and not score.quantized
+    assert [
+        (bar.metre, bar.key.sharps, [tuple(each[1:3]) for each in bar.tempos], bar.markers) for bar in score.bars
+    ] == [
+        ((4, 4), 1, [(Fraction(1, 4), 90)], []),
+        ((6, 8), -2, [(Fraction(3, 8), 40)], [(0, "B")]),
+    ]
+    assert [(part.name, part.staves[0][0].clef) for part in score.parts] == [
+        ("Violin", "treble"),
+        ("Viola", "alto"),
+        ("Bass", "bass-8"),
+        ("Cello", "bass"),
+        ("Drums", "percussion"),
+    ]
+    assert [bar.lines[0][0].dynamic for bar in score.parts[0].staves[0]] == ["p", "ff"]
+    assert score.parts[-1].staves[0][0].lines[0][0].tones[0].drum == ("C", 5, "normal")
+
+
+def test_a_piece_that_is_transposed_takes_its_key_along():
+    scale = "(KD D E F G A B c d)"
+    assert [score_of(f"{scale} + {up}").bars[0].key.sharps for up in (0, 1, 2, 12)] == [2, -3, 4, 2]
+    assert page(f"{scale} + 1") == "E4 F4 G4 A4 | B4 C4 D4 E4"
+
+
+def test_instruments_in_turn_share_a_staff_and_the_pedal_is_marked():
+    (part,) = score_of("sustainon() C2 sustainoff() I41 D2").parts
+    (bar,) = part.staves[0]
+    assert [item.instrument for item in bar.lines[0]] == [None, 41] and bar.pedals == [
+        (0, True),
+        (Fraction(1, 2), False),
+    ]
+
+
+def test_a_gradual_change_is_one_mark():
+    tempos = [tempo for bar in score_of("C4 tempo_ramp(C * 8; 60, 40) C4").bars for tempo in bar.tempos]
+    assert len(tempos) == 10 and [
+        tempo.words or tempo.per_minute for tempo in tempos if tempo.shown or tempo.words
+    ] == [60, "rit.", 60]
+
+
+def test_a_part_in_another_tempo_is_written_in_the_first():
+    assert page(":flute c d e f | :oboe T120 C2 D2 E2 F2") == "C4 D4 E4 F4 // C4 D4 E4 F4"
+    assert page(":flute c d e f | :oboe T90 C D E F6/2") == "C4 D4 E4 F4 // (3:2 C4 D4 E4) F2"
+
+
+def take(beats, seed):
+    chance, voice = random.Random(seed), Voice(tempo=100)
+    return Music.from_events(
+        [
+            Note(
+                pitch,
+                time=round(0.6 * start + chance.uniform(-0.02, 0.02), 3),
+                duration=round(0.6 * length * chance.uniform(0.8, 1.08), 3),
+                voice=voice,
+            )
+            for pitch, start, length in beats
+        ],
+        20,
+    )
+
+
+@given(st.integers(0, 99))
+def test_a_take_becomes_what_was_meant(seed):
+    meant = [
+        (60, 8, 1),
+        (62, 9, 0.5),
+        (64, 9.5, 0.5),
+        (65, 10, 1),
+        (69, 10, 1),
+        (67, 12, 1 / 3),
+        (69, 12 + 1 / 3, 1 / 3),
+        (71, 12 + 2 / 3, 1 / 3),
+        (72, 13, 0.75),
+        (74, 13.75, 0.25),
+        (72, 14, 2),
+    ]
+    assert page(take(meant, seed)) == "C4 <D8 E8> FA4 r4 | (3:2 <G8 A8 B8>) <C8. D16> C2"
+
+
+def read_back(score):
+    """Each note's pitch, start and length in whole notes. Everything that a format relies on is checked on the way."""
+    notes = []
+    for staff in (staff for part in score.parts for staff in part.staves):
+        start, tied = 0, {}
+        for bar, measure in zip(score.bars, staff, strict=True):
+            for number, line in enumerate(measure.lines):
+                assert [item.offset for item in line] == [
+                    sum(each.length for each in line[:at]) for at in range(len(line))
+                ]
+                assert sum(item.length for item in line) == bar.length
+                marks = "".join(
+                    "(" * item.tuplet.starts + "n" + ")" * item.tuplet.ends if item.tuplet else " " for item in line
+                )
+                assert all(part[0] == "(" and part[-1] == ")" for part in marks.split())
+                for item in line:
+                    ratio = Fraction(item.tuplet.in_time_of, item.tuplet.notes) if item.tuplet else 1
+                    assert item.fills_bar or item.length == item.value * (2 - Fraction(1, 2**item.dots)) * ratio
+                    for tone in item.tones:
+                        pitch = 12 * tone.octave + 12 + "C D EF G A B".index(tone.letter) + tone.alteration
+                        note = tied.pop((number, pitch)) if tone.tied_from else [pitch, start + item.offset, 0]
+                        assert pitch == tone.note.pitch and note[1] + note[2] == start + item.offset
+                        note[2] += item.length
+                        if tone.tied_to:
+                            tied[number, pitch] = note
+                        else:
+                            notes.append(tuple(note))
+            start += bar.length
+        assert not tied
+    return sorted(notes)
+
+
+METRES = st.sampled_from(["S4/4", "S3/4", "S6/8", "S2/2", "S5/8", "S7/4", "S12/8", "S3/8", "S9/16", "S6/4"])
+WORDS = st.sampled_from(
+    [
+        "C",
+        "^F/2",
+        "G,/4",
+        "r/2",
+        "[Ec]3/2",
+        "A,,3",
+        "b7/4",
+        "(C/3 D/3 r/3)",
+        "tuplet(c d e)",
+        "(d/N * N)",
+        "r3/8",
+        "_B9",
+    ]
+)
+LINES = st.lists(WORDS, min_size=1, max_size=8).map(" ".join)
+
+
+@settings(max_examples=300)
+@given(METRES, LINES, LINES, st.sampled_from("3567"))
+def test_written_music_is_kept_exactly(metre, one, other, notes):
+    piece = music(f"{metre}; :flute {one} | :piano ({one}) + 1 | :piano ({other}) - 14".replace("N", notes))
+    notes = [event for event in piece.events() if isinstance(event, Note)]
+    expected = sorted(
+        (note.pitch, note.time / note.voice.whole_note, note.duration / note.voice.whole_note) for note in notes
+    )
+    assert read_back(score_of(piece)) == expected
+
+
+TIMES = st.fractions(0, 6, max_denominator=60) | st.integers(0, 6000).map(lambda ms: Fraction(ms, 1000))
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(st.tuples(st.integers(0, 127), TIMES, TIMES), max_size=25),
+    st.sampled_from([(4, 4), (6, 8), (5, 3), (7, 16), (3, 1)]),
+    st.booleans(),
+)
+def test_any_notes_make_a_sound_score(notes, metre, drums):
+    voice = Voice(beats=metre[0], beat_unit=metre[1], drums=drums)
+    piece = Music.from_events([Note(pitch, time=time, duration=length, voice=voice) for pitch, time, length in notes])
+    assert {pitch for pitch, _, _ in read_back(score_of(piece))} == {pitch for pitch, _, _ in notes}
