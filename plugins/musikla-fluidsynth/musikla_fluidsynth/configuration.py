@@ -74,8 +74,10 @@ class Configuration:
             raise MusiklaError(f"the FluidSynth setting {key} must be {self._wanted(key)}, not {value!r}")
 
     def number(self, key: str) -> float:
-        found = c_double()
-        self._fluid.fluid_settings_getnum(self.pointer, key.encode(), byref(found))
+        whole = self._type(key) == _INTEGER
+        found = c_int() if whole else c_double()
+        ask = self._fluid.fluid_settings_getint if whole else self._fluid.fluid_settings_getnum
+        ask(self.pointer, key.encode(), byref(found))
         return found.value
 
     def choices(self, key: str) -> list[str]:

@@ -31,6 +31,9 @@ class Driver:
     def __init__(self, name: str, configuration: Configuration, synth: Synth) -> None:
         self.name = name
         self._fluid = fluid = library()
+        frames = configuration.number("audio.period-size") * configuration.number("audio.periods")
+        #: Seconds of sound that the buffers hold.
+        self.latency = frames / synth.rate
         configuration.set("audio.driver", name)
         if name == "pulseaudio" and _is_dummy(configuration):
             raise DriverError(name, "its only output is the dummy one")
@@ -42,14 +45,14 @@ class Driver:
             parts.callback(fluid.delete_fluid_sequencer, self._clock)
             fluid.fluid_sequencer_register_fluidsynth(self._clock, synth.pointer)
             complaints.clear()
-            with quietly(), _no_new_jack_server():
+            with quietly(), _environment(self.latency):
                 driver = fluid.new_fluid_audio_driver(configuration.pointer, synth.pointer)
             if not driver:
                 why = complaints[0].rstrip(".") if complaints else "it did not open"
                 raise DriverError(name, why[:1].lower() + why[1:])
             parts.callback(self._disconnect, driver)
             self._tick, self._looked_at, self._stalled = 0, time.monotonic(), -_WAKING
-            self.wait(0.05)  # the first buffers fill in a rush, and a note among them would be early
+            self.wait(self.latency + 0.05)  # the first buffers fill in a rush, and a note among them would be early
             self._stalled = 0
             self.close = parts.pop_all().close
 
@@ -131,13 +134,18 @@ def _ask_pulseaudio(*words: str) -> str:
 
 
 @contextmanager
-def _no_new_jack_server() -> Iterator[None]:
-    """Left to itself, JACK starts a server that takes the sound card from every other program."""
-    name = "JACK_NO_START_SERVER"
-    was_set = name in os.environ
-    os.environ.setdefault(name, "1")
+def _environment(latency: float) -> Iterator[None]:
+    """What the sound libraries can be told only through the environment. The user's own values stand."""
+    wanted = {
+        # Left to itself, JACK starts a server that takes the sound card from every other program.
+        "JACK_NO_START_SERVER": "1",
+        # FluidSynth asks PulseAudio for one buffer whatever the count, and that crackles on a busy machine.
+        "PULSE_LATENCY_MSEC": str(round(1000 * latency)),
+    }
+    added = {name: value for name, value in wanted.items() if name not in os.environ}
+    os.environ.update(added)
     try:
         yield
     finally:
-        if not was_set:
+        for name in added:
             del os.environ[name]

@@ -28,6 +28,7 @@ _PROTOTYPES = {
     "fluid_settings_setnum": "i psd",
     "fluid_settings_setint": "i psi",
     "fluid_settings_setstr": "i pss",
+    "fluid_settings_getint": "i psp",
     "fluid_settings_getnum": "i psp",
     "fluid_settings_getnum_range": "i pspp",
     "fluid_settings_getint_range": "i pspp",

@@ -56,7 +56,7 @@ class Speakers(LiveOutput):
         while self._band.synth.is_sounding and time.monotonic() < deadline:
             self._driver.wait(0.02)
         if self._band.has_played:
-            self._driver.wait(_REVERB_TAIL)
+            self._driver.wait(_REVERB_TAIL + self._driver.latency)
 
     def close(self) -> None:
         self._parts.close()

@@ -11,6 +11,7 @@ import uuid
 from contextlib import contextmanager
 from ctypes.util import find_library
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 import pytest
@@ -81,8 +82,16 @@ def home(tmp_path, monkeypatch, has_library, warm_cache):
             "JACK_NO_AUDIO_RESERVATION": "1",
         }.items():
             monkeypatch.setenv(name, str(value))
-        for name in ("DISPLAY", "DBUS_SESSION_BUS_ADDRESS", "PULSE_SINK", "PULSE_RUNTIME_PATH", "PIPEWIRE_RUNTIME_DIR"):
+        for name in (
+            "DISPLAY",
+            "DBUS_SESSION_BUS_ADDRESS",
+            "PULSE_SINK",
+            "PULSE_LATENCY_MSEC",
+            "PULSE_RUNTIME_PATH",
+            "PIPEWIRE_RUNTIME_DIR",
+        ):
             monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("LC_MESSAGES", "C")  # pactl's words are read
         monkeypatch.chdir(tmp_path)
         yield tmp_path
 
@@ -110,6 +119,10 @@ class Heard:
         middle = spectrum[1:-1]
         hertz = 1 + np.flatnonzero((middle > spectrum[:-2]) & (middle >= spectrum[2:]) & (middle > middle.max() / 8))
         return sorted({round(69 + 12 * np.log2(each / 440)) for each in hertz})
+
+    def steady_pitches(self, start, end):
+        """What most of a span holds. A busy machine leaves gaps in live sound, and each smears the spectrum."""
+        return list(mode(tuple(self.pitches(at, at + 0.04)) for at in np.arange(start, end - 0.04, 0.01)))
 
     def onsets(self, after=0.05):
         """When sound begins, after at least so many seconds of quiet."""

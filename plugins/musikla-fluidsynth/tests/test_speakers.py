@@ -1,6 +1,7 @@
 """Live sound, through real PulseAudio and JACK servers."""
 
 import os
+import re
 import subprocess
 import time
 from contextlib import closing
@@ -16,10 +17,11 @@ from pytest import approx
 from musikla_core import Note, Settings
 
 #: Roomy enough that a busy machine leaves no gaps.
-BUFFERS = ["--audio-bufsize", "2048", "--audio-bufcount", "8"]
+BUFFERS = ["--audio-bufsize", "512", "--audio-bufcount", "8"]
 
 
-def test_with_no_output_named_notes_and_samples_play_in_time(musikla, pulse, tones, beep, font):
+def test_with_no_output_named_notes_and_samples_play_in_time(musikla, pulse, tones, beep, font, home):
+    (home / "musikla.toml").write_text("[fluidsynth]\naudio.periods = 16")
     beep("s.ogg", 81, 0.4, 22050, sides=[0.9])
     font("more.sf2", {(0, 0): 12})
     code = 'L/10 C r/2 sample("s.ogg") r/2 (G | sample("s.ogg")) r/2 sfload("more.sf2") C'
@@ -28,7 +30,7 @@ def test_with_no_output_named_notes_and_samples_play_in_time(musikla, pulse, ton
     heard = heard.from_first_sound()
     onsets = heard.onsets(after=0.12)
     assert onsets == approx([0, 0.6, 1.2, 1.8], abs=0.1)
-    assert [heard.pitches(at + 0.05, at + 0.3) for at in onsets] == [[60], [81], [67, 81], [72]]
+    assert [heard.steady_pitches(at + 0.05, at + 0.3) for at in onsets] == [[60], [81], [67, 81], [72]]
     assert said == [""]
 
 
@@ -40,14 +42,24 @@ def test_a_device_can_be_listed_and_chosen(musikla, pulse, tones):
     assert "-o jack: not available" in listed
     words = ["run", "-c", "A/8", "--soundfont", tones, "-o", "pulseaudio", *BUFFERS, "--gain", "1", "--device"]
     heard = pulse.record(lambda: musikla(*words, "second"), "second").from_first_sound()
-    assert heard.pitches(0.05, 0.3) == [69]
+    assert heard.steady_pitches(0.05, 0.3) == [69]
     assert 0.3 < heard.peak < 0.6
     assert "musikla devices" in musikla(*words, "third", status=1).stderr
 
 
+def test_pulseaudio_gets_as_many_buffers_as_were_asked_for(musikla, pulse, until):
+    def buffered():
+        return max(map(int, re.findall(r"Buffer Latency: (\d+)", pulse.ask("list", "sink-inputs"))), default=0) / 1e6
+
+    with musikla.start("run", "-c", "C8", "-o", "pulseaudio", "--audio-bufsize", "512", "--audio-bufcount", "32"):
+        until(lambda: 0.15 < buffered() < 0.4, "a third of a second of sound to be buffered")
+
+
 def test_a_held_key_ends_on_release_and_not_by_its_duration(pulse, tones, beep, home):
     beep("s.wav", seconds=20, sides=[0.9])
-    target = SimpleNamespace(name="", options={"device": None}, settings=Settings(soundfont=tones), warn=pytest.fail)
+    target = SimpleNamespace(
+        name="", options={"device": None, "audio-bufcount": 16}, settings=Settings(soundfont=tones), warn=pytest.fail
+    )
     brief = Fraction(1, 100)
     short, twin, sample = (
         Note(60, duration=brief),
@@ -66,7 +78,7 @@ def test_a_held_key_ends_on_release_and_not_by_its_duration(pulse, tones, beep, 
                     speakers.release(event)
 
     heard = pulse.record(play).from_first_sound()
-    assert [heard.pitches(at, at + 0.2) for at in (0.25, 0.95, 1.75)] == [[60, 67, 81], [60, 81], []]
+    assert [heard.steady_pitches(at, at + 0.2) for at in (0.25, 0.95, 1.75)] == [[60, 67, 81], [60, 81], []]
 
 
 def test_jack_is_connected_and_in_tune_at_the_servers_own_rate(musikla, jack, tones, beep, hear, until):
@@ -76,7 +88,7 @@ def test_jack_is_connected_and_in_tune_at_the_servers_own_rate(musikla, jack, to
         subprocess.run(["jack_rec", "-f", "j.wav", "-d", "2", "musikla:left"], check=True, capture_output=True)
         process.terminate()
         assert (process.wait(20), process.stderr.read()) == (130, "")
-    assert hear("j.wav").pitches(1.5, 2) == [69, 81]
+    assert hear("j.wav").steady_pitches(1.5, 2) == [69, 81]
 
 
 def test_a_device_that_goes_away_is_reported_and_a_file_is_still_written(musikla, pulse, tones, until, hear):
