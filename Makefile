@@ -2,7 +2,8 @@ PYTHON ?= python3
 export PYTHON
 BIN := .venv/bin
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
-PROJECTS := pyproject.toml $(PLUGINS:=/pyproject.toml)
+EXAMPLE := examples/musikla-osc
+PROJECTS := pyproject.toml $(PLUGINS:=/pyproject.toml) $(EXAMPLE)/pyproject.toml
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint
@@ -19,7 +20,7 @@ test: .venv/to-test
 lint: .venv/to-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy musikla_core $(wildcard plugins/*/musikla_*/)
+	$(BIN)/mypy musikla_core $(wildcard plugins/*/musikla_*/ examples/*/musikla_*/)
 	$(BIN)/lint-imports
 
 .venv/to-play: $(PROJECTS) scripts/system-packages
@@ -31,5 +32,5 @@ lint: .venv/to-test
 .venv/to-test: $(PROJECTS) scripts/system-packages
 	scripts/system-packages test
 	$(PYTHON) -m venv .venv
-	$(PIP) -e '.[dev]' $(PLUGINS:%=-e '%[test]')
+	$(PIP) -e '.[dev]' $(PLUGINS:%=-e '%[test]') -e $(EXAMPLE)
 	touch $@

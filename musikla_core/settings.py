@@ -29,11 +29,12 @@ class Settings:
     autoload: tuple[Path, ...] = ()
     #: Plugins that are not loaded, by the name of their distribution or entry point.
     disable: tuple[str, ...] = ()
-    _sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    #: Each plugin's table; see `section`.
+    sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def section(self, plugin: str) -> Mapping[str, Any]:
         """A plugin's table, by the name of its entry point. Nested keys are joined with dots."""
-        return self._sections.get(plugin, {})
+        return self.sections.get(plugin, {})
 
 
 def user_folder(kind: str) -> Path:
@@ -65,7 +66,7 @@ def load_settings(folder: Path | None, plugins: Collection[str], warn: Callable[
             else:
                 what = "section" if isinstance(value, dict) else "setting"
                 warn(MusiklaError(f"unknown {what} {key!r} is ignored", place, nearest(key, [*_READERS, *plugins])))
-    return Settings(**values, _sections=sections)
+    return Settings(**values, sections=sections)
 
 
 def disabled_plugins(folder: Path | None) -> tuple[str, ...]:

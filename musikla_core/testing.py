@@ -4,7 +4,7 @@ Nothing here needs pytest. A check that fails raises AssertionError.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -128,9 +128,12 @@ def check_output(format: OutputFormat, target: str | None = None, *options: str,
             _play(request, piece)
         assert not file or file.read_bytes(), "the output wrote nothing to target.file"
         before = file and file.read_bytes()
+        if file and not _is_live(request):
+            with closing(Connection(request, Settings(), _ignore, ())) as unfinished:
+                unfinished.output.send_all(list(piece.events()))
+            assert file.read_bytes() == before, "a run that fails must leave the old file: write only to target.file"
         with _must("an output must close cleanly when the run is interrupted"), suppress(KeyboardInterrupt):
             _play(request, piece & Music.from_events(_interrupted()))
-        assert not file or file.read_bytes() == before or _is_live(request), "write only to target.file"
         with _must("an output must take empty music, or refuse it with MusiklaError"):
             try:
                 _play(request, Music.from_events([]))

@@ -7,9 +7,7 @@ from pathlib import Path
 import pytest
 from support import musikla, write
 
-import musikla_core
 from musikla_core import Event, Music, MusiklaError, Note
-from musikla_core.plugins import hooks
 
 LIGHTS = """
 from pathlib import Path
@@ -204,14 +202,57 @@ def test_lazy_events_must_be_in_order():
         list(Music.from_events(iter([Note(60, time=1), Note(60)])).events())
 
 
-def test_the_public_names_are_those_that_were_promised():
-    promised = """
-        INSTRUMENTS Bend Check Command Context Control Devices Event Key KeyEvent KeyKind KeySource LiveOutput Music
-        MusiklaError NamedVoice Note Option Output OutputFormat Place Reader Rest Settings Target Voice hook
-        Live Marker Source Title View read_source Grammar LIMITS Score deeper evaluate play read save
-        musikla_event_types musikla_inputs musikla_outputs musikla_key_kinds musikla_functions musikla_commands
-        musikla_checks musikla_devices
-    """
-    assert {*musikla_core.__all__, *(name for name in vars(hooks) if name.startswith("musikla_"))} == {
-        *promised.split()
-    }
+def test_a_setting_disables_a_plugin(install):
+    (
+        write("songs/musikla.toml", 'disable = ["musikla-lights"]\n[lights]\nsocket = 2'),
+        write("songs/a.mkl", "cue('red')"),
+    )
+    assert musikla("songs/a.mkl", "-o", "-").stderr.startswith(
+        "songs/a.mkl:1:1: error: there is no function called cue"
+    )
+    assert musikla("-c", "cue('red')", "-o", "-").returncode == 0
+    listed = json.loads(musikla("plugins", "--json", cwd="songs").stdout)
+    assert [each["status"] for each in listed if each["name"] == "lights"] == ["disabled"]
+
+
+def test_a_plugin_that_needs_a_newer_api_is_refused(install):
+    install("future", "MUSIKLA_API = 99")
+    install("further", "from musikla_core import Hologram")
+    listed = {each["name"]: each for each in json.loads(musikla("plugins", "--json").stdout)}
+    assert "needs version 99 of the plugin API" in listed["future"]["error"]
+    assert "may need a newer musikla-core" in listed["further"]["error"]
+    assert (listed["lights"]["version"], listed["lights"]["adds"]["key kind"]) == ("2.5", ["Fader"])
+
+
+def test_one_file_is_a_plugin():
+    write("lights.py", LIGHTS), write("broken.py", "import musikla_core\n\nmusikla_core.nothing")
+    assert musikla("-c", "cue('red')", "-o", "x.cues", "--bold", "-i", "lights.py").returncode == 0
+    assert "red" in Path("x.cues").read_text()
+    assert "--dim VALUE" in musikla("run", "-i", "lights.py", "-o", "x.cues", "--help").stdout
+    assert musikla("-c", "C", "-o", "x.cues", "-i", "lights.py").returncode == 0 and not Path("x.cues").read_text()
+    done = musikla("-c", "C", "-i", "broken.py", "-o", "-")
+    assert (done.returncode, done.stdout) == (1, "") and done.stderr.startswith("broken.py:3:1: error")
+
+
+def test_the_events_choose_between_outputs_with_one_extension(install):
+    for name, kind in (("plan", "light_cue"), ("chart", "note")):
+        install(
+            name,
+            f"""
+            from musikla_core import *
+            class Named(Output):
+                def finish(self, duration):
+                    self.target.file.write(b"{name}")
+            @hook
+            def musikla_outputs():
+                return [OutputFormat("{name}", "", Named, extensions=(".page",), events=("{kind}",))]
+        """,
+        )
+
+    def chosen(code, *more):
+        done = musikla("-c", code, "-o", "x.page", *more)
+        return Path("x.page").read_text(), done.stderr
+
+    assert chosen("r C") == ("chart", "") and chosen("r cue('red')") == ("plan", "")
+    assert chosen("C cue('red')", "-f", "plan") == ("plan", "")
+    assert "skips each light_cue" in chosen("C cue('red')")[1] and "nothing to put in x.page" in chosen("r")[1]

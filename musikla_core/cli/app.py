@@ -1,5 +1,6 @@
 """The subcommands, put together."""
 
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -17,11 +18,12 @@ from .check import check
 from .devices import devices
 from .doc import doc
 from .doctor import doctor
+from .new_plugin import new_plugin
 from .plugins import describe_output, plugins
 from .run import OPTION_SIZES, run
 from .shared import Invocation
 
-_OURS: tuple[Callable[..., None], ...] = (run, check, doc, plugins, devices, doctor)
+_OURS: tuple[Callable[..., None], ...] = (run, check, doc, plugins, devices, doctor, new_plugin)
 
 
 def _about(show_version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
@@ -36,7 +38,8 @@ def dispatch(words: list[str]) -> int:
     registry = load_plugins(report.warn, disabled=disabled_plugins(early.program_folder(words)))
     for file in early.plugin_files(words):
         registry.add_file(file)
-    commands = {each.__name__: Command(each.__name__, each.__doc__ or "", each) for each in _OURS}
+    ours = [Command(each.__name__.replace("_", "-"), each.__doc__ or "", each) for each in _OURS]
+    commands = {command.name: command for command in ours}
     for command in registry.all(Command):
         if commands.setdefault(command.name, command) is not command:
             report.warn(MusiklaError(f"a plugin's command {command.name} is ignored, as musikla-core has that name"))
@@ -74,4 +77,4 @@ def dispatch(words: list[str]) -> int:
 
 def _looks_like_a_program(word: str) -> bool:
     """A plain word that names no file is more likely a misspelt command."""
-    return not word.isalpha() or Path(word).exists()
+    return not re.fullmatch("[a-zA-Z][a-zA-Z-]*", word) or Path(word).exists()

@@ -22,13 +22,13 @@ NAMES = Names()
 
 
 @NAMES.add
-def print_(context: Context, *values: object, sep: str = " ", end: str = "\n") -> None:
+def print_(context: Context, *values: object, sep: str = " ", end: str = "\n", flush: bool = True) -> None:
     """Write values to standard output, as Python does.
 
     >>> print("The length is", len(C D))
     """
     context._frame.world.has_spoken = True
-    print(*values, sep=sep, end=end, flush=True)
+    print(*values, sep=sep, end=end, flush=flush)
 
 
 @NAMES.add
