@@ -6,7 +6,7 @@ EXAMPLE := examples/musikla-osc
 PROJECTS := pyproject.toml $(PLUGINS:=/pyproject.toml) $(EXAMPLE)/pyproject.toml
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs generated bench
 
 demo: .venv/to-play
 	mkdir -p build/demo
@@ -22,6 +22,15 @@ lint: .venv/to-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy musikla_core $(wildcard plugins/*/musikla_*/ examples/*/musikla_*/)
 	$(BIN)/lint-imports
+
+docs: .venv/to-test
+	$(BIN)/mkdocs build --strict --site-dir build/site
+
+generated: .venv/to-test
+	$(BIN)/python scripts/generate.py
+
+bench: .venv/to-test
+	$(BIN)/python benchmarks/run.py $(ONLY)
 
 .venv/to-play: $(PROJECTS) scripts/system-packages
 	scripts/system-packages play

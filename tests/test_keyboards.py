@@ -243,6 +243,7 @@ PIANO = "$k = @keyboard hold extend { a: C; s: E; z: r0 }; "
     $b = keyboard\Buffer(); @keyboard { c: $b::clear(); p: { $b::stop(); $b::to_music() } } << +s@0 -s@1000 c@1000 +a@2000 -a@3000 p@3000 ==> 64 60@2 60
     keyboard\bufslot() << p@0 +a@1000 -a@1500 p@2000 p@3250 p@5000 alt+p@5250 p@6000 z@8000 ==> 60@1+1/2 60@2+1/2 60@3+1/4 60@5+1/4
     keyboard\bufpad() << 1@0 +a@0 -a@500 1@1000 2@1000 +s@1500 -s@1750 2@2000 1@2000 z@2490 ==> 60+1/2 60@1+1/2 64+1/4 64@2+1/4
+    keyboard\bufslot(); @keyboard { m toggle: Metronome() } << p@0 m@0 +a@500 -a@600 m@900 p@1000 z@1390 ==> 76+9/10d 60@1/2+1/10 60@1+1/10
     $k::with_grid(Grid(1)); keyboard\bufslot() << p@0 +a@100 -a@900 p@1900 z@4990 ==> 60 60@2 60@4
 """)
 def test_buffers(code, expected):

@@ -33,7 +33,7 @@ class Tape:
     def begin(self, sound: Sound) -> None:
         binding = sound.part.binding
         heard = binding and (not self._keyboards or any(each in self._keyboards for each in binding.keyboards))
-        if heard and self._sounds is not None:
+        if heard and self._sounds is not None and sound.event.voice.name != "metronome":
             self._sounds.append(sound)
 
     def change(self, sound: Sound) -> None:

@@ -14,8 +14,8 @@ _OFFERS = {
         "keyboard\\debug keyboard\\repl keyboard\\open_repl keyboard\\ask"
     ),
     "musikla-fluidsynth": (
-        "fluidsynth speakers audio wav flac ogg mp3 .wav .flac .ogg .mp3 alsa jack pulseaudio pipewire coreaudio "
-        "wasapi dsound sample sfload sfunload is_sample_optimized optimize_sample optimize_samples_folder"
+        "fluidsynth speakers wav flac ogg mp3 .wav .flac .ogg .mp3 alsa jack pulseaudio pipewire coreaudio "
+        "wasapi dsound waveout portaudio oss sample sfload sfunload is_sample_optimized optimize_sample optimize_samples_folder"
     ),
 }
 

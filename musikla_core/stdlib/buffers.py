@@ -56,7 +56,7 @@ class Buffer(Hosted):
 
 
 def buffer(context: Context, keyboards: Keyboard | list[Keyboard] | None = None, start: bool = True) -> Buffer:
-    """Records what some keyboards play, or all. It has start, stop, clear, to_music and from_music.
+    """Records what some keyboards play, or all, but no metronome. It has start, stop, clear, to_music and from_music.
 
     >>> $take = keyboard\\Buffer(); @keyboard { a: C; p: { $take::stop(); $take::to_music() } }
     """

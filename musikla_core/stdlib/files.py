@@ -82,13 +82,15 @@ def request_for(context: Context, target: object) -> Request:
 
 
 @NAMES.add
-def save(context: Context, music: Music, *targets: object) -> None:
+def save(context: Context, music: Music, target: object, *more: object) -> None:
     """Write music to one or more targets, or to a list of them, now.
 
     >>> save(C E G; "tune.jsonl")
     """
     world = context._frame.world
-    requests = [request_for(context, each) for given in targets for each in (given if type(given) is list else [given])]
+    requests = [
+        request_for(context, each) for given in (target, *more) for each in (given if type(given) is list else [given])
+    ]
     if not requests:
         raise MusiklaError("save() needs somewhere to write", hint='as in save($tune, "tune.mid")')
     if world.findings is not None:

@@ -15,19 +15,19 @@ MAX_NESTING = 500
 Lexeme = tuple[str, object, int, int]
 
 _SPACE = re.compile(r"(?:\s+|#.*)*+")
-_NAME = r"[^\W\d][\w\\]*"
+NAME = r"[^\W\d][\w\\]*"
 _WORD = re.compile(r"\w[\w\\]*")
-_LABEL = re.compile(rf"\$?({_NAME})\s*=(?![=>])")
+_LABEL = re.compile(rf"\$?({NAME})\s*=(?![=>])")
 _PASSING = re.compile(r"(ref|expr|in)(?=\s*\$)")
 _TOKEN = re.compile(
     rf"""
-      \$(?P<variable>{_NAME})
-    | (?P<word>not\s+in\b|is\s+not\b|{_NAME})
+      \$(?P<variable>{NAME})
+    | (?P<word>not\s+in\b|is\s+not\b|{NAME})
     | (?P<number>[0-9]+(?:\.[0-9]+)?)
     | (?P<string>"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')
     | (?P<mark>@keyboard\b|@python\b|@py\s*\{{|@[\[{{]|::|=>|\.\.|[=!<>]=
         | (?:\*\*|[-+*/|&])?=(?!=)|\*\*|[-+*/<>|~,;(){{}}\[\]])
-    | :(?P<voice>{_NAME})(?P<being_set>\s*=(?![=>]))?
+    | :(?P<voice>{NAME})(?P<being_set>\s*=(?![=>]))?
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -39,9 +39,9 @@ _PYTHON_PART = re.compile(
 _CARRIES_ON = re.compile(r"(?:else|then|and|or|in|notin|is|isnot|not\s+in)\b|::|!=|\.\.|[-+*/|&<>=,;)\]}]")
 
 _CALLABLE = {"NAME", "VARIABLE", "WORD", "PYTHON", ")", "]", "}"}
-_CONSTANTS = {"true": True, "false": False, "none": None}
-_KEYWORDS = {"fun", "if", "then", "else", "while", "for", "return", "import"}
-_OPERATORS = {
+CONSTANTS = {"true": True, "false": False, "none": None}
+KEYWORDS = {"fun", "if", "then", "else", "while", "for", "return", "import"}
+OPERATORS = {
     **dict.fromkeys(["and", "or"], "LOGIC"),
     **dict.fromkeys(["==", "!=", "<", "<=", ">", ">=", "in", "notin", "is", "isnot"], "COMPARE"),
     **dict.fromkeys(["=", "+=", "-=", "*=", "/=", "**=", "|=", "&="], "ASSIGN"),
@@ -110,7 +110,7 @@ class Lexer:
             return ":", None, start, start + 1
         if expects("WORD") and (match := _WORD.match(text, start)):
             word = match[0]
-            if word in _KEYWORDS and expects(word):
+            if word in KEYWORDS and expects(word):
                 return word, None, start, match.end()
             if not (word.isdigit() and expects("NUMBER")):
                 return self._token("WORD", word, start, match.end())
@@ -141,12 +141,12 @@ class Lexer:
 
     def _word(self, word: str, place: Place) -> Lexeme:
         _, start, end = place
-        if word in _KEYWORDS or (word in ("in", "using") and self._parser.expects(word)):
+        if word in KEYWORDS or (word in ("in", "using") and self._parser.expects(word)):
             return word, None, start, end
-        if word in _OPERATORS:
-            return self._token(_OPERATORS[word], word, start, end)
-        if word in _CONSTANTS:
-            return "CONSTANT", Constant(_CONSTANTS[word], place), start, end
+        if word in OPERATORS:
+            return self._token(OPERATORS[word], word, start, end)
+        if word in CONSTANTS:
+            return "CONSTANT", Constant(CONSTANTS[word], place), start, end
         if not self._text.startswith("(", end) and notes.ROW.fullmatch(word):
             raise mistakes.stray(self._source, start)  # the note is fine, but what touches it is not
         return "NAME", Variable(word, True, place), start, end
@@ -154,8 +154,8 @@ class Lexer:
     def _mark(self, mark: str, place: Place, touching: bool) -> Lexeme:
         _, start, end = place
         accepts = self._parser.accepts
-        if mark in _OPERATORS:
-            return self._token(_OPERATORS[mark], mark, start, end)
+        if mark in OPERATORS:
+            return self._token(OPERATORS[mark], mark, start, end)
         if mark in ("+", "-") and not self._parser.expects(mark):
             return self._token("SUM" if accepts("SUM") else "PREFIX", mark, start, end)
         if mark == "@python":
@@ -176,16 +176,24 @@ class Lexer:
         return mark, None, start, end
 
     def _python(self, opening: Place) -> Lexeme:
-        depth = 1
-        for part in _PYTHON_PART.finditer(self._text, opening.end):
-            depth += {"{": 1, "}": -1}.get(part[0], 0)
-            if not depth:
-                place = Place(self._source, opening.end, part.start())
-                return "PYTHON", Python(place.text, place), opening.start, part.end()
-        raise MusiklaError("this Python code is never closed with }", opening)
+        end = end_of_python(self._text, opening.end)
+        if end is None:
+            raise MusiklaError("this Python code is never closed with }", opening)
+        place = Place(self._source, opening.end, end)
+        return "PYTHON", Python(place.text, place), opening.start, end + 1
 
     def _token(self, kind: str, text: str, start: int, end: int) -> Lexeme:
         return kind, Token(text, Place(self._source, start, end)), start, end
+
+
+def end_of_python(text: str, start: int) -> int | None:
+    """Where the brace is that closes `@py {`."""
+    depth = 1
+    for part in _PYTHON_PART.finditer(text, start):
+        depth += {"{": 1, "}": -1}.get(part[0], 0)
+        if not depth:
+            return part.start()
+    return None
 
 
 def _unescape(match: re.Match[str]) -> str:

@@ -11,21 +11,21 @@ from ..music.time import Exact, simplest
 from ..music.voice import Changes
 from .tree import Modifier, Sound, Tone
 
-_CALL = r"(?=[^\W\d])[\w\\]{1,80}+\("
+CALL = r"(?=[^\W\d])(?>[\w\\]{1,80})\("
 _PITCH = r"(?:\^+|_+|!)?(?:[A-G](?:,+|'+)?|[a-g]'*)"
 # A slash with no number halves, unless what follows could be a divisor: C/$n, C/(1 + 1), C/len($m).
-_LENGTH = rf"[0-9]*(?:/[0-9]+|/+(?![$(@]|{_CALL}))?\.*"
+_LENGTH = rf"[0-9]*(?:/[0-9]+|/+(?![$(@]|{CALL}))?\.*"
 _SUFFIX = "|".join(map(re.escape, sorted(CHORDS, key=len, reverse=True)))
 # Outside brackets C7 is a long note, C+ a transposition and Cadd9 four notes.
 _BARE_SUFFIX = rf"(?=[mM]|aug|dim|dom|sus)(?:{_SUFFIX})"
 _MODIFIER = (
     rf"[tT][0-9]+(?:[./][0-9]+)?|[vViIoO][0-9]+|[sS][0-9]+(?:/[0-9]+)?|[lL](?=[0-9/]){_LENGTH}|[kK][\^_]?[A-G]m?"
 )
-_TOKEN = rf"(?!{_CALL})(?:{_PITCH}(?:{_BARE_SUFFIX})?{_LENGTH}|[rR]{_LENGTH}|\[[^\[\]]*\]{_LENGTH}|{_MODIFIER})"
+_TOKEN = rf"(?!{CALL})(?:{_PITCH}(?:{_BARE_SUFFIX})?{_LENGTH}|[rR]{_LENGTH}|\[[^\[\]]*\]{_LENGTH}|{_MODIFIER})"
 
 TOKEN = re.compile(_TOKEN)
 #: Tokens in a row. A word counts only if all of it is music, so `false` is not the notes f and a.
-ROW = re.compile(rf"(?:(?:{_TOKEN})++(?:(?![\w\\])|(?={_CALL}))\s*+)++")
+ROW = re.compile(rf"(?:(?:{_TOKEN})++(?:(?![\w\\])|(?={CALL}))\s*+)++")
 
 _NOTE = re.compile(rf"\s*({_PITCH})({_LENGTH})\s*")
 _SYMBOL = re.compile(rf"\s*({_PITCH})({_SUFFIX})\s*")
