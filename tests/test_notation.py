@@ -239,3 +239,28 @@ def test_any_notes_make_a_sound_score(notes, metre, drums):
     voice = Voice(beats=metre[0], beat_unit=metre[1], drums=drums)
     piece = Music.from_events([Note(pitch, time=time, duration=length, voice=voice) for pitch, time, length in notes])
     assert {pitch for pitch, _, _ in read_back(score_of(piece))} == {pitch for pitch, _, _ in notes}
+
+
+def test_parts_stand_in_written_order_though_one_enters_late():
+    assert [part.name for part in score_of(":drums C,, | :flute r4 c | :bass I53 C,").parts] == [
+        "Flute",
+        "Bass",
+        "Drums",
+    ]
+
+
+def test_a_pickup_is_counted_in_the_beat_of_the_tune():
+    score = score_of("L/8 S1/8 T180 A S6/8 T60 d3 e3")
+    assert [[tuple(tempo[1:3]) for tempo in bar.tempos] for bar in score.bars] == [[(Fraction(3, 8), 60)], []]
+
+
+def test_a_hand_keeps_its_line_and_its_softer_playing_is_no_change_of_dynamic():
+    code = "S3/4; (V84 d G G   A3   F G A   G3) | (V68 G,3   D, C, B,,      D B, G,   G,, B,, D,)"
+    assert page(code) == "D4 G4 G4 | A2. | F4 G4 A4 | G2. // G2. | D4 C4 B4 | D4 B4 G4 | G4 B4 D4"
+    staves = score_of(code).parts[0].staves
+    assert [item.dynamic for staff in staves for bar in staff for item in bar.lines[0] if item.dynamic] == ["mf"]
+
+
+def test_a_spread_chord_in_a_take_is_one_chord():
+    played = [(60, 0.013, 0.97), (64, 1.971, 1.9), (67, 2.011, 1.87), (72, 2.063, 1.91), (62, 1.008, 0.93)]
+    assert page(Music.from_events([Note(pitch, time=at, duration=span) for pitch, at, span in played])) == "C4 D4 EGC2"

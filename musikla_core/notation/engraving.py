@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ..music.events import START, SUSTAIN, Control, Event, Marker, Note, Title
+from ..music.events import START, SUSTAIN, Control, Event, Marker, Title
 from ..music.pitch import Key
 from ..music.time import Exact, Number, from_seconds
+from ..music.voice import Voice
 from . import layout, marks, quantize, spelling, staves
 from .percussion import drum_lines
 from .quantize import Placed, on_grid, writable
@@ -26,8 +27,7 @@ class _Engraver:
             (on_grid(self._tempos.position(time), 16), metre_of(voice)) for time, voice in changes(events, metre_of)
         ]
         triplets = all(lower <= 4 for _, (_, lower) in self._metres)
-        notes = [event for event in events if isinstance(event, Note)]
-        found = [quantize.quantize(part, self._tempos, triplets) for part in layout.into_parts(notes)]
+        found = [quantize.quantize(part, self._tempos, triplets) for part in layout.into_parts(events)]
         self._parts = [placed for placed, _ in found]
         self._played = [played for _, played in found]
         self._bars = self._cut_bars(self._tempos.position(end))
@@ -56,9 +56,19 @@ class _Engraver:
         bar = self._bars[at]
         return at, wholes(max(min(place, bar.end) - bar.start, 0))
 
+    def _tempo_changes(self) -> list[tuple[Exact, Voice]]:
+        """Counting the same speed in another beat is no change. A pickup is counted like the bar that it leads to."""
+        found: list[tuple[Exact, Voice]] = []
+        for time, voice in self._tempos.changes:
+            if not found or voice.whole_note != found[-1][1].whole_note:
+                found.append((time, voice))
+            elif self._bars[0].is_pickup and self._tempos.position(time) == self._bars[0].end:
+                found[-1] = found[-1][0], voice
+        return found
+
     def score(self) -> Score:
         tempos: list[dict[Fraction, Score.Tempo]] = [{} for _ in self._bars]
-        found = self._tempos.changes
+        found = self._tempo_changes()
         positions = [(on_grid(self._tempos.position(time), 8), voice) for time, voice in found]
         for (time, _), (_, tempo) in zip(found, marks.tempo_marks(positions), strict=True):
             at, offset = self._locate(time)
@@ -91,8 +101,10 @@ class _Engraver:
                 staves.fill(layout.into_lines(staff), self._bars, self._keys, False)
                 for staff in layout.into_staves(placed)
             ]
-        both_hands = [[line for staff in bar for line in staff] for bar in zip(*filled, strict=True)]
-        marks.mark_changes(both_hands, voice.instrument, dynamics)
+        if not voice.drums:
+            marks.mark_instruments(filled, voice.instrument)
+        if dynamics:
+            marks.mark_dynamics(filled, voice.drums)
         measures = []
         for staff, home in zip(filled, ["treble", "bass"] if len(filled) > 1 else [None], strict=True):
             pitches = [[tone.note.pitch for line in lines for item in line for tone in item.tones] for lines in staff]

@@ -5,12 +5,14 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from ..music.events import SPAN, START, Note
+from ..music.events import SPAN, START, Event, Note
 from .quantize import Placed
 
 _MOST_LINES = 3
 _TWO_HANDS = {*range(1, 22), 47, *range(89, 97)}
 _OCTAVE_AND_A_BIT = 14
+#: The most characters between two notes that are written one after the other.
+_NEXT_LINE = 40
 
 
 class Chord(NamedTuple):
@@ -21,12 +23,19 @@ class Chord(NamedTuple):
     notes: Sequence[Placed]
 
 
-def into_parts(notes: Sequence[Note]) -> list[list[Note]]:
-    """A part for each voice, and one more wherever a voice has two instruments going."""
+def into_parts(events: Sequence[Event]) -> list[list[Note]]:
+    """A part for each voice, and one more wherever a voice has two instruments going.
+
+    They stand in the order in which they were written, even if the first opens with a rest. Drums go last.
+    """
     groups: dict[tuple[str, bool, int], list[Note]] = {}
-    for note in notes:
-        voice = note.voice
-        groups.setdefault((voice.name, voice.drums, 1 if voice.drums else voice.instrument), []).append(note)
+    order: dict[str, int] = {}
+    for event in events:
+        voice = event.voice
+        if isinstance(event, Note):
+            groups.setdefault((voice.name, voice.drums, 1 if voice.drums else voice.instrument), []).append(event)
+        if event[SPAN] or isinstance(event, Note):
+            order.setdefault(voice.name, len(order))
     parts: dict[tuple[str, bool], list[list[Note]]] = {}
     for (name, drums, _), group in groups.items():
         same_voice = parts.setdefault((name, drums), [])
@@ -36,7 +45,7 @@ def into_parts(notes: Sequence[Note]) -> list[list[Note]]:
         else:
             same_voice.append(group)
     found = [part for same_voice in parts.values() for part in same_voice]
-    return sorted(found, key=lambda part: part[0].voice.drums)
+    return sorted(found, key=lambda part: (part[0].voice.drums, order[part[0].voice.name]))
 
 
 def into_staves(placed: Sequence[Placed]) -> list[list[Placed]]:
@@ -86,12 +95,14 @@ class _Hand:
         cost += 4 * max(pitches[-1] - pitches[0] - _OCTAVE_AND_A_BIT, 0) + 7 * (len({each.end for each in notes}) - 1)
         if self._busy_until > notes[0].start:
             cost += 9
-        return cost - 7 * any(self._goes_on_to(each) for each in notes)
+        return cost - 12 * any(self._goes_on_to(each) for each in notes)
 
     def _goes_on_to(self, placed: Placed) -> bool:
         """Whether the note was written straight after this hand's last one."""
         before, after = self.notes[-1].note.place if self.notes else None, placed.note.place
-        return bool(before and after and before.source is after.source and 0 <= after.start - before.end <= 2)
+        if not (before and after and before.source is after.source and 0 <= after.start - before.end <= _NEXT_LINE):
+            return False
+        return not before.source.text[before.end : after.start].strip(" \t\n|()-")
 
     def take(self, notes: Sequence[Placed]) -> None:
         if notes:

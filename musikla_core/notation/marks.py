@@ -38,35 +38,43 @@ def tempo_marks(changes: Sequence[tuple[int, Voice]]) -> list[tuple[int, Score.T
     return marks
 
 
-def mark_changes(bars: Sequence[Lines], instrument: int, dynamics: bool) -> None:
-    """Put each change of instrument on its note, and each change of loudness on the first note of its bar."""
-    loudness = None
-    for lines in bars:
-        struck = [
-            (item.offset, number, at)
-            for number, line in enumerate(lines)
-            for at, item in enumerate(line)
-            if item.tones and not item.tones[0].tied_from
-        ]
-        if not struck:
-            continue
-        struck.sort()
-        for _, number, at in struck:
-            voice = lines[number][at].tones[0].note.voice
-            if voice.instrument != instrument and not voice.drums:
-                instrument = voice.instrument
-                lines[number][at] = lines[number][at]._replace(instrument=instrument)
-        velocity = median(lines[number][at].tones[-1].note.velocity for _, number, at in struck)
-        if dynamics and (loudness is None or abs(velocity - loudness) >= _NOTICEABLE):
-            word = min(_DYNAMICS, key=lambda word: abs(_DYNAMICS[word] - velocity))
-            _, number, at = struck[0]
-            lines[number][at], loudness = lines[number][at]._replace(dynamic=word), _DYNAMICS[word]
+def _struck(lines: Lines) -> list[tuple[list[Score.Item], int]]:
+    """Where notes begin, in time order: each as its line and its place there."""
+    found = [
+        (line, at) for line in lines for at, item in enumerate(line) if not all(tone.tied_from for tone in item.tones)
+    ]
+    return sorted(found, key=lambda each: each[0][each[1]].offset) if len(lines) > 1 else found
+
+
+def mark_instruments(staves: Sequence[Sequence[Lines]], instrument: int) -> None:
+    """Put each change of instrument on its note."""
+    for bar in zip(*staves, strict=True):
+        for line, at in _struck([line for lines in bar for line in lines]):
+            if (playing := line[at].tones[0].note.instrument) != instrument:
+                line[at], instrument = line[at]._replace(instrument=playing), playing
+
+
+def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
+    """Put each change of loudness on the first note of its bar. It is the tune's, whatever the other hand does."""
+    levels: dict[int, float] = {}
+    marked = None
+    for bar in zip(*staves, strict=True):
+        for staff, lines in enumerate(bar):
+            if struck := _struck(lines):
+                velocities = [max(tone.note.velocity for tone in line[at].tones) for line, at in struck]
+                # A fill has fewer soft cymbal strokes than a groove, and is no louder for that.
+                levels[staff] = max(velocities) if drums else median(velocities)
+        if levels and (marked is None or abs(max(levels.values()) - marked) >= _NOTICEABLE):
+            word = min(_DYNAMICS, key=lambda word: abs(_DYNAMICS[word] - max(levels.values())))
+            line, at = _struck([line for lines in bar for line in lines])[0]
+            line[at], marked = line[at]._replace(dynamic=word), _DYNAMICS[word]
 
 
 def part_name(voice: Voice) -> str:
     name = voice.name
+    # A bass may be a singer or a left hand, but a violin that plays as a cello is a cello.
     if name == "default" or (
-        name in VOICES and VOICES[name].changes["instrument"] != voice.instrument and name != "drums"
+        name in VOICES and VOICES[name].changes["instrument"] != voice.instrument and name not in ("drums", "bass")
     ):
         name = "drums" if voice.drums else _SHORT_NAMES.get(voice.instrument) or INSTRUMENTS[voice.instrument - 1]
     name = name.replace("_", " ")

@@ -1,7 +1,7 @@
 """Gives each note a place that can be written. Written music keeps its own; a performance moves to the nearest."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import groupby
 from math import gcd, lcm
 from typing import NamedTuple
@@ -17,6 +17,8 @@ _FINEST_TOGETHER = 168
 _PLAYABLE = {1: 0.0, 2: 0.012, 3: 0.025, 4: 0.035, 8: 0.1, 6: 0.11}
 #: Notes that start within so many seconds are meant as a chord.
 _TOGETHER = 0.045
+#: So are notes that start within so many, if they are then held together.
+_SPREAD = 0.11
 #: A MIDI file cannot hold a septuplet exactly.
 _TOLERANCE = QUARTER // 950
 
@@ -25,6 +27,13 @@ class Placed(NamedTuple):
     start: int
     end: int
     note: Note
+
+
+class _Stroke(NamedTuple):
+    """Onsets that are meant as one."""
+
+    centre: Exact
+    onsets: list[Exact]
 
 
 def _division(position: int) -> int:
@@ -56,12 +65,14 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> tuple[l
         exact = {}
     starts: dict[Exact, int] = {}
     grids: dict[int, int] = {}
-    for beat, group in groupby(onsets, key=lambda start: int((start + QUARTER // 24) // QUARTER)):
-        inside = list(group)
+    strokes = _strokes(raw, exact, tempos)
+    for beat, group in groupby(strokes, key=lambda stroke: int((stroke.centre + QUARTER // 24) // QUARTER)):
+        chords = list(group)
+        inside = [start for chord in chords for start in chord.onsets]
         if all(start in exact for start in inside) and _fit_together(exact[start] for start in inside):
             starts.update({start: exact[start] for start in inside})
         else:
-            grids[beat] = _snap_beat(inside, tempos.seconds_a_quarter(inside[0]), triplets, starts)
+            grids[beat] = _snap_beat(chords, tempos.seconds_a_quarter(inside[0]), triplets, starts)
     places = sorted(set(starts.values()))
     for place in places:
         if place // QUARTER not in grids or not played:
@@ -92,24 +103,33 @@ def _fit_together(positions: Iterable[int]) -> bool:
     return lcm(*map(_division, positions)) <= _FINEST_TOGETHER
 
 
-def _snap_beat(onsets: Sequence[Exact], seconds: float, triplets: bool, starts: dict[Exact, int]) -> int:
-    chords: list[list[Exact]] = []
-    for onset in onsets:
-        if chords and float(onset - chords[-1][0]) / QUARTER * seconds < _TOGETHER:
-            chords[-1].append(onset)
-        else:
-            chords.append([onset])
+def _strokes(raw: Sequence[tuple[Exact, Exact]], exact: Container[Exact], tempos: TempoMap) -> list[_Stroke]:
+    groups: list[list[Exact]] = []
+    held_until: Exact = 0
+    for start, end in dict(sorted(raw)).items():
+        if groups and not (start in exact and groups[-1][0] in exact):
+            seconds = tempos.seconds_a_quarter(start) / QUARTER
+            late, shared = float(start - groups[-1][0]) * seconds, float(min(end, held_until) - start) * seconds
+            if late < _TOGETHER or (late < _SPREAD and shared > 2 * _SPREAD):
+                groups[-1].append(start)
+                held_until = min(held_until, end)
+                continue
+        groups.append([start])
+        held_until = end
+    return [_Stroke(group[0] if len(group) == 1 else sum(group) // len(group), group) for group in groups]
 
+
+def _snap_beat(chords: Sequence[_Stroke], seconds: float, triplets: bool, starts: dict[Exact, int]) -> int:
     def cost(division: int) -> float:
-        places = [on_grid(chord[0], division) for chord in chords]
-        error = sum(abs(float(place - chord[0])) for place, chord in zip(places, chords, strict=True)) / QUARTER
+        places = [on_grid(chord.centre, division) for chord in chords]
+        error = sum(abs(float(place - chord.centre)) for place, chord in zip(places, chords, strict=True)) / QUARTER
         merged = len(places) - len(set(places))
         # One note off the beat is no evidence of a triplet.
         lonely = 0.06 if division % 3 == 0 and len(chords) < 3 else 0
         return error * min(seconds, 0.6) + _PLAYABLE[division] * (1 + len(chords)) / 2 + lonely + merged
 
     best = min((division for division in _PLAYABLE if triplets or division % 3), key=cost)
-    starts.update({onset: on_grid(chord[0], best) for chord in chords for onset in chord})
+    starts.update({onset: on_grid(chord.centre, best) for chord in chords for onset in chord.onsets})
     return best
 
 

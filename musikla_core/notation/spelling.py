@@ -52,6 +52,7 @@ def _as_it_sounds(key: Key, notes: Sequence[Note]) -> Key:
 
     best = min(range(-6, 7), key=lambda sharps: (foreign(sharps), abs(sharps - centre)))
     is_clear = foreign(key.sharps) >= max(len(notes) / 10, 2) and foreign(best) * 3 <= foreign(key.sharps)
+    is_clear = is_clear or (foreign(key.sharps) >= 3 and not foreign(best))
     return key._replace(sharps=best) if is_clear and len(classes) > 4 else key
 
 
