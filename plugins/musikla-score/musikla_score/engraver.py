@@ -1,0 +1,135 @@
+"""Verovio lays the score out, and its pages are made fit for any SVG viewer."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, fromstring
+
+import verovio
+
+from musikla_core import MusiklaError, Note, Score
+
+from .markup import SERIF, SVG, add
+from .musicxml.document import musicxml
+
+_FONT = "Leipzig"
+_DATA = files("verovio") / "data"
+#: Verovio needs some 10 kB of memory for each note or rest.
+_MOST_ITEMS = 100_000
+_OPTIONS = {
+    "font": _FONT,
+    "footer": "none",
+    "smuflTextFont": "none",
+    "svgRemoveXlink": True,
+    "svgFormatRaw": True,
+    "xmlIdSeed": 1,
+    "condense": "none",
+    "spacingLinear": 0.28,
+    "spacingSystem": 8,
+    "spacingStaff": 10,
+    "minLastJustification": 0.5,
+}
+_SHAPES = ("ellipse", "path", "polygon", "polyline", "rect")
+_TEXT_STYLES = {"reh": ("font-weight", "bold"), "tempo": ("font-weight", "bold")} | dict.fromkeys(
+    ("dir", "dynam", "mNum"), ("font-style", "italic")
+)
+_MUSIC_SIGN = re.compile("[\ue000-\uf8ff]")
+#: Verovio sets these in its music font when a name has them, though text fonts have them too.
+_ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯♭♮♯")
+
+
+class Page(NamedTuple):
+    """A staff space is 180 of its units."""
+
+    width: int
+    height: int
+    content: Element
+
+
+@dataclass(frozen=True)
+class Engraving:
+    pages: list[Page]
+    #: The outlines that the pages use, by their ids.
+    glyphs: dict[str, Element]
+
+    def canvas(self, width: int, height: int) -> Element:
+        root = Element("svg", {"xmlns": SVG, "viewBox": f"0 0 {width} {height}", "font-family": SERIF, "color": "#000"})
+        add(root, "defs").extend(self.glyphs.values())
+        return root
+
+
+def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None = None) -> Engraving:
+    size = sum(len(line) for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
+    if size > _MOST_ITEMS:
+        message = f"this score has {size:,} notes and rests, and at most {_MOST_ITEMS:,} can be engraved"
+        raise MusiklaError(message, hint="take a part of it with --duration, or write MusicXML")
+    verovio.enableLog(verovio.LOG_OFF)
+    # The default path belongs to the thread that imported verovio, which this need not be.
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(_DATA))
+    toolkit.setOptions({**_OPTIONS, **layout, "inputFrom": "musicxml"})
+    if not toolkit.loadData(musicxml(score, heads)) or not toolkit.getPageCount():
+        raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
+    engraving = Engraving([], {})
+    for number in range(1, toolkit.getPageCount() + 1):
+        root = fromstring(toolkit.renderToSVG(number).replace(f' xmlns="{SVG}"', "", 1))
+        for glyph in root.iterfind("defs/g"):
+            glyph[0].set("stroke", "currentColor")
+            engraving.glyphs[glyph.attrib["id"]] = glyph
+        (drawing,) = root.iterfind("svg")
+        _, _, width, height = map(int, drawing.attrib["viewBox"].split())
+        _tidy(drawing[0], keep_heads=heads is not None)
+        engraving.pages.append(Page(width, height, drawing[0]))
+    return engraving
+
+
+def _tidy(parent: Element, keep_heads: bool) -> None:
+    """Styles become attributes, which every viewer knows and which cannot leak into a page around the picture."""
+    kept = []
+    for child in parent:
+        kinds = child.get("class", "").split()
+        if "placeholder" in kinds or child.tag == "title" or (child.tag == "g" and not len(child)):
+            continue
+        if not (keep_heads and re.fullmatch(r"n\d+", child.get("id", "")) and "note" in kinds):
+            child.attrib.pop("id", None)
+        if kinds and kinds[0] in _TEXT_STYLES:
+            child.set(*_TEXT_STYLES[kinds[0]])
+        if child.tag in _SHAPES:
+            child.attrib.setdefault("stroke", "currentColor")
+        _tidy(child, keep_heads)
+        if child.tag == "text":
+            kept += _draw_signs(child)
+            del child.attrib["font-size"]  # it is 0, which some viewers take for "draw nothing"
+        kept.append(child)
+    parent[:] = kept
+
+
+def _draw_signs(text: Element) -> Iterator[Element]:
+    """The note in a tempo mark is a letter of a music font that the reader does not have, so it becomes an outline."""
+    leading = True
+    for span in text.iter("tspan"):
+        if span.get("font-family") != _FONT:
+            leading = leading and not (span.text or "").strip()
+            continue
+        del span.attrib["font-family"]
+        words = (span.text or "").translate(_ACCIDENTALS)
+        scale = float(span.attrib["font-size"].removesuffix("px")) / 1000 * 0.85
+        for sign in _MUSIC_SIGN.findall(words) if leading and "x" in text.attrib else ():
+            if found := _outline(sign):
+                x, y = float(text.attrib["x"]), float(text.attrib["y"]) - 60 * scale
+                yield Element("path", d=found[0], transform=f"translate({x:.0f} {y:.0f}) scale({scale:g} {-scale:g})")
+                text.set("x", f"{x + (found[1] + 110) * scale:.0f}")
+        span.text = _MUSIC_SIGN.sub("", words).strip()
+
+
+@cache
+def _outline(sign: str) -> tuple[str, float] | None:
+    """A glyph's path and width, at 1000 units to the em."""
+    code = f"{ord(sign):04X}"
+    box = fromstring((_DATA / f"{_FONT}.xml").read_bytes()).find(f"g[@c='{code}']")
+    if box is None:
+        return None
+    return fromstring((_DATA / _FONT / f"{code}.xml").read_bytes())[0].attrib["d"], float(box.attrib["h-a-x"])

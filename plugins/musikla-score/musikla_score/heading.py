@@ -1,0 +1,45 @@
+"""The title above a score. Verovio would let a long one run off the page."""
+
+from unicodedata import east_asian_width
+from xml.etree.ElementTree import Element
+
+from .markup import add
+
+#: The height that it takes, in the units of a page.
+HEIGHT = 1000
+_LARGEST, _SMALLEST = 720, 420
+
+
+def width_of(title: str, size: int = _LARGEST) -> int:
+    """A generous guess, since the font is the viewer's."""
+    return round(size * sum(map(_ems, title)))
+
+
+def _ems(letter: str) -> float:
+    if east_asian_width(letter) in "WF" or letter in "MWm@%":
+        return 1
+    return 0.74 if letter.isupper() else 0.5 if letter.isascii() else 0.6
+
+
+def add_heading(parent: Element, title: str, centre: int, top: int, room: int) -> None:
+    size = min(_LARGEST * room // max(width_of(title), 1), _LARGEST)
+    lines = [title]
+    if size < _SMALLEST:
+        size = _SMALLEST
+        first, rest = _split(title, room)
+        second, left_over = _split(rest, room - size)
+        lines = [first, second + "…" * bool(left_over)]
+    for number, line in enumerate(lines):
+        y = top + _LARGEST if len(lines) == 1 else top + 340 + number * (size + 60)
+        add(parent, "text", line, x=centre, y=y, text_anchor="middle", font_size=size, class_="heading")
+
+
+def _split(text: str, room: int) -> tuple[str, str]:
+    """As much as fits on a line, ending with a word if it can, and the rest."""
+    used = 0.0
+    for at, letter in enumerate(text):
+        used += _ems(letter) * _SMALLEST
+        if used > room:
+            cut = space if (space := text.rfind(" ", 0, at + 1)) > at // 2 else at
+            return text[:cut], text[cut:].lstrip()
+    return text, ""

@@ -1,0 +1,71 @@
+"""What is written above and below the notes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from musikla_core import INSTRUMENTS, Score
+
+from ..markup import add, plain, shortened
+from .notes import TYPES
+
+_LONGEST_MARKER, _LONGEST_BOXED = 60, 10
+
+
+class Direction(NamedTuple):
+    offset: Fraction
+    #: With none, it is only heard.
+    signs: Sequence[Element]
+    sound: Mapping[str, object]
+    above: bool = True
+
+
+def opens_section(bar: Score.Bar) -> bool:
+    return any(offset == 0 for offset, _ in bar.markers)
+
+
+def of_bar(bar: Score.Bar) -> Iterator[Direction]:
+    for tempo in bar.tempos:
+        signs = [_words("words", tempo.words, "italic")] if tempo.words else []
+        signs += [_metronome(tempo)] if tempo.shown else []
+        yield Direction(tempo.offset, signs, {"tempo": float(tempo.per_minute * tempo.beat * 4)})
+    for offset, text in bar.markers:
+        if text := shortened(plain(text), _LONGEST_MARKER):
+            # A rehearsal mark is centred on its place, so a long one would hang over the margin.
+            sign = _words("rehearsal" if len(text) <= _LONGEST_BOXED else "words", text)
+            sign.set("font-weight", "bold")
+            yield Direction(offset, [sign], {})
+
+
+def of_pedal(measure: Score.Measure) -> Iterator[Direction]:
+    for offset, down in measure.pedals:
+        sign = Element("pedal", type="start" if down else "stop", line="no", sign="yes")
+        yield Direction(offset, [sign], {"damper_pedal": "yes" if down else "no"}, above=False)
+
+
+def of_item(item: Score.Item) -> Iterator[Direction]:
+    if item.instrument:
+        yield Direction(item.offset, [_words("words", INSTRUMENTS[item.instrument - 1].replace("_", " "))], {})
+    if item.dynamic:
+        sign = Element("dynamics")
+        add(sign, item.dynamic)
+        yield Direction(item.offset, [sign], {}, above=False)
+
+
+def _words(tag: str, text: str, style: str = "normal") -> Element:
+    element = Element(tag, {"font-style": style})
+    element.text = text
+    return element
+
+
+def _metronome(tempo: Score.Tempo) -> Element:
+    beat, per_minute = tempo.beat, tempo.per_minute
+    if beat not in TYPES and beat * 2 / 3 not in TYPES:  # no note stands for the beat of 4/3
+        beat, per_minute = Fraction(1, 4), per_minute * beat * 4
+    mark = Element("metronome")
+    add(mark, "beat-unit", TYPES.get(beat) or TYPES[beat * 2 / 3])
+    if beat not in TYPES:
+        add(mark, "beat-unit-dot")
+    add(mark, "per-minute", round(per_minute) if per_minute >= 10 else round(float(per_minute), 2))
+    return mark

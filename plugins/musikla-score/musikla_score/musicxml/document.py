@@ -1,0 +1,82 @@
+"""The document, and its list of parts."""
+
+from xml.etree.ElementTree import Element, indent, tostring
+
+from musikla_core import INSTRUMENTS, Note, Score
+
+from ..markup import add, plain, shortened
+from .measures import PartWriter
+from .notes import instrument_id
+
+_PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">
+"""
+_DRUM_CHANNEL = 10
+_CHANNELS = [channel for channel in range(1, 17) if channel != _DRUM_CHANNEL]
+_LONGEST_NAME = 32
+_ABBREVIATIONS = {
+    "piano": "Pno.", "violin": "Vln.", "viola": "Vla.", "cello": "Vc.", "contrabass": "Cb.", "flute": "Fl.",
+    "oboe": "Ob.", "clarinet": "Cl.", "bassoon": "Bsn.", "trumpet": "Tpt.", "trombone": "Tbn.", "horn": "Hn.",
+    "guitar": "Gtr.", "drums": "Dr.", "electric": "El.", "acoustic": "Ac.", "strings": "Str.", "voice": "V.",
+}  # fmt: skip
+
+
+def musicxml(score: Score, heads: list[Note] | None = None) -> str:
+    """Given `heads`, each note head is called `n` and a number, and its note is put at that place in the list."""
+    root = Element("score-partwise", version="4.0")
+    if score.title:
+        add(add(root, "work"), "work-title", score.title)
+    encoding = add(add(root, "identification"), "encoding")
+    add(encoding, "software", "Musikla")
+    for element in ("accidental", "beam"):
+        add(encoding, "supports", element=element, type="yes")
+    listing = add(root, "part-list")
+    for number, part in enumerate(score.parts):
+        _declare(listing, part, number, alone=len(score.parts) == 1)
+        PartWriter(score, number, heads).write(add(root, "part", id=f"P{number + 1}"))
+    _bracket(listing, score)
+    indent(root, " ")
+    return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"
+
+
+def _declare(listing: Element, part: Score.Part, number: int, alone: bool) -> None:
+    entry = add(listing, "score-part", id=f"P{number + 1}")
+    name = shortened(plain(part.name), _LONGEST_NAME)
+    # A tune for which nobody chose an instrument is not "for piano".
+    unnamed = alone and part.voice == "default" and part.instrument == 1
+    add(entry, "part-name", name, print_object="no" if unnamed else None)
+    if not alone:
+        add(entry, "part-abbreviation", " ".join(map(_abbreviated, name.split()[:3])))
+    items = [item for staff in part.staves for measure in staff for line in measure.lines for item in line]
+    if part.drums:
+        sounds = sorted({tone.note.pitch for item in items for tone in item.tones})
+    else:
+        sounds = list(dict.fromkeys([part.instrument, *(item.instrument for item in items if item.instrument)]))
+    for sound in sounds:
+        called = f"Drum {sound}" if part.drums else INSTRUMENTS[sound - 1].replace("_", " ").title()
+        add(add(entry, "score-instrument", id=instrument_id(number, sound)), "instrument-name", called)
+    for sound in sounds:
+        midi = add(entry, "midi-instrument", id=instrument_id(number, sound))
+        add(midi, "midi-channel", _DRUM_CHANNEL if part.drums else _CHANNELS[number % len(_CHANNELS)])
+        add(midi, "midi-program", part.instrument if part.drums else sound)
+        if part.drums:
+            add(midi, "midi-unpitched", sound + 1)
+
+
+def _abbreviated(word: str) -> str:
+    return _ABBREVIATIONS.get(word.lower()) or (word if len(word) <= 5 else f"{word[:3]}.")
+
+
+def _bracket(listing: Element, score: Score) -> None:
+    """Neighbours on single staves share a bracket. A grand staff has its brace, and drums stand apart."""
+    joins = [False, *(len(part.staves) == 1 and not part.drums for part in score.parts), False]
+    entries = list(listing)
+    listing.clear()
+    for entry, before, own, after in zip(entries, joins, joins[1:], joins[2:], strict=False):
+        if own and after and not before:
+            group = add(listing, "part-group", type="start", number=1)
+            add(group, "group-symbol", "bracket")
+            add(group, "group-barline", "yes")
+        listing.append(entry)
+        if own and before and not after:
+            add(listing, "part-group", type="stop", number=1)

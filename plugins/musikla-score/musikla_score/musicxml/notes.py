@@ -1,0 +1,110 @@
+"""Notes, chords and rests."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from xml.etree.ElementTree import Element
+
+from musikla_core import Note, Score
+
+from ..markup import add
+
+_NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
+TYPES = {Fraction(2, 2**halvings): name for halvings, name in enumerate(_NAMES.split())}
+_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+#: MusicXML gives loudness as a percentage of this velocity.
+_FORTE = 90
+
+
+def instrument_id(part: int, sound: int) -> str:
+    return f"P{part + 1}-I{sound}"
+
+
+def beams(line: Sequence[Score.Item]) -> Iterator[list[str]]:
+    """For each item, what each of its beams does there, from the outer one in."""
+    counts = [item.value.denominator.bit_length() - 3 if item.beam else 0 for item in line]
+    for at, item in enumerate(line):
+        before = counts[at - 1] if item.beam in ("continue", "end") else 0
+        after = counts[at + 1] if item.beam in ("begin", "continue") else 0
+        # A beam with no neighbour points to the note with which it makes up a longer value.
+        leads = item.beam == "begin" or (item.beam == "continue" and item.offset % (2 * item.length) == 0)
+        hook = "forward hook" if leads else "backward hook"
+        yield [
+            ("continue" if level < after else "end") if level < before else "begin" if level < after else hook
+            for level in range(counts[at])
+        ]
+
+
+class NoteWriter:
+    def __init__(self, part: Score.Part, number: int, whole: int, heads: list[Note] | None) -> None:
+        self._number, self._whole, self._heads = number, whole, heads
+        self._names_sounds = part.drums or any(
+            item.instrument for staff in part.staves for bar in staff for line in bar.lines for item in line
+        )
+
+    def write(self, measure: Element, item: Score.Item, levels: Sequence[str], staff: int, voice: int) -> None:
+        tones: Sequence[Score.Tone | None] = item.tones or [None]
+        for at, tone in enumerate(tones):
+            # The schema fixes the order of a note's children.
+            note = add(measure, "note", print_object="no" if item.hidden else None)
+            if at:
+                add(note, "chord")
+            if tone:
+                self._sound(note, tone)
+            else:
+                add(note, "rest", measure="yes" if item.fills_bar else None)
+            add(note, "duration", int(item.length * self._whole))
+            ties = ["stop"] * tone.tied_from + ["start"] * tone.tied_to if tone else []
+            for tie in ties:
+                add(note, "tie", type=tie)
+            if tone and self._names_sounds:
+                sound = tone.note.pitch if tone.drum else tone.note.instrument
+                add(note, "instrument", id=instrument_id(self._number, sound))
+            add(note, "voice", voice)
+            _look(note, item, tone)
+            add(note, "staff", staff + 1)
+            for level, beam in enumerate(() if at else levels, 1):
+                add(note, "beam", beam, number=level)
+            _notations(note, ties, None if at else item.tuplet)
+
+    def _sound(self, note: Element, tone: Score.Tone) -> None:
+        note.set("dynamics", f"{tone.note.velocity * 100 / _FORTE:.2f}")
+        if self._heads is not None:
+            note.set("id", f"n{len(self._heads)}")
+            self._heads.append(tone.note)
+        if tone.drum:
+            place = add(note, "unpitched")
+            add(place, "display-step", tone.drum[0])
+            add(place, "display-octave", tone.drum[1])
+            return
+        pitch = add(note, "pitch")
+        add(pitch, "step", tone.letter)
+        if tone.alteration:
+            add(pitch, "alter", tone.alteration)
+        add(pitch, "octave", tone.octave)
+
+
+def _look(note: Element, item: Score.Item, tone: Score.Tone | None) -> None:
+    if not item.fills_bar:
+        add(note, "type", TYPES[item.value])
+    for _ in range(item.dots):
+        add(note, "dot")
+    if tone and tone.shows_accidental:
+        add(note, "accidental", _ACCIDENTALS[tone.alteration])
+    if item.tuplet:
+        ratio = add(note, "time-modification")
+        add(ratio, "actual-notes", item.tuplet.notes)
+        add(ratio, "normal-notes", item.tuplet.in_time_of)
+    if item.stem and item.value < 1:
+        add(note, "stem", item.stem)
+    if tone and tone.drum and tone.drum[2] != "normal":
+        add(note, "notehead", tone.drum[2])
+
+
+def _notations(note: Element, ties: Sequence[str], tuplet: Score.Tuplet | None) -> None:
+    ends = ["start"] * tuplet.starts + ["stop"] * tuplet.ends if tuplet else []
+    if ties or ends:
+        notations = add(note, "notations")
+        for tie in ties:
+            add(notations, "tied", type=tie)
+        for end in ends:
+            add(notations, "tuplet", type=end)

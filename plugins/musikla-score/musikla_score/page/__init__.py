@@ -1,0 +1,1 @@
+"""The web page: a score and a piano roll that play."""

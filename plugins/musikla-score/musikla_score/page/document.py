@@ -1,0 +1,57 @@
+"""Puts the page together. Everything that it needs is inside it."""
+
+import json
+from base64 import b64encode
+from hashlib import sha256
+from html import escape
+from importlib.resources import files
+from string import Template
+from xml.etree.ElementTree import tostring
+
+from musikla_core import Note
+
+from ..picture import drawing
+from ..piece import Piece
+from ..roll import Roll, label_of
+
+
+def web_page(piece: Piece) -> str:
+    heads: list[Note] = []
+    score, roll = drawing(piece.score, heads=heads), Roll(piece)
+    script = _part("sound.js") + _part("player.js")
+    voices = (
+        f'<li><i style="background: {colour}"></i>{escape(label_of(name))}</li>'
+        for name, colour in roll.colours.items()
+    )
+    return Template(_part("page.html")).substitute(
+        title=escape(piece.title or "Untitled"),
+        style=_part("page.css"),
+        voices="".join(voices),
+        roll=tostring(roll.drawing(), "unicode"),
+        score=tostring(score, "unicode"),
+        music=json.dumps(_music(piece, roll, heads), separators=(",", ":")),
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _music(piece: Piece, roll: Roll, heads: list[Note]) -> dict[str, object]:
+    """What the player reads. It is all numbers, so it cannot end the element that holds it."""
+    heads_of: dict[int, list[int]] = {}
+    for number, note in enumerate(heads):
+        heads_of.setdefault(id(note), []).append(number)
+    notes = [
+        [
+            *(round(time, 4) for time in note.seconds()),
+            note.pitch,
+            note.velocity,
+            0 if note.voice.drums else note.instrument,
+            heads_of.get(id(note), []),
+        ]
+        for note in piece.notes
+    ]
+    return {"seconds": piece.seconds, "left": roll.left, "scale": roll.scale, "notes": notes}
+
+
+def _part(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")

@@ -1,0 +1,92 @@
+"""Pages to print. Typst binds them: it turns SVG into PDF outlines and text, and brings a font of its own."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from tempfile import TemporaryDirectory
+from xml.etree.ElementTree import Element, tostring
+
+import typst
+
+from . import heading
+from .engraver import Page, engrave
+from .piece import Piece
+
+_MILLIMETRES = {"a4": (210, 297), "letter": (215.9, 279.4)}
+_MARGIN_MM = 15
+_FONT = "Libertinus Serif"
+# The music comes in as data, and is never a part of this program.
+_BOOK = """
+#let book = json(bytes(sys.inputs.book))
+#set document(title: book.title, date: none)
+#set page(width: book.width * 1mm, height: book.height * 1mm, margin: 0pt)
+#for sheet in book.pages { page(image(bytes(sheet), format: "svg", width: 100%, height: 100%)) }
+"""
+_LETTERS = """
+#set text(font: sys.inputs.font)
+#for letter in json(bytes(sys.inputs.letters)) { page(text(letter)) }
+"""
+
+
+def pdf(piece: Piece, paper: str, warn: Callable[[str, str], None]) -> bytes:
+    width, height = _MILLIMETRES[paper]
+    staves = sum(len(part.staves) for part in piece.score.parts)
+    # A player's staff is 7 mm high. A conductor's shrinks until a whole system fits on the page.
+    staff_mm = min(7 if staves < 4 else 6, (height - 60) / (staves * 3.6))
+    scale = 72 / staff_mm
+    layout = {
+        "pageWidth": min(round(width * scale), 100_000),
+        "pageHeight": min(round(height * scale), 60_000),
+        "justifyVertically": True,
+        "justificationMaxVertical": 0.12,
+        **{f"pageMargin{side}": min(round(_MARGIN_MM * scale), 500) for side in ("Top", "Bottom", "Left", "Right")},
+    }
+    # Verovio leaves room for a title of one letter, and the true one is put there.
+    engraving = engrave(replace(piece.score, title="X" if piece.title else None), layout)
+    _put_title(engraving.pages[0], piece.title, min(round(_MARGIN_MM * scale), 500) * 10)
+    pages, letters = [], set[str]()
+    for page in engraving.pages:
+        root = engraving.canvas(page.width, page.height)
+        root.set("font-family", _FONT)
+        root.append(page.content)
+        letters.update(*root.itertext())
+        pages.append(tostring(root, "unicode"))
+    if missing := _without_a_font(letters):
+        message = f"no font on this computer has {' '.join(missing[:8])}, so the PDF shows a box instead"
+        warn(message, "install a font for that script, such as one of the Noto family")
+    book = {"title": piece.title or None, "width": width, "height": height, "pages": pages}
+    return b"".join(_typeset(_BOOK, "pdf", all(map(_is_built_in, letters)), book=json.dumps(book)))
+
+
+def _put_title(page: Page, title: str, margin: int) -> None:
+    for header in page.content.findall("g"):
+        if "pgHead" in header.get("class", ""):
+            page.content.remove(header)
+    if title:
+        room, group = page.width - 2 * margin, Element("g")
+        heading.add_heading(group, title, room // 2, -400, room)
+        page.content.append(group)
+
+
+def _is_built_in(letter: str) -> bool:
+    """Looking through the computer's fonts is slow, and Western text does not need them."""
+    return letter < "\u0180" or letter in "\u2013\u2014\u2018\u2019\u201c\u201d\u2026"
+
+
+def _without_a_font(letters: Iterable[str]) -> list[str]:
+    """The letters that are drawn just like one that no font has."""
+    asked = sorted(letter for letter in letters if not _is_built_in(letter))
+    if not asked:
+        return []
+    pages = _typeset(_LETTERS, "svg", False, letters=json.dumps(["\U0010fffd", *asked]), font=_FONT)
+    box, *drawn = (re.findall(rb' d="([^"]*)"', page) for page in pages)
+    return [letter for letter, outline in zip(asked, drawn, strict=True) if outline == box]
+
+
+def _typeset(program: str, format: "typst.OutputFormat", own_fonts_only: bool, **inputs: str) -> list[bytes]:
+    with TemporaryDirectory() as empty:
+        made = typst.compile(
+            program.encode(), root=empty, format=format, sys_inputs=inputs, ignore_system_fonts=own_fonts_only
+        )
+    return made if isinstance(made, list) else [made]

@@ -1,0 +1,35 @@
+"""What the plugin offers. Every run loads this module, so the work is imported on first use."""
+
+from functools import partial
+
+from musikla_core import Option, Output, OutputFormat, Target, hook
+
+
+@hook
+def musikla_outputs() -> list[OutputFormat]:
+    title = Option("title", "The title, in place of the music's own.", str, metavar="TEXT")
+    paper = Option("paper", "The size of the pages.", _paper, default="a4", metavar="a4|letter")
+
+    def offer(name: str, about: str, extensions: tuple[str, ...], *more: Option) -> OutputFormat:
+        options = (title, *more)
+        return OutputFormat(name, about, partial(_open, name), extensions=extensions, options=options, events=("note",))
+
+    return [
+        offer("musicxml", "A score for notation programs.", (".musicxml", ".xml")),
+        offer("svg", "A score as one picture.", (".svg",)),
+        offer("pdf", "A score to print.", (".pdf",), paper),
+        offer("html", "A web page with the score, a piano roll and a play button.", (".html",)),
+        offer("roll", "A piano roll, as SVG.", ()),
+    ]
+
+
+def _open(format: str, target: Target) -> Output:
+    from .output import ScoreOutput
+
+    return ScoreOutput(target, format)
+
+
+def _paper(text: str) -> str:
+    if text.lower() not in ("a4", "letter"):
+        raise ValueError("the paper is a4 or letter")
+    return text.lower()
