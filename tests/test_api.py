@@ -173,7 +173,9 @@ def test_no_heavy_library_is_loaded_unless_it_is_used():
     script = """
         import sys
         from musikla_core.cli.app import dispatch
-        dispatch(["--help"]), dispatch(["-c", "C", "-o", "x.jsonl"])
+        dispatch(["-c", "C", "-o", "x.jsonl"])
+        assert "typer" not in sys.modules
+        dispatch(["--help"])
         heavy = "numpy fluidsynth soundfile soxr mido rtmidi pynput prompt_toolkit verovio pythonosc pygments rich lark"
         print("loaded:", *sorted(sys.modules.keys() & heavy.split()))
     """

@@ -209,7 +209,26 @@ def test_an_interrupted_render_leaves_the_old_file(sign, status):
 
 
 def test_help_names_every_option():
-    from musikla_core.cli.run import OPTION_SIZES
+    from musikla_core.cli.options import OPTION_SIZES
 
     shown = {word.strip(",") for word in musikla("run", "--help").stdout.split("Options:")[1].split() if word[0] == "-"}
     assert shown == {*OPTION_SIZES, "-o", "--output", "-f", "--format", "-v", "--var"}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "song.mkl",
+        "- --seed -4 --compat --duration 1/2 --seed 5",
+        "-i a --code --watch --import b --watch --print-events --traceback -c C",
+        "--replay t.csv --keys plain --soundfont f.sf2 --midi in song.mkl",
+    ],
+)
+def test_the_short_way_reads_options_as_typer_does(line, monkeypatch):
+    from musikla_core.cli import commands, options, run, shared
+
+    seen = []
+    monkeypatch.setattr(run, "run_program", lambda call, given: seen.append(given) or 0)
+    with pytest.raises(SystemExit):
+        commands.through_typer(["run", *line.split()], shared.Invocation(None), [])
+    assert seen == [options.read_plainly(line.split())]

@@ -176,14 +176,6 @@ def test_two_claims_to_one_name_are_reported_with_both(install):
     assert done.stdout == "3\n" and "musikla-lights and musikla-rival both offer the function lamps" in done.stderr
 
 
-def test_a_short_run_imports_nothing_heavy(monkeypatch):
-    musikla("-c", "print(1)")
-    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    imported = {line.split("|")[-1].strip() for line in musikla("-c", "C", "-o", "-").stderr.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"lark", "rich", "numpy", "mido", "rtmidi", "fluidsynth", "soundfile"}
-
-
 def test_events_are_immutable_and_checked():
     note = Note(61, time=0.1, duration=2)
     with pytest.raises(AttributeError):

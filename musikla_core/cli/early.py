@@ -5,7 +5,7 @@ from itertools import pairwise, takewhile
 from os.path import isfile
 from pathlib import Path
 
-from .run import OPTION_SIZES
+from .options import OPTION_SIZES
 
 
 def plugin_files(words: Sequence[str]) -> list[Path]:

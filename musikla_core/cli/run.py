@@ -1,41 +1,12 @@
-"""`musikla run`."""
+"""`musikla run`, as typer reads it and shows it in the help."""
 
-import random
-import signal
-import sys
-import traceback as python_traceback
-from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
-from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..interpreter import Interpreter
-from ..live.inbox import Inbox
-from ..live.stage import Stage
-from ..music.algebra import SILENCE, Music
-from ..music.errors import MusiklaError, Source, UsageError
-from ..music.events import Event, Rest
-from ..music.time import Exact, from_seconds
-from ..playback.player import Player
-from ..playback.requests import Request, default_request
-from ..plugins.outputs import Output, OutputFormat
-from ..plugins.registry import Registry
-from ..runtime.faults import located
-from ..settings import Settings
-from ..text import decode_source
-from . import groups, report
-from .shared import Invocation, settings_for
-
-#: How many values each option takes, so that they can be told from an output's.
-OPTION_SIZES = {
-    "-c": 1, "--code": 1, "--duration": 1, "--seed": 1, "--soundfont": 1, "--midi": 1, "-i": 1, "--import": 1,
-    "--replay": 1, "--keys": 1,
-    "--watch": 0, "--compat": 0, "--print-events": 0, "--traceback": 0, "-h": 0, "--help": 0,
-}  # fmt: skip
+from .options import RunOptions
+from .running import run_program
 
 
 def run(
@@ -78,131 +49,7 @@ def run(
 
     Arguments after -- go to the program, in $sys\\args. `musikla plugins` lists the outputs.
     """
-    call: Invocation = context.obj
-    if (file is None) == (code is None):
-        raise UsageError("give one program: a FILE, - for standard input, or -c CODE", hint="see musikla run --help")
-    imports = [name for name in imports or () if not name.lower().endswith(".py")]  # those are loaded already
-    path = Path(file) if file and file != "-" else None
-    if watch and (path is None or replay):
-        raise UsageError("--watch needs a FILE to watch" if path is None else "--watch cannot be used with --replay")
-    settings = settings_for(call.registry, path.parent if path else Path())
-    settings = replace(
-        settings,
-        soundfont=soundfont or settings.soundfont,
-        midi_input=midi or settings.midi_input,
-        keys=keys or settings.keys,
-        compat=compat or settings.compat,
+    options = RunOptions(
+        file, code, duration, seed, replay, watch, keys, soundfont, midi, imports or [], compat, print_events, traceback
     )
-    until = None if duration is None else _ticks(duration)
-    failures: list[MusiklaError] = []
-
-    def show(error: MusiklaError) -> None:
-        if traceback:
-            python_traceback.print_exception(error)
-        report.show(error)
-
-    def fail(error: MusiklaError) -> None:
-        failures.append(error)
-        show(error)
-
-    def interpreter() -> Interpreter:
-        if seed is not None:
-            random.seed(seed)  # for Python code in the program
-        made = Interpreter(
-            call.registry, settings, report.warn, seed=seed, args=call.args, variables=call.variables, inbox=inbox
-        )
-        made.share(player)
-        return made
-
-    def read(reader: Interpreter) -> Callable[[], Music]:
-        if path:
-            return reader.load_file(path, imports or ())
-        source = decode_source("<stdin>", sys.stdin.buffer.read()) if code is None else Source("<code>", code)
-        return reader.load(source, None, imports or ())
-
-    inbox = Inbox(Stage(report.without_repeats(show)), call.registry, settings, report.warn)
-    player = Player(settings, report.warn, fail, inbox.inputs, inbox=inbox)
-    try:
-        first = interpreter()
-        if watch and path:
-            from .watch import Watcher
-
-            Watcher(player.session, path, interpreter, read)
-        start = (lambda: SILENCE) if watch else read(first)
-        if replay:
-            _replay(replay, player, first)
-        _play(
-            player, call.registry, start, call.requests or _from_settings(settings, call.registry), until, print_events
-        )
-        if player.on_demand and not first.world.has_spoken and until != 0:
-            hint = "music in a variable plays when a statement names it"
-            report.warn(MusiklaError("the program played nothing", hint=hint))
-    except Exception as error:
-        found = located(error, None)
-        if not isinstance(found, MusiklaError):
-            raise
-        fail(found)
-    if failures:
-        raise typer.Exit(1)
-
-
-def _replay(take: Path, player: Player, interpreter: Interpreter) -> None:
-    from ..live import takes
-
-    world = interpreter.world
-    takes.replay(world.stage, takes.read_take(take, world.registry), 0, world.stage.wind_down)
-    world.inputs.add(take)
-    world.stage.take, player.session.is_replay = take, True
-
-
-def _ticks(text: str) -> Exact:
-    try:
-        seconds = Fraction(text) if "e" not in text.lower() else Fraction(str(float(text)))
-    except (ValueError, ZeroDivisionError):
-        seconds = Fraction(-1)
-    if seconds < 0:
-        raise UsageError(f"--duration needs a number of seconds from 0 up, not {text!r}")
-    return from_seconds(seconds)
-
-
-def _from_settings(settings: Settings, registry: Registry) -> list[Request]:
-    try:
-        found = groups.split(settings.output, {}, registry)
-        if found.words:
-            raise UsageError(f"unexpected {found.words[0]!r}")
-    except MusiklaError as error:
-        raise MusiklaError(f"in the setting `output`: {error.message}", hint=error.hint) from None
-    return found.requests
-
-
-def _play(
-    player: Player,
-    registry: Registry,
-    start: Callable[[], Music],
-    requests: Sequence[Request],
-    until: Exact | None,
-    print_events: bool,
-) -> None:
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
-    if not requests:
-        player.on_demand = lambda: default_request(registry)
-    # With music on standard output, what the program prints must not get into it.
-    with redirect_stdout(sys.stderr if any(request.name == "-" for request in requests) else sys.stdout):
-        try:
-            for request in requests:
-                player.add(request)
-            if print_events and (player.has_outputs or not requests):
-                player.add(Request(OutputFormat("print-events", "", _EventPrinter), "", {}))
-            player.play(start, until)
-        finally:
-            player.close()
-
-
-class _EventPrinter(Output):
-    def send(self, event: Event) -> None:
-        if not isinstance(event, Rest):
-            start, end = event.seconds()
-            fields = " ".join(f"{name}={value}" for name, value in event.fields().items())
-            print(f"{start:9.3f} {end - start:+7.3f}  :{event.voice.name} {event.type} {fields}", flush=True)
+    raise typer.Exit(run_program(context.obj, options))

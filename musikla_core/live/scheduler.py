@@ -30,15 +30,13 @@ class _Line:
         self.sounding: dict[Sound, Event] = {}
         self.pedals: dict[tuple[str, int], Control] = {}
 
-    def call(self, method: Callable[[Any], Any], argument: object, tidy: bool = True) -> Any:
-        """Only the clock's thread may `tidy`, by releasing what a broken output holds; otherwise the end does."""
+    def call(self, method: Callable[[Any], Any], argument: object) -> Any:
         try:
             return method(argument)
         except Exception as error:
             if not self.broken:
                 self.broken = True
-                if tidy:
-                    self.silence()
+                self.silence()
                 self.fail(error)
             return None
 
@@ -71,9 +69,6 @@ class Scheduler:
             self._push(self._clock.now(), _PULSE, line, None)
 
     def begin(self, sound: Sound) -> None:
-        for line in self._lines:
-            if not line.broken:
-                line.call(line.output.prepare, sound.event, tidy=False)
         self._for_each_line(sound.start * _SECONDS, _SEND, sound)
 
     def change(self, sound: Sound) -> None:

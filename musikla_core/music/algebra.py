@@ -13,6 +13,8 @@ from .voice import wholes_of
 
 #: How long music is, by the clock and in whole notes; both in ticks.
 Extent = tuple[Exact, Exact]
+#: Events that are ready to be placed: the type of each, its start, and all that follows the start.
+Copies = list[tuple[type[Event], Exact, tuple[object, ...]]]
 
 
 class Music:
@@ -103,11 +105,12 @@ class Music:
 class Phrase(Music):
     """Events that are already worked out, in time order. None starts after the phrase's end."""
 
-    __slots__ = ("content",)
+    __slots__ = ("content", "copies")
     _extent: Extent
 
     def __init__(self, content: Sequence[Event], extent: Extent) -> None:
         self.content = content
+        self.copies: dict[tuple[int, int], Copies] | None = None
         self._extent = extent
 
 

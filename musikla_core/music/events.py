@@ -76,13 +76,15 @@ class Event(_Record, kw_only=True):
             place: Place | None = None,
             **named: Any,
         ) -> Self:
-            fields = cls._defaults | dict(zip(cls._defaults, values, strict=False)) | named
+            fields = cls._defaults.copy()
+            fields.update(zip(cls._defaults, values, strict=False), **named)
             if len(fields) > len(cls._defaults) or len(values) > len(fields) or _missing(fields):
                 raise TypeError(f"{cls.__name__} takes {', '.join(cls._defaults) or 'no fields'}")
-            if time < 0 or duration < 0:
+            start, span = from_seconds(time), from_seconds(duration)
+            if start < 0 or span < 0:
                 raise MusiklaError("an event's time and duration cannot be negative")
             cls._settle(fields, voice)
-            return make(cls, (from_seconds(time), from_seconds(duration), voice, place, *fields.values()))
+            return make(cls, (start, span, voice, place, *fields.values()))
 
     @classmethod
     def _settle(cls, fields: dict[str, Any], voice: Voice) -> None:
@@ -126,7 +128,7 @@ class Event(_Record, kw_only=True):
 
 
 def _missing(fields: dict[str, Any]) -> bool:
-    return any(value is _REQUIRED for value in fields.values())
+    return id(_REQUIRED) in map(id, fields.values())
 
 
 def _check_byte(what: str, value: object) -> None:

@@ -5,12 +5,13 @@ to any depth, and nothing holds on to what has been played, so endless music tak
 """
 
 from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from heapq import heappop, heappush, heapreplace
-from itertools import count
+from itertools import count, islice
 from typing import Any, NamedTuple
 
-from .algebra import Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
+from .algebra import Copies, Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
 from .errors import MusiklaError, Origin, TooLongError, blame
 from .events import SPAN, START, VOICE, Event, Note, make, placed, shifted
 from .time import MAX_EVENTS, MAX_HOURS, MAX_TICKS, Exact, scaled
@@ -27,6 +28,7 @@ class _Lens(NamedTuple):
 
 _PLAIN = _Lens()
 _MAX_PARTS = 1_000_000
+_SHORT, _OFTEN = 512, 16
 
 # A strand yields events, and plain tuples that also begin with a time:
 _WAIT = 0  # (time, _WAIT): code is about to run, and must not run before its time
@@ -46,6 +48,18 @@ class _Join:
         self.end: Extent = (0, 0)
 
 
+class Manner:
+    """How music is being performed. The player may change it on the way."""
+
+    __slots__ = ("flattens", "in_turns", "must_end", "pauses", "skim")
+
+    def __init__(self, must_end: Callable[[], bool], pauses: bool = False, skim: bool = False) -> None:
+        self.must_end, self.pauses, self.skim = must_end, pauses, skim
+        self.flattens = not skim
+        #: Whether a strand has to ask before it goes on. One that is alone, with no end set, need not.
+        self.in_turns = True
+
+
 class Pause(Event):
     """Not part of the music: a sign that going on would run code which belongs to this moment."""
 
@@ -59,22 +73,21 @@ def perform(
     finite: bool = False,
     pauses: bool = False,
     skim: bool = False,
-    live: Callable[[], bool] = bool,
 ) -> Generator[Event, None, Extent | None]:
     """Yield the events, and return the extent; or None if the music reached `until`, where held notes are cut.
 
     With `finite`, a repeat that is sure to pass the limits is refused at once. With `pauses`, a Pause comes before
     any code is run. With `skim`, parts whose extent is known are passed over without their events.
-    Whenever `live` says so, there are pauses and the music need not be finite.
     """
+    return perform_in(Manner(lambda: finite, pauses, skim), [music], until)
 
-    def must_end() -> bool:
-        return finite and not live()
 
+def perform_in(manner: Manner, box: list[Music], until: Exact | None) -> Generator[Event, None, Extent | None]:
+    """The music comes in a box, which is emptied so that what has been played can be freed."""
+    manner.in_turns = until is not None
     ranks = count(1)  # at equal times, the part that was written first goes first
     heap: list[tuple[Exact, int, Any, _Strand, _Join]]
-    heap = [(0, 0, (0, _WAIT), _strand([music], 0, 0, _PLAIN, must_end, skim), _Join(None))]
-    del music
+    heap = [(0, 0, (0, _WAIT), _strand(box, 0, 0, _PLAIN, manner), _Join(None))]
     while True:
         time, rank, item, strand, join = heap[0]
         if until is not None and time >= until:
@@ -82,7 +95,7 @@ def perform(
         if item.__class__ is not tuple:
             yield item if until is None or time + item[SPAN] <= until else placed(item, time, until - time)
         elif item[1] == _WAIT:
-            if pauses or live():
+            if manner.pauses:
                 yield make(Pause, (time, 0, None, None))
         elif item[1] == _SPLIT:
             heappop(heap)
@@ -90,10 +103,9 @@ def perform(
             if not last:
                 join = _Join((rank, strand, join))
             join.playing += len(parts) - 1
+            manner.in_turns = True
             while parts:
-                heappush(
-                    heap, (time, rank, (time, _WAIT), _strand([parts.pop()], time, wholes, lens, must_end, skim), join)
-                )
+                heappush(heap, (time, rank, (time, _WAIT), _strand([parts.pop()], time, wholes, lens, manner), join))
                 rank = next(ranks)
             continue
         else:
@@ -103,19 +115,24 @@ def perform(
                 heappop(heap)
             elif join.waiting:
                 end, (rank, strand, join) = join.end, join.waiting
+                manner.in_turns = len(heap) > 1 or until is not None
                 item = strand.send(end)
                 heapreplace(heap, (item[START], rank, item, strand, join))
             else:
                 return join.end
             continue
-        item = next(strand)
+        if manner.in_turns:
+            item = next(strand)
+        else:
+            for item in strand:
+                if item.__class__ is tuple:
+                    break
+                yield item
         heapreplace(heap, (item[START], rank, item, strand, join))
 
 
-def _strand(
-    box: list[Music], time: Exact, wholes: Exact, lens: _Lens, must_end: Callable[[], bool], skim: bool
-) -> _Strand:
-    """Play the music in the box, which is emptied so that what has been played can be freed."""
+def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, manner: Manner) -> _Strand:
+    skim = manner.skim
     # What is still to come: (music, Later or repeat; its lens; when the part before began; laps left).
     ahead: list[tuple[Any, _Lens, Exact, int]] = []
     music: Any = box.pop()
@@ -125,9 +142,12 @@ def _strand(
             ticks, length = music._extent
             if skim:
                 pass
+            elif lens[2] == 1 and (copies := _copies(music, lens[0], lens[1])) is not None:
+                for event_type, start, fields in copies:
+                    yield make(event_type, (time + start,) + fields)  # noqa: RUF005 - faster
             elif lens is _PLAIN:
                 for event in music.content:
-                    yield make(event.__class__, (time + event[START],) + event[SPAN:])  # noqa: RUF005 - faster
+                    yield make(event.__class__, (time + event[START],) + event[SPAN:])  # noqa: RUF005
             else:
                 for event in music.content:
                     yield _through(lens, event, time)
@@ -153,8 +173,10 @@ def _strand(
         elif kind is Series:
             ahead.extend([(part, lens, time, 0) for part in reversed(music.parts)])
         elif kind is Repeated:
-            if must_end():
+            if manner.must_end():
                 _check_ends(music, lens)
+            if lens is _PLAIN and manner.flattens and (music.times is None or music.times >= _OFTEN):
+                music = Repeated(_flattened(music.music), music.times, music.origin)
             if music.times != 0:
                 if music.times != 1:
                     ahead.append((music, lens, time, -1 if music.times is None else music.times - 1))
@@ -171,7 +193,8 @@ def _strand(
             return
         music, lens, began, laps = ahead.pop()
         if music.__class__ is Later:
-            yield time, _WAIT
+            if manner.in_turns or manner.pauses:
+                yield time, _WAIT
             music = music.reach(time - began if lens.ratio == 1 else scaled(time - began, 1 / Fraction(lens.ratio)))
         elif laps:
             if time == began and not 0 < laps <= MAX_EVENTS:
@@ -181,6 +204,33 @@ def _strand(
             music = music.music
             if skim:
                 yield time, _WAIT
+
+
+def _flattened(music: Music) -> Music:
+    """A short pattern as one phrase, if no code has to run for it."""
+    if music._extent and not isinstance(music, Phrase):
+        manner = Manner(bool)
+        manner.flattens = False  # or nested repeats would recurse
+        with suppress(MusiklaError):
+            if len(events := list(islice(perform_in(manner, [music], None), _SHORT + 1))) <= _SHORT:
+                return Phrase(events, music._extent)
+    return music
+
+
+def _copies(phrase: Phrase, semitones: int, drum_semitones: int) -> Copies | None:
+    """A short phrase is played again and again, so it keeps its events ready in each transposition."""
+    key = semitones, drum_semitones
+    if phrase.copies is None:
+        if len(phrase.content) <= _SHORT:
+            phrase.copies = {}  # from the second time on, as most music that is computed is played once
+        return None
+    if (found := phrase.copies.get(key)) is None and len(phrase.copies) < 64:
+        try:
+            events = [_through(_Lens(*key), event, 0) for event in phrase.content]
+        except MusiklaError:
+            return None  # the notes before the bad one still have to sound
+        found = phrase.copies[key] = [(event.__class__, event[START], event[SPAN:]) for event in events]
+    return found
 
 
 def _through(lens: _Lens, event: Event, time: Exact) -> Event:

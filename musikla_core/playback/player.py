@@ -10,7 +10,7 @@ from ..live.stage import Stage
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, TooLongError
 from ..music.events import SPAN, START
-from ..music.performance import perform, too_long, too_many_events
+from ..music.performance import Manner, perform_in, too_long, too_many_events
 from ..music.time import MAX_EVENTS, MAX_TICKS, Exact
 from ..settings import Settings
 from .rack import Rack
@@ -45,7 +45,8 @@ class Player(Rack):
             if self.has_listeners:
                 # Endless music is refused at once if it goes to files; whoever reads a pipe may stop when they like.
                 finite = until is None and "-" not in self.names
-                self._deliver(perform(make_music(), until, finite=finite, live=self._needs_stage), until)
+                manner = Manner(lambda: finite and not self._needs_stage())
+                self._deliver(perform_in(manner, [make_music()], until), manner, until)
         except TooLongError as error:
             error.hint = error.hint or limit_hint
             raise
@@ -57,7 +58,7 @@ class Player(Rack):
         stage = self.session.stage
         return bool(self.live or self.on_demand or stage.keyboards or stage.agenda)
 
-    def _deliver(self, events: Events, until: Exact | None) -> None:
+    def _deliver(self, events: Events, manner: Manner, until: Exact | None) -> None:
         batch, stage = self.batch, self.session.stage
         on_demand, count = self.on_demand, 0
         time: Exact = 0
@@ -72,6 +73,7 @@ class Player(Rack):
                     self.finish(end, live_too=True)
                 return
             if on_demand or self.live or stage.keyboards or stage.agenda:
+                manner.pauses = True
                 self.session.run(Part(events, 0, firm=True, first=event), event[START], until)
                 return
             batch.append(event)

@@ -15,7 +15,8 @@ _OFFERS = {
     ),
     "musikla-fluidsynth": (
         "fluidsynth speakers wav flac ogg mp3 .wav .flac .ogg .mp3 alsa jack pulseaudio pipewire coreaudio "
-        "wasapi dsound waveout portaudio oss sample sfload sfunload is_sample_optimized optimize_sample optimize_samples_folder"
+        "wasapi dsound waveout portaudio oss sample sfload sfunload "
+        "is_sample_optimized optimize_sample optimize_samples_folder"
     ),
 }
 

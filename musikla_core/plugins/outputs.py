@@ -61,9 +61,6 @@ class LiveOutput(Output):
     `finish` may wait for the sound to die away.
     """
 
-    def prepare(self, event: Event) -> None:
-        """Do slow work for an event that is coming, such as loading a file. Called from the program's thread."""
-
     def release(self, event: Event) -> None:
         """End a note, or any other event with a duration, that `send` began. It is the same object."""
 

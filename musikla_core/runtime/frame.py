@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from ..music.algebra import Music
 from ..music.bars import OPENING, Position
 from ..music.errors import MusiklaError, Place, blame
 from ..music.time import Exact
@@ -61,9 +62,11 @@ class Frame:
         fork.storing, fork.position = self.storing, self.position
         return fork
 
-    def resume(self, scope: Scope, time: Exact, elapsed: Exact) -> None:
-        """Go on after music that began at `time` has played."""
+    def resume(self, scope: Scope, time: Exact, elapsed: Exact, counted: Music | None) -> None:
+        """Go on after music that began at `time` has played. It is given as `counted` if its bars matter."""
         self.scope, self.time = scope, time + elapsed
+        if counted:
+            self.position = self.position.after(counted.events(), time)
         if self.depth > _LONG_CHAIN and elapsed:
             while self.caller and self.caller.depth > _KEPT_CHAIN:
                 self.caller = self.caller.caller

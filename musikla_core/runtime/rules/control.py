@@ -1,17 +1,18 @@
 """Blocks, conditions, loops and return."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
+from ...music.algebra import Music, Then
 from ...music.errors import MusiklaError
+from ...music.time import Exact
 from ...syntax import tree
 from ..compiled import Compiled, compile_node, operand
 from ..faults import located
 from ..frame import Frame, Run
 from ..scope import Scope
 from ..values import describe, items_of, playable
-from .turns import after, in_turn
+from .turns import in_turn
 
 
 @compile_node.register(tree.Block)
@@ -100,15 +101,28 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled) -> Compiled
     step: Run = body.run
     may_return = bool(body.returns)
 
-    def go_on(frame: Frame, scopes: Iterator[Scope]) -> Any:
-        outer = frame.scope
-        for frame.scope in scopes:
-            value = step(frame)
-            frame.scope = outer
-            if may_return and frame.returned:
-                return value
-            if value is not None and (music := playable(value)):
-                return after(music, frame, partial(go_on, frame, scopes), may_return)
-        return None
+    def run(frame: Frame) -> Any:
+        outer, scopes = frame.scope, turns(frame)
+        # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
+        began = frame.time
+        playing: Music | None = None
 
-    return Compiled(lambda frame: go_on(frame, turns(frame)), True, True, True, body.returns)
+        def go_on(elapsed: Exact | None = None) -> Any:
+            nonlocal began, playing
+            if elapsed is not None:
+                if may_return and frame.returned:
+                    return None
+                frame.resume(outer, began, elapsed, playing)
+            for frame.scope in scopes:
+                value = step(frame)
+                frame.scope = outer
+                if may_return and frame.returned:
+                    return value
+                if value is not None and (music := value if isinstance(value, Music) else playable(value)):
+                    frame.played, began, playing = True, frame.time, music if frame.world.counts_bars else None
+                    return Then(music, go_on)
+            return None
+
+        return go_on()
+
+    return Compiled(run, True, True, True, body.returns)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...music.algebra import Phrase, Transposed
 from ...syntax import tree
 from ..compiled import Compiled, compile_node, made_of, operand, stored
 from ..faults import located
@@ -153,10 +154,15 @@ def _quick(left: Run, operator: tree.Token, right_node: tree.Node, right: Run) -
 
         return with_constant
 
+    adds, place = operator.text == "+", operator.place
+
     def run(frame: Frame) -> Any:
         value, other = left(frame), right(frame)
-        return (
-            quick(value, other) if value.__class__ is int is other.__class__ else _apply(operator, value, other, frame)
-        )
+        if other.__class__ is int:
+            if value.__class__ is int:
+                return quick(value, other)
+            if adds and value.__class__ is Phrase:
+                return Transposed(value, other, frame.voice.drums, (place, frame))
+        return _apply(operator, value, other, frame)
 
     return run

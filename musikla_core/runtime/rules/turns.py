@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 from ...music.algebra import Music, Then
-from ...music.performance import perform
 from ...music.time import Exact
 from ..compiled import Compiled
 from ..frame import Frame, Run
@@ -24,9 +23,7 @@ def after(music: Music, frame: Frame, go_on: Callable[[], Any], may_return: bool
     def resume(elapsed: Exact) -> Music | None:
         if may_return and frame.returned:
             return None
-        frame.resume(scope, time, elapsed)
-        if counted:
-            frame.position = frame.position.after(perform(counted), time)
+        frame.resume(scope, time, elapsed, counted)
         return playable(go_on())
 
     return Then(music, resume)

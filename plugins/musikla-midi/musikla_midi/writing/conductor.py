@@ -89,17 +89,18 @@ class Conductor:
         self._agreed: _Marks | None = None
         self._struck = self._until = 0.0
 
-    def hear(self, voice: Voice, start: float, end: float) -> None:
-        """Take a note or a rest. They come in time order."""
+    def hear(self, voice: Voice, start: float, end: float) -> bool:
+        """Take a note or a rest, in time order. True means that this voice's next ones may be heard as one."""
         marks = (self._known.get(id(voice)) or self._learn(voice))[0]
         if marks == self._agreed:
             self._struck = start
             if end > self._until:
                 self._until = end
-            return
+            return True
         self._catch_up()
         if self._tell(marks, start, end):
             self._agreed, self._struck, self._until = marks, start, end
+        return self._agreed is not None
 
     def settle(self) -> None:
         self._catch_up()

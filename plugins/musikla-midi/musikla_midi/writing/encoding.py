@@ -4,7 +4,8 @@ A piece may have millions of channel messages, so each is one integer: status <<
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, repeat
+from operator import and_, sub
 
 from ..standard import END_OF_TRACK, META, PRESSURE, PROGRAM, TEXT
 
@@ -24,20 +25,18 @@ def track(metas: Iterable[Meta], ticks: Sequence[int], messages: Sequence[int], 
     for tick, kind, data in metas:
         body += _meta(tick - now, kind, data)
         now = tick
-    spelt = _Spellings()
-    for tick, before, message, previous in zip(
-        ticks, chain([now], ticks), messages, chain([0], messages), strict=False
-    ):
-        body += spelt[(tick - before) << 32 | (previous & 0xFF0000) << 8 | message]
+    # No Python code runs for a message that has been spelt before.
+    waits, running = map(sub, ticks, chain([now], ticks)), map(and_, chain([0], messages), repeat(0xFF0000))
+    body += b"".join(map(_Spellings().__getitem__, zip(waits, running, messages, strict=False)))
     now = ticks[-1] if ticks else now
     return _chunk(b"MTrk", bytes(body) + _meta(max(0, end - now), END_OF_TRACK, b""))
 
 
-class _Spellings(dict[int, bytes]):
+class _Spellings(dict[tuple[int, int, int], bytes]):
     """The bytes for a wait, the status before, and a message. Music repeats itself, so few need working out."""
 
-    def __missing__(self, key: int) -> bytes:
-        wait, (running, status, first, second) = key >> 32, (key & 0xFFFFFFFF).to_bytes(4)
+    def __missing__(self, key: tuple[int, int, int]) -> bytes:
+        wait, running, (status, first, second) = key[0], key[1] >> 16, key[2].to_bytes(3)
         data = [first] if status & 0xF0 in (PROGRAM, PRESSURE) else [first, second]
         spelling = _wait(wait) + bytes(data if status == running and wait <= _LONGEST_WAIT else [status, *data])
         if len(self) < 100_000:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from operator import itemgetter
 
-from musikla_core import Bend, Control, Event, Marker, MusiklaError, Note, Output, Rest, Target, Title
+from musikla_core import Bend, Control, Event, Marker, MusiklaError, Note, Output, Rest, Target, Title, Voice
 
 from ..standard import (
     ALL_NOTES_OFF,
@@ -20,7 +20,7 @@ from ..standard import (
     TRACK_NAME,
 )
 from . import encoding
-from .channels import Channels, Part
+from .channels import Channel, Channels, Part
 from .conductor import Conductor
 from .encoding import Meta
 from .grid import Grid
@@ -46,29 +46,56 @@ class FileOutput(Output):
         self.send_all([event])
 
     def send_all(self, events: Sequence[Event]) -> None:
-        hear, channels, parts = self._conductor.hear, self._channels, self._channels.parts
-        add_time, add_message = self._tape.times.append, self._tape.messages.append
-        for event in events:
-            start, end = event.seconds()
+        remaining = iter(events)
+        event = next(remaining, None)
+        while event is not None:
             if not isinstance(event, Note):
-                self._send_other(event, start, end)
+                self._send_other(event, *event.seconds())
+            elif found := self._send_note(event):
+                event = self._send_run(event.voice, *found, remaining)
                 continue
-            voice, pitch, velocity = event.voice, event.pitch, event.velocity
-            hear(voice, start, end)
-            part = parts.get(voice.name) or channels.part(voice.name)
-            if part is None or not velocity:  # in MIDI, velocity 0 would end another note
-                continue
-            channel = channels.place(part, event, start)
-            # A drum rings on whatever ends it, so only other notes need to make way for each other.
-            if channel.ends[pitch] > start and not voice.drums:
-                self._tape.end_early(channel.number, pitch, start)
-                end = max(end, channel.ends[pitch])
-            channel.hold(pitch, start, end)
-            note_on = part.number << 24 | (NOTE_ON | channel.number) << 16 | pitch << 8
-            add_time(start)
-            add_message(note_on | velocity)
-            add_time(end)
-            add_message(note_on + _ON_TO_OFF)
+            event = next(remaining, None)
+
+    def _send_note(self, note: Note) -> tuple[Channel, int] | None:
+        """Returns the channel and its note-on message, if more notes of this voice could go the same way."""
+        start, end = note.seconds()
+        voice, pitch, channels = note.voice, note.pitch, self._channels
+        agreed = self._conductor.hear(voice, start, end)
+        part = channels.parts.get(voice.name) or channels.part(voice.name)
+        if part is None or not note.velocity:  # in MIDI, velocity 0 would end another note
+            return None
+        channel = channels.place(part, note, start)
+        # A drum rings on whatever ends it, so only other notes need to make way for each other.
+        if channel.ends[pitch] > start and not voice.drums:
+            self._tape.end_early(channel.number, pitch, start)
+            end = max(end, channel.ends[pitch])
+        channel.hold(pitch, start, end)
+        status = part.number << 24 | (NOTE_ON | channel.number) << 16
+        self._tape.times.extend((start, end))
+        self._tape.messages.extend((status | pitch << 8 | note.velocity, (status | pitch << 8) + _ON_TO_OFF))
+        return (channel, status) if agreed and part.channels and channel is part.channels[0] else None
+
+    def _send_run(self, voice: Voice, channel: Channel, status: int, events: Iterator[Event]) -> Event | None:
+        """Most notes follow one of their own voice, and need nothing looked up. Returns the first event that does."""
+        times: list[float] = []
+        messages: list[int] = []
+        ends, other = channel.ends, None
+        for event in events:
+            start, end = span = event.seconds()
+            if type(event) is not Note or event.voice is not voice or ends[pitch := event.pitch] > start:
+                other = event
+                break
+            if velocity := event.velocity:
+                ends[pitch] = end
+                times += span
+                note_on = status + pitch * 256
+                messages += note_on + velocity, note_on + _ON_TO_OFF
+        if times:
+            self._tape.times.fromlist(times)
+            self._tape.messages.fromlist(messages)
+            channel.struck, channel.until = times[-2], max(channel.until, latest := max(times))
+            self._conductor.hear(voice, channel.struck, latest)
+        return other
 
     def _send_other(self, event: Event, start: float, end: float) -> None:
         if isinstance(event, Rest):

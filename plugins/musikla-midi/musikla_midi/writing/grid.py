@@ -34,7 +34,8 @@ class Grid:
     def tick(self, time: float) -> int:
         index = bisect_right(self._times, time) - 1
         tick, since = self._anchors[index]
-        return tick + max(0, round((time - since) * (self.division / self._quarters[index])))
+        rate = self.division / self._quarters[index]
+        return max(tick, floor(time * rate + (tick + 0.5 - since * rate)))
 
     def ticks(self, times: Sequence[float]) -> "array[int]":
         """The same as `tick` for many times, which are in order."""
@@ -42,8 +43,9 @@ class Grid:
         stops = [*(bisect_left(times, time) for time in self._times[1:]), len(times)]
         for (tick, since), quarter, stop in zip(self._anchors, self._quarters, stops, strict=True):
             rate = self.division / quarter
-            section = times[len(ticks) : stop]
-            ticks.extend([tick + round((time - since) * rate) if time > since else tick for time in section])
+            ticks.extend([tick] * (bisect_right(times, since, len(ticks), stop) - len(ticks)))
+            offset = tick + 0.5 - since * rate
+            ticks.fromlist([floor(time * rate + offset) for time in times[len(ticks) : stop]])
         return ticks
 
     def tempo_map(self, end: int) -> Iterator[tuple[int, int]]:

@@ -2,6 +2,8 @@
 
 from array import array
 from collections import Counter, defaultdict
+from itertools import islice
+from operator import itemgetter, le
 
 from ..standard import NOTE_OFF, NOTE_ON
 from .grid import Grid
@@ -34,10 +36,14 @@ class Tape:
         self._ended = len(self.times)
 
     def tracks(self, grid: Grid) -> dict[int, Track]:
-        order = sorted(range(len(self.times)), key=self.times.__getitem__)
-        messages = array("q", map(self.messages.__getitem__, order))
-        ticks = grid.ticks(array("d", map(self.times.__getitem__, order)))
-        del order
+        times, messages = self.times.tolist(), self.messages
+        if not all(map(le, times, islice(times, 1, None))):  # one line of notes is in order already
+            order = sorted(range(len(times)), key=times.__getitem__)
+            messages = array("q", itemgetter(*order)(messages))
+            times.sort()
+            del order
+        ticks = grid.ticks(times)
+        del times
         in_use = {(message >> 24, message >> 16 & 15) for message in set(messages)}
         if all(track == 0 for track, _ in in_use):
             return {0: (ticks, messages)} if messages else {}

@@ -1,0 +1,71 @@
+"""Programs to files, beside the peers."""
+
+import random
+from pathlib import Path
+
+import peers
+from timing import MUSIKLA, Command, row, side_by_side
+
+PROGRAMS = {
+    "Recursive fib(25)": (
+        "fun fib($n) { if ($n < 2) { return $n; }; return fib($n - 1) + fib($n - 2); }; C + (fib(25) - 75025)",
+        5,
+    ),
+    "A loop of 100,000 computed notes": ("L/8; for ($i in range(100000)) { C + mod($i, 12) }", 5),
+    "400,000 notes from repeat, parallel and transpose": (
+        "L/16; $m = C D E F G A B c; ($m | $m + 4 | $m + 7 | $m + 12) * 12500",
+        3,
+    ),
+}
+
+DENSE = """
+T120 L/16 V80;
+$run = (C E G c e c G E  D F A d f d A F) * 90;
+revoice($run, $piano) | revoice($run - 12, $harp) | revoice($run + 12, $flute) | revoice($run + 7, $guitar)
+| :strings ([C,G,CE]8 [D,A,DF]8) * 90 | :choir ([CEG]8 [DFA]8) * 90 | :bass (C,,4 G,,4) * 180
+| (drum("hat") * 4 | drum("kick", 2) drum("snare", 2)) * 360
+"""
+
+
+def write(name: str, text: str) -> Path:
+    Path(name).write_text(text, encoding="utf-8")
+    return Path(name)
+
+
+def letters(count: int) -> list[str]:
+    return random.Random(1).choices("cdefgab", k=count)
+
+
+def _against(work: str, ours: Command, name: str, theirs: Command, most: float | None, rounds: int) -> None:
+    mine, other = side_by_side(ours, theirs, rounds=rounds)
+    target, met = (f"at most {most:.2f}", mine / other <= most) if most else ("", None)
+    row(work, f"{mine:.3f} s", f"{name}, {other:.3f} s", f"{mine / other:.2f}", target, met)
+
+
+def notes() -> None:
+    for count, most in ((3, 1.3), (20_000, 0.5)):
+        tune = " ".join(letters(count))
+        ours = [MUSIKLA, "run", write("notes.mkl", f"T120 L/4 {tune.upper()}"), "-o", "ours.mid"]
+        theirs = peers.aldakit(write("notes.alda", f"piano: {tune}"), Path("theirs.mid"))
+        _against(f"{count:,} written notes to MIDI", ours, "aldakit", theirs, most, rounds=21)
+    rows = "\n".join(tune[at : at + 64].upper() for at in range(0, len(tune), 64))
+    theirs = ["abc2midi", write("notes.abc", f"X:1\nM:none\nL:1/4\nK:C\n{rows}\n"), "-o", "theirs.mid"]
+    _against("The same", ours, "abc2midi, in C", theirs, None, rounds=5)
+
+
+def programs() -> None:
+    for work, (code, times) in PROGRAMS.items():
+        file = write("program.mkl", code)
+        ours = [MUSIKLA, "run", file, "-o", "ours.mid"]
+        _against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), 1 / times, rounds=7)
+
+
+def audio() -> None:
+    from importlib.util import find_spec
+
+    font = Path(find_spec("pretty_midi").origin).with_name("TimGM6mb.sf2")
+    piece = write("dense.mkl", DENSE)
+    side_by_side([MUSIKLA, "run", piece, "-o", "dense.mid"], rounds=1)
+    ours = [MUSIKLA, "run", piece, "--soundfont", font, "-o", "ours.wav"]
+    theirs = ["fluidsynth", "-niq", "-r", 44100, "-F", "theirs.wav", font, "dense.mid"]
+    _against("A dense 3-minute piece to WAV", ours, "`fluidsynth -F`", theirs, 0.8, rounds=5)

@@ -1,0 +1,27 @@
+"""Prints the table in docs/speed.md. Name some of the groups to run only those: `make bench ONLY="notes keys"`."""
+
+import os
+import platform
+import sys
+from tempfile import TemporaryDirectory
+
+import files
+import growth
+import live
+from timing import ENVIRONMENT
+
+GROUPS = {
+    each.__name__: each
+    for each in (files.notes, files.programs, files.audio, live.port, live.keys, growth.time, growth.memory)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - GROUPS.keys():
+        sys.exit(f"there is no group {min(unknown)}: choose from {' '.join(GROUPS)}")
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Work | Musikla | Beside | Ratio | Target | |\n| --- | --- | --- | --- | --- | --- |")
+    with TemporaryDirectory() as folder:
+        os.chdir(folder)
+        ENVIRONMENT.update(HOME=folder, XDG_CONFIG_HOME=folder, XDG_CACHE_HOME=folder)  # nobody's settings count
+        for name in sys.argv[1:] or GROUPS:
+            GROUPS[name]()
