@@ -1,0 +1,113 @@
+"""The values of the fields that change how a tune sounds."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from musikla_core import Key, MusiklaError, Place
+
+from ..pitches import ALTERATIONS, FIFTHS, signature
+from .bars import Metre, Tempo
+
+_MODES = {"maj": 0, "ion": 0, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4, "loc": -5, "lyd": 1}
+_TONIC = re.compile(
+    r"([A-G]|[a-g](?=[#b]?(?:m|min|maj)?(?:\s|$)))([#b♯♭]?)(?![a-z]{0,20}=)\s*([A-Za-z]*+(?!\s*=\S{2}))?"
+)
+_SETTING = re.compile(r'([A-Za-z][\w-]*+)=("[^"]*+"|[^\s"]*+)|"[^"]*+"|(\S++)')
+_CLEF = re.compile(r"(?:treble|bass|baritone|tenor|alto|mezzo|soprano|perc|none|[GFCP](?=[\d+-]|$))\w*+([+-](?:8|15))?")
+_ACCIDENTALS = re.compile(r"(\^\^?|__?|=)([A-Ga-g])")
+_NUMBER = r"(\d{1,6})"
+
+
+class Signature(NamedTuple):
+    key: Key
+    #: By letter. It may differ from the key's own.
+    alterations: dict[str, int]
+
+
+def metre(place: Place) -> Metre | None:
+    text = "".join(place.text.split())
+    if text.lower() in ("", "none", "free"):
+        return None
+    if common := {"C": (4, 4), "C|": (2, 2)}.get(text.upper()):
+        return common
+    # Only the first counts of metres that alternate, as in "6/8 9/8". The bars show the rest.
+    if found := re.match(r"\(?(\d{1,3}(?: ?\+ ?\d{1,3}){0,20})\)? ?/ ?(\d{1,3})(?!\d)", " ".join(place.text.split())):
+        upper, lower = sum(map(int, found[1].split("+"))), int(found[2])
+        if upper and lower:
+            return upper, lower
+    raise MusiklaError("this is not a metre", place, "write it like M:6/8, M:C or M:none")
+
+
+def unit(place: Place) -> Fraction:
+    found = re.match(rf"{_NUMBER}\s*(?:/\s*{_NUMBER})?(?![\d/])", place.text)
+    if not found or not int(found[1]) or not int(found[2] or 1):
+        raise MusiklaError("this is not a note length", place, "write it like L:1/8")
+    return Fraction(int(found[1]), int(found[2] or 1))
+
+
+def tempo(place: Place, unit: Fraction) -> Tempo | None:
+    """None if it is only words."""
+    text = re.sub(r'"[^"]*"', " ", place.text).strip()
+    if not re.search(r"\d", text):
+        return None
+    beats, _, count = text.rpartition("=")
+    beat = Fraction(0) if beats else unit
+    for word in re.sub(r" ?/ ?", "/", " ".join(beats.split())).split()[:8]:
+        if (found := re.fullmatch(rf"{_NUMBER}/{_NUMBER}", word)) and int(found[2]):
+            beat += Fraction(int(found[1]), int(found[2]))
+        elif found := re.fullmatch(r"[A-GL](\d{0,3})(?:/([1-9]\d?))?", word):  # the old way, in unit notes
+            beat += unit * int(found[1] or 1) / int(found[2] or 1)
+    found = re.match(r"\s*(\d{1,6}(?:\.\d{1,3})?)(?![\d/])", count)
+    if not found or not beat or not Fraction(found[1]):
+        raise MusiklaError("this is not a tempo", place, "write it like Q:1/4=120")
+    return Tempo(60 / (beat * Fraction(found[1])))
+
+
+def key(place: Place, before: Signature) -> tuple[Signature, str]:
+    """The new signature, and the rest of the field, which may name a clef."""
+    text = place.text
+    if text[:2] in ("HP", "Hp"):  # the pipes have F and C sharp, whether or not these are printed
+        before, text = Signature(Key(2), signature(2)), text[2:]
+    elif text[:4].lower() == "none":
+        before, text = Signature(Key(), signature(0)), text[4:]
+    elif not re.match("(?i)bass|bari|alto|clef", text) and (found := _TONIC.match(text)):
+        word = (found[3] or "").lower()
+        mode = _MODES.get(word[:3])
+        if mode is None and word and found.start(3) == found.end(2) and word != "exp":
+            raise MusiklaError(f"there is no mode called {found[3][:20]}", place, "write it like K:G, K:Em or K:Ador")
+        sharps = FIFTHS[found[1].upper()] + 7 * ((found[2] in ("#", "♯")) - (found[2] in ("b", "♭"))) + (mode or 0)
+        before = Signature(Key(sharps, mode == _MODES["m"]), signature(sharps))
+        text = text[found.end(2) if mode is None else found.end() :]
+    elif text and not (re.match(r"[A-Za-z]+=|[_^=]|exp\b", text) or _CLEF.match(text.lower())):
+        raise MusiklaError("this is not a key", place, "write it like K:G, K:F#m, K:Bb or K:Ador")
+    words = text.split()
+    alterations = signature(0) if "exp" in words else dict(before.alterations)
+    for word in words:
+        for sign, letter in _ACCIDENTALS.findall(word) if word[0] in "^_=" else ():
+            alterations[letter.upper()] = ALTERATIONS[sign]
+    exact = next((sharps for sharps in range(-7, 8) if signature(sharps) == alterations), before.key.sharps)
+    return Signature(before.key._replace(sharps=exact), alterations), text
+
+
+def settings(text: str) -> dict[str, str]:
+    """The `name=value` pairs of a K: or V: field. A clef may stand without its name."""
+    found: dict[str, str] = {}
+    for name, value, word in _SETTING.findall(text):
+        if name:
+            found[name.lower()] = value.strip('"')
+        elif len(word) > 3 and _CLEF.fullmatch(word.lower()):
+            found["clef"] = word.lower()
+    return found
+
+
+def clef_octaves(clef: str) -> int:
+    """A clef with a small 8 sounds an octave away."""
+    found = _CLEF.fullmatch(clef)
+    return {"+8": 1, "-8": -1, "+15": 2, "-15": -2}.get(found[1], 0) if found else 0
+
+
+def whole_number(text: str, lowest: int, highest: int, what: str, place: Place) -> int:
+    if not re.fullmatch(r"[+-]?\d{1,6}", text) or not lowest <= int(text) <= highest:
+        raise MusiklaError(f"{what} must be a whole number from {lowest} to {highest}", place)
+    return int(text)

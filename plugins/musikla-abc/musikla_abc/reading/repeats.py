@@ -1,0 +1,122 @@
+"""The order in which one voice's bars are played."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from musikla_core import LIMITS, MusiklaError, Place
+
+from .bars import Bar
+
+
+class Run:
+    """Bars that are played straight through."""
+
+    def __init__(self, bars: Sequence[Bar]) -> None:
+        self.bars = [bar for bar in bars if bar.length]
+        self.events = sum(bar.events for bar in self.bars) or 1
+        self.seconds = sum(bar.seconds for bar in self.bars)
+
+
+class Ending(NamedTuple):
+    passes: tuple[range, ...]
+    run: Run
+    goes_back: bool
+
+
+class Strain(NamedTuple):
+    """Music that is played so many times, each time with the ending that has that number."""
+
+    body: Run
+    times: int
+    endings: Sequence[Ending]
+    place: Place
+
+    def runs(self, visit: int) -> Iterator[Run]:
+        """Endings with no repeat sign among them are for the times that their part comes round."""
+        for time in range(1, self.times + 1) if self.times > 1 else (visit,):
+            yield self.body
+            for ending in self.endings:
+                if any(time in passes for passes in ending.passes):
+                    yield ending.run
+                    break
+
+    def cost(self) -> tuple[int, float]:
+        """The events and seconds that playing it takes, at most. Looking for an ending counts as an event."""
+        events, seconds = self.body.events * self.times, self.body.seconds * self.times
+        for ending in self.endings:
+            times = min(sum(map(len, ending.passes)), self.times)
+            events += ending.run.events * times + len(ending.passes) * self.times
+            seconds += ending.run.seconds * times
+        return events, seconds
+
+
+def check_size(events: int, seconds: float, place: Place) -> None:
+    if events > LIMITS.events:
+        raise MusiklaError(f"this tune would have more than {LIMITS.events:,} notes and rests", place)
+    if seconds > LIMITS.hours * 3600:
+        raise MusiklaError(f"this tune would last more than {LIMITS.hours} hours", place)
+
+
+def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
+    """A `:|` with no `|:` goes back to the start, or after other repeats to the last double bar or repeat sign."""
+    found: list[Strain] = []
+    start = at = 0
+    has_repeated = False
+
+    def pass_by(end: int) -> None:
+        nonlocal start
+        if end > start:
+            found.append(Strain(Run(bars[start:end]), 1, (), bars[start].place))
+        start = end
+
+    while at < len(bars):
+        bar = bars[at]
+        if bar.opens:
+            pass_by(at)
+            has_repeated = True
+        if bar.ending:
+            endings, end = _endings(bars, at)
+            last = max(passes[-1] for ending in endings for passes in ending.passes)
+            repeats = any(ending.goes_back for ending in endings) or (not in_parts and len(endings) > 1)
+            if repeats:
+                # The repeat sign of a last first ending still sends the player back once more.
+                times = last + (len(endings) == 1 and sum(map(len, endings[0].passes)) == last)
+                found.append(Strain(Run(bars[start:at]), max(times, 2), endings, bar.place))
+            elif len(endings) > 1:
+                found.append(Strain(Run(bars[start:at]), 1, endings, bar.place))
+            else:
+                pass_by(end)
+            start, at, has_repeated = end, end, True
+            continue
+        at += 1
+        if bar.closes:
+            found.append(Strain(Run(bars[start:at]), max(bar.closes, bars[start].opens), (), bar.place))
+            start, has_repeated = at, True
+        elif bar.ends_section and has_repeated and not bars[start].opens:
+            pass_by(at)
+    pass_by(len(bars))
+    return found
+
+
+def _endings(bars: Sequence[Bar], at: int) -> tuple[list[Ending], int]:
+    """The endings that follow one another from here, and where the music goes on."""
+    endings: list[Ending] = []
+    while True:
+        end = at + 1
+        while end < len(bars) and not (bars[end - 1].closes or bars[end].ending or bars[end].opens):
+            if bars[end - 1].ends_section and endings:
+                break
+            end += 1
+        following = end
+        while following < len(bars) and not (bars[following].length or bars[following].ending):
+            following += 1
+        goes_on = following < len(bars) and any(passes[0] > 1 for passes in bars[following].ending[:1])
+        if endings and not goes_on and (bars[end - 1].closes or (end < len(bars) and bars[end].ending)):
+            # Nothing marks where this last ending stops and the next strain begins: it is as long as the first.
+            sounding = [number for number in range(at, end) if bars[number].length]
+            if len(sounding) > (size := len(endings[0].run.bars)) + 1:
+                end = sounding[size]
+        endings.append(Ending(bars[at].ending, Run(bars[at:end]), bool(bars[end - 1].closes)))
+        if not goes_on:
+            return endings, end
+        at = following

@@ -1,0 +1,41 @@
+"""Titles and names, as ABC spells them."""
+
+import re
+from html import unescape
+from unicodedata import normalize
+
+_ACCENTS = dict(
+    zip("`'^~\"couvH=.;", "\u0300\u0301\u0302\u0303\u0308\u0327\u030a\u0306\u030c\u030b\u0304\u0307\u0328", strict=True)
+)
+_LETTERS = {"ss": "ß", "AE": "Æ", "ae": "æ", "OE": "Œ", "oe": "œ", "AA": "Å", "aa": "å", "/O": "Ø", "/o": "ø"}
+_LETTERS |= {"DH": "Ð", "dh": "ð", "TH": "Þ", "th": "þ", "/L": "Ł", "/l": "ł"}
+_ESCAPE = re.compile(
+    rf"""\\u(?P<code>[0-9a-fA-F]{{4}}) | \\U(?P<long>000[0-9a-fA-F]{{5}}) | \\(?P<letter>{"|".join(_LETTERS)})
+    | \\(?P<accent>[{re.escape("".join(_ACCENTS))}])(?P<base>[A-Za-z]) | \\(?P<sign>[\\%&"]) | (?P<entity>&\#?\w{{1,30}};)""",
+    re.VERBOSE,
+)
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def _one_line(text: str) -> str:
+    return " ".join(_UNPRINTABLE.sub(" ", text).split())
+
+
+def decoded(text: str) -> str:
+    return _one_line(_ESCAPE.sub(_meaning, text))
+
+
+def _meaning(found: re.Match[str]) -> str:
+    if code := found["code"] or found["long"]:
+        return chr(int(code, 16))
+    if found["accent"]:
+        return normalize("NFC", found["base"] + _ACCENTS[found["accent"]])
+    return found["sign"] or _LETTERS.get(found["letter"]) or unescape(found["entity"])
+
+
+def encoded(text: str, most: int, quoted: bool = False) -> str:
+    """Text that cannot end its line, string or field, nor begin a comment, an entity or a change of font."""
+    text = _one_line(text)
+    text = text if len(text) <= most else text[: most - 1] + "…"
+    special = r'[\\%"\[\]]|&(?=\S)|\$(?=[\d$])' if quoted else r"[\\%]|&(?=\S)|\$(?=[\d$])"
+    return re.sub(special, lambda found: f"\\u{ord(found[0]):04x}", text)

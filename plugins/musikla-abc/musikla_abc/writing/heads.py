@@ -1,0 +1,63 @@
+"""Note heads, with the accidentals that make every program play the same pitch."""
+
+from collections.abc import Iterable
+
+from musikla_core import Key, MusiklaError, Score
+
+from ..pitches import SEMITONES, SIGNS, signature
+
+Spot = tuple[str, int, int]
+
+#: On a percussion staff abcm2ps draws a sharp as a cross for a head, and a flat as a cross in a circle.
+_SHAPES = {"normal": 0, "circle-x": -1}
+_STEPS = [(letter, octave) for octave in range(10) for letter in SEMITONES]
+
+
+def head_text(letter: str, octave: int) -> str:
+    return letter + "," * (4 - octave) if octave <= 4 else letter.lower() + "'" * (octave - 5)
+
+
+class Accidentals:
+    """Those in force in one bar of one voice.
+
+    The standard and abc2midi let an accidental reach every octave, while a musician and many programs keep it to its
+    own. A note has a sign unless both would play it rightly without.
+    """
+
+    def __init__(self, key: Key) -> None:
+        self._key = signature(key.sharps)
+        self._by_letter: dict[str, int | None] = {}
+        self._by_line: dict[tuple[str, int], int | None] = {}
+
+    def write(self, spot: Spot, shown: bool, tied_from: bool) -> str:
+        letter, alteration, octave = spot
+        usual = self._key[letter]
+        is_clear = alteration == self._by_letter.get(letter, usual) == self._by_line.get((letter, octave), usual)
+        if is_clear and not shown:
+            return head_text(letter, octave)
+        # A tie carries its accidental, but programs differ on whether the rest of the bar then has it.
+        self._by_letter[letter] = self._by_line[letter, octave] = None if tied_from else alteration
+        return ("" if tied_from else SIGNS[alteration]) + head_text(letter, octave)
+
+
+def drum_spots(tones: Iterable[Score.Tone]) -> dict[int, Spot]:
+    """Where each drum is written. A drum map goes by written pitch, so a drum moves if another has its pitch."""
+    usual = {tone.note.pitch: tone.drum for tone in tones if tone.drum}
+    spots: dict[int, Spot] = {}
+    taken: set[int] = set()
+    for drum, (letter, octave, shape) in sorted(usual.items(), key=lambda each: (each[1][2] != "normal", each[0])):
+        home, sign = _STEPS.index((letter, octave)), _SHAPES.get(shape, 1)
+        for _, step, alteration in sorted(
+            (abs(step - home) + 3 * (alteration != sign), step, alteration)
+            for step in range(len(_STEPS))
+            for alteration in (0, 1, -1)
+        ):
+            letter, octave = _STEPS[step]
+            pitch = 12 * (octave + 1) + SEMITONES[letter] + alteration
+            if pitch not in taken and pitch < 128:
+                taken.add(pitch)
+                spots[drum] = letter, alteration, octave
+                break
+        else:
+            raise MusiklaError("this music has more different drums than a staff has room for")
+    return spots

@@ -1,0 +1,81 @@
+"""Tempo marks, and the words above the top staff.
+
+abc2midi takes tempos from the first voice only, and a Q: can stand only between its notes and is always printed. When
+that will not do, as in a ritardando, the first voice is one of invisible rests that %%score leaves off the page.
+"""
+
+from fractions import Fraction
+from itertools import pairwise
+
+from musikla_core import Score
+
+from ..text import encoded
+from .lengths import silence
+
+_FINEST_BEAT, _FASTEST = 1024, 20_000
+
+
+class Tempos:
+    def __init__(self, score: Score) -> None:
+        self._bars = score.bars
+        self.opening = _printed(score.bars[0].tempos[0])
+        self.need_a_voice = any(
+            not (tempo.shown and _is_whole(tempo) and tempo.offset in {item.offset for item in measure.lines[0]})
+            for bar, measure in zip(score.bars, score.parts[0].staves[0], strict=True)
+            for tempo in bar.tempos
+        )
+
+    def marks(self, at: int, item: Score.Item) -> tuple[str, str]:
+        """The fields and the annotations that go before an item of the top line."""
+        bar, fields, words = self._bars[at], "", []
+        end = item.offset + item.length
+
+        def is_here(offset: Fraction) -> bool:
+            return item.offset <= offset < end or offset == end == bar.length
+
+        for tempo in bar.tempos:
+            if is_here(tempo.offset) and (at or tempo.offset):
+                words += [tempo.words] if tempo.words else []
+                if tempo.shown and tempo.offset == item.offset:
+                    fields = f"[Q:{_printed(tempo)}]"
+                elif tempo.shown:
+                    words.append(_printed(tempo))
+        words += [text for offset, text in bar.markers if is_here(offset) and text.strip()]
+        return fields, "".join(f'"^{encoded(text, 40, quoted=True)}"' for text in words)
+
+    def voice(self) -> list[str]:
+        written = []
+        for at, bar in enumerate(self._bars):
+            fields = {tempo.offset: f"[Q:{_exact(tempo)}]" for tempo in bar.tempos}
+            edges = sorted({Fraction(0), *fields, bar.length})
+            words = [fields.get(start, "") + silence(end - start) for start, end in pairwise(edges)]
+            if at and bar.metre != self._bars[at - 1].metre:
+                words.insert(0, f"[M:{bar.metre[0]}/{bar.metre[1]}]")
+            written.append(" ".join([*words, fields.get(bar.length, "") + "|"]))
+        return written
+
+
+def _counted(tempo: Score.Tempo) -> tuple[Fraction, Fraction]:
+    """The beat and how many go to a minute. No note stands for the beat of 4/3."""
+    beat = tempo.beat if tempo.beat.denominator in (1, 2, 4, 8, 16, 32, 64) else Fraction(1, 4)
+    return beat, tempo.per_minute * tempo.beat / beat
+
+
+def _is_whole(tempo: Score.Tempo) -> bool:
+    return _counted(tempo)[1].denominator == 1
+
+
+def _printed(tempo: Score.Tempo) -> str:
+    return _field(*_counted(tempo))
+
+
+def _exact(tempo: Score.Tempo) -> str:
+    """A Q: takes a whole number, so a tempo between two is counted in smaller notes."""
+    beat, per_minute = _counted(tempo)
+    while per_minute.denominator > 1 and beat.denominator < _FINEST_BEAT and per_minute * 2 < _FASTEST:
+        beat, per_minute = beat / 2, per_minute * 2
+    return _field(beat, per_minute)
+
+
+def _field(beat: Fraction, per_minute: Fraction) -> str:
+    return f"{beat.numerator}/{beat.denominator}={max(round(per_minute), 1)}"

@@ -1,0 +1,102 @@
+"""The header, and the voices line by line.
+
+Each line of a staff is a voice of its own, and %%score puts them back on one staff. Programs agree on that far better
+than on `&`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, groupby
+
+from musikla_core import Score
+
+from ..pitches import key_name
+from ..text import encoded
+from .tempos import Tempos
+from .voice import VoiceWriter
+
+_DRUM_CHANNEL = 10
+_CHANNELS = [channel for channel in range(1, 17) if channel != _DRUM_CHANNEL]
+_MOST_VOICES = 32
+_WIDTH, _MOST_BARS = 72, 4
+
+
+def tune_text(score: Score, warn: Callable[[str], None]) -> str:
+    tempos = Tempos(score)
+    numbers = count(2 if tempos.need_a_voice else 1)
+    voices = [
+        VoiceWriter(score, part, staff, line, next(numbers))
+        for part in score.parts
+        for staff, measures in enumerate(part.staves)
+        for line in range(max(len(measure.lines) for measure in measures))
+    ]
+    if voices[-1].number > _MOST_VOICES:
+        warn(f"this tune has {voices[-1].number} voices, and some ABC programs stop at {_MOST_VOICES}")
+    bars = {1: tempos.voice()} if tempos.need_a_voice else {}
+    bars |= {voice.number: voice.bars(tempos if voice is voices[0] else None) for voice in voices}
+    lines = [*_header(score, tempos, voices), *_set_up(score, voices), *_systems(score, bars)]
+    return "\n".join(lines) + "\n"
+
+
+def _is_plain(voices: Sequence[VoiceWriter]) -> bool:
+    """One line of music needs no V: at all, unless it has a name."""
+    return voices[-1].number == 1 and voices[0].part.voice == "default"
+
+
+def _header(score: Score, tempos: Tempos, voices: Sequence[VoiceWriter]) -> Iterator[str]:
+    first = score.bars[0]
+    yield from ("%abc-2.1", "X:1", f"T:{encoded(score.title or '', 200)}")
+    yield from (f"M:{first.metre[0]}/{first.metre[1]}", "L:1/8", f"Q:{tempos.opening}")
+    if _is_plain(voices):
+        yield f"K:{key_name(first.key)}" + f" clef={voices[0].clefs[0]}" * (voices[0].clefs[0] != "treble")
+        return
+    if voices[-1].number > 1:
+        yield "%%score " + " ".join(_layout(voices))
+    if tempos.need_a_voice:
+        yield from ("% Voice 1 only keeps time, and is not printed.", "V:1")
+    for voice in voices:
+        is_named = not (voice.staff or voice.line) and (len(score.parts) > 1 or voice.part.voice != "default")
+        name = f' name="{encoded(voice.part.name, 40, quoted=True)}"' if is_named else ""
+        yield f"V:{voice.number} clef={voice.clefs[0]}{name}"
+    yield f"K:{key_name(first.key)}"
+
+
+def _layout(voices: Sequence[VoiceWriter]) -> Iterator[str]:
+    for _, part in groupby(voices, key=lambda voice: id(voice.part)):
+        staves = [[str(voice.number) for voice in staff] for _, staff in groupby(part, key=lambda voice: voice.staff)]
+        words = [f"({' '.join(staff)})" if len(staff) > 1 else staff[0] for staff in staves]
+        yield f"{{{' | '.join(words)}}}" if len(words) > 1 else words[0]
+
+
+def _set_up(score: Score, voices: Sequence[VoiceWriter]) -> Iterator[str]:
+    """While there are enough channels each line has its own, so that two lines can hold one pitch."""
+    pitched = [voice for voice in voices if not voice.part.drums]
+    is_crowded = len(pitched) > len(_CHANNELS)
+    channels: dict[int, int] = {}
+    for voice in voices:
+        if not _is_plain(voices):
+            yield f"V:{voice.number}"
+        if voice.part.drums:
+            yield from ("K:C clef=perc", f"%%MIDI channel {_DRUM_CHANNEL}")
+        elif not _is_plain(voices):
+            user = voice.part.instrument if is_crowded else voice.number
+            yield f"%%MIDI channel {channels.setdefault(user, _CHANNELS[len(channels) % len(_CHANNELS)])}"
+        yield from voice.directives()
+
+
+def _systems(score: Score, bars: dict[int, list[str]]) -> Iterator[str]:
+    """A line of text is a line of the printed page."""
+    start, total = 0, len(score.bars)
+    while start < total:
+        end = start + 1 + (score.bars[start].is_pickup and total > 1)
+        while end < min(total, start + _MOST_BARS + score.bars[start].is_pickup):
+            if max(_width(own[start : end + 1]) for own in bars.values()) > _WIDTH:
+                break
+            end += 1
+        for number, own in bars.items():
+            yield f"[V:{number}] " * (len(bars) > 1) + " ".join(own[start:end])
+        start = end
+
+
+def _width(bars: Sequence[str]) -> float:
+    """About how much room they take in print: a bar line and a group of notes count for more than their letters."""
+    return sum(4 + 1.2 * len(bar.split()) + min(len(bar), 48) // 3 for bar in bars)

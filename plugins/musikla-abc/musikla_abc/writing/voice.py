@@ -1,0 +1,116 @@
+"""One line of one staff, bar by bar."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from statistics import median_low
+
+from musikla_core import Key, Score
+
+from ..pitches import SIGNS, key_name
+from .heads import Accidentals, drum_spots, head_text
+from .lengths import length_text
+from .tempos import Tempos
+
+#: The first notes of a voice give it its loudness.
+_OPENING_NOTES = 8
+
+
+class VoiceWriter:
+    def __init__(self, score: Score, part: Score.Part, staff: int, line: int, number: int) -> None:
+        self.part, self.staff, self.line, self.number = part, staff, line, number
+        self._bars, self._measures = score.bars, part.staves[staff]
+        self._lines = [
+            measure.lines[line] if line < len(measure.lines) else [_nothing(bar)]
+            for bar, measure in zip(score.bars, self._measures, strict=True)
+        ]
+        self.clefs = [measure.clef.replace("percussion", "perc") for measure in self._measures]
+        if len(set(self.clefs)) > 1:  # abc2midi never leaves the octave of a clef with an 8
+            self.clefs = [clef.removesuffix("-8") for clef in self.clefs]
+        self._octaves = int(self.clefs[0].endswith("-8"))
+        self._tones = [tone for items in self._lines for item in items for tone in item.tones]
+        self._drums = drum_spots(
+            tone for measure in self._measures for items in measure.lines for item in items for tone in item.tones
+        )
+        self._instrument = part.instrument
+
+    def directives(self) -> Iterator[str]:
+        if self._instrument != 1 or not self.part.drums:
+            yield f"%%MIDI program {self._instrument - 1}"
+        # Left alone, abc2midi accents the beats and spreads the chords.
+        velocity = median_low([tone.note.velocity for tone in self._tones[:_OPENING_NOTES]] or [0])
+        yield f"%%MIDI beat {velocity} {velocity} {velocity} 1"
+        if any(len(item.tones) > 1 for items in self._lines for item in items):
+            yield "%%MIDI chordattack 0"
+        for drum in sorted({tone.note.pitch for tone in self._tones if tone.drum}):
+            letter, alteration, octave = self._drums[drum]
+            yield f"%%MIDI drummap {SIGNS[alteration] * bool(alteration)}{head_text(letter, octave)} {drum}"
+
+    def bars(self, tempos: Tempos | None) -> list[str]:
+        """The top voice is given the tempos."""
+        return [f"{self._changes(at)}{self._bar(at, tempos)} {self._bar_line(at)}" for at in range(len(self._bars))]
+
+    def _changes(self, at: int) -> str:
+        if not at:
+            return ""
+        bar, before = self._bars[at], self._bars[at - 1]
+        words = [key_name(bar.key)] if bar.key != before.key and not self.part.drums else []
+        words += [f"clef={self.clefs[at]}"] if self.clefs[at] != self.clefs[at - 1] and not self.line else []
+        metre = f"[M:{bar.metre[0]}/{bar.metre[1]}]" * (bar.metre != before.metre)
+        return (f"[K:{' '.join(words)}]" if words else "") + metre
+
+    def _bar_line(self, at: int) -> str:
+        return "|]" if at + 1 == len(self._bars) else "|"
+
+    def _bar(self, at: int, tempos: Tempos | None) -> str:
+        items = self._lines[at]
+        accidentals = Accidentals(Key() if self.part.drums else self._bars[at].key)
+        pedals = [] if self.line else list(self._measures[at].pedals)
+        text = ""
+        for number, item in enumerate(items):
+            fields, words = tempos.marks(at, item) if tempos else ("", "")
+            signs = f"!{item.dynamic}!" if item.dynamic else ""
+            while pedals and (pedals[0][0] <= item.offset or item is items[-1]):
+                signs += "!ped!" if pedals.pop(0)[1] else "!ped-up!"
+            text += fields + self._new_instrument(item) + _tuplet(items, number) + words + signs
+            text += self._item(item, accidentals) + " " * (item.beam in (None, "end"))
+        return text.rstrip()
+
+    def _new_instrument(self, item: Score.Item) -> str:
+        struck = next((tone.note for tone in item.tones if not tone.tied_from), None)
+        if not struck or struck.instrument == self._instrument:
+            return ""
+        self._instrument = struck.instrument
+        return f"[I:MIDI=program {self._instrument - 1}]"
+
+    def _item(self, item: Score.Item, accidentals: Accidentals) -> str:
+        length = length_text(item.length if item.fills_bar else item.value * (2 - Fraction(1, 2**item.dots)))
+        if not item.tones:
+            return ("x" if item.hidden else "z") + length
+        heads = []
+        lines = Counter((tone.letter, tone.octave) for tone in item.tones) if len(item.tones) > 1 else {}
+        for tone in item.tones:
+            spot = self._drums.get(tone.note.pitch) or (tone.letter, tone.alteration, tone.octave + self._octaves)
+            if tone.drum:
+                heads.append(accidentals.write(spot, bool(spot[1]), False))
+            elif lines.get((tone.letter, tone.octave), 1) > 1:  # F and F sharp together both need their signs
+                heads.append(accidentals.write(spot, True, False))
+            else:
+                heads.append(accidentals.write(spot, tone.shows_accidental, tone.tied_from))
+        if all(tone.tied_to for tone in item.tones):
+            return (heads[0] if len(heads) == 1 else f"[{''.join(heads)}]") + length + "-"
+        heads = [head + "-" * tone.tied_to for head, tone in zip(heads, item.tones, strict=True)]
+        return (heads[0] if len(heads) == 1 else f"[{''.join(heads)}]") + length
+
+
+def _nothing(bar: Score.Bar) -> Score.Item:
+    return Score.Item(Fraction(0), bar.length, Fraction(1), fills_bar=True, hidden=True)
+
+
+def _tuplet(items: Sequence[Score.Item], at: int) -> str:
+    tuplet = items[at].tuplet
+    if not (tuplet and tuplet.starts):
+        return ""
+    size = next(size for size, item in enumerate(items[at:], 1) if item.tuplet and item.tuplet.ends)
+    numbers = tuplet.notes, tuplet.in_time_of, size
+    return "(3" if numbers == (3, 2, 3) else "({}:{}:{}".format(*numbers)
