@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -20,3 +22,13 @@ def own_home(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
     monkeypatch.chdir(tmp_path)
     return home
+
+
+_AT_THE_START = dict(os.environ)
+
+
+@pytest.fixture
+def real_home(own_home, monkeypatch):
+    """For pip and git, which need the user's own configuration and cache."""
+    for name in ("HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, _AT_THE_START[name]) if name in _AT_THE_START else monkeypatch.delenv(name)

@@ -20,8 +20,9 @@ Copies = list[tuple[type[Event], Exact, tuple[object, ...]]]
 class Music:
     """An immutable, lazy stream of events that starts at time 0. It can be played many times, and may be endless."""
 
-    __slots__ = ("_extent",)
+    __slots__ = ("_extent", "_size")
     _extent: Extent | None  # None until the music has been played through
+    _size: int  # it has at least this many events, so too many can be refused without playing them
 
     @staticmethod
     def from_events(events: Iterable[Event], duration: Number | None = None) -> "Music":
@@ -111,7 +112,7 @@ class Phrase(Music):
     def __init__(self, content: Sequence[Event], extent: Extent) -> None:
         self.content = content
         self.copies: dict[tuple[int, int], Copies] | None = None
-        self._extent = extent
+        self._extent, self._size = extent, len(content)
 
 
 SILENCE = Phrase((), (0, 0))
@@ -129,6 +130,7 @@ class Series(Music):
 
     def __init__(self, parts: Sequence[Music]) -> None:
         self.parts = parts
+        self._size = sum([part._size for part in parts])
         extents = _extents(parts)
         self._extent = (sum(e[0] for e in extents), sum(e[1] for e in extents)) if extents else None
 
@@ -140,6 +142,7 @@ class Together(Music):
 
     def __init__(self, parts: Sequence[Music]) -> None:
         self.parts = parts
+        self._size = sum([part._size for part in parts])
         self._extent = max(_extents(parts), default=None)
 
 
@@ -155,7 +158,7 @@ class Repeated(Music):
 
     def __init__(self, music: Music, times: int | None, origin: Origin = None) -> None:
         self.music, self.times, self.origin = music, times, origin
-        once = music._extent
+        once, self._size = music._extent, music._size * (1 if times is None else times)
         self._extent = (once[0] * times, once[1] * times) if once and times is not None else None
 
 
@@ -166,7 +169,7 @@ class Transposed(Music):
 
     def __init__(self, music: Music, semitones: int, drums: bool = False, origin: Origin = None) -> None:
         self.music, self.semitones, self.drums, self.origin = music, semitones, drums, origin
-        self._extent = music._extent
+        self._extent, self._size = music._extent, music._size
 
 
 class Stretched(Music):
@@ -176,7 +179,7 @@ class Stretched(Music):
 
     def __init__(self, music: Music, ratio: Exact) -> None:
         self.music, self.ratio = music, ratio
-        extent = music._extent
+        extent, self._size = music._extent, music._size
         self._extent = (scaled(extent[0], ratio), scaled(extent[1], ratio)) if extent else None
 
 
@@ -217,7 +220,7 @@ class Then(Music):
     def __init__(self, first: Music, work: Callable[[Exact], object]) -> None:
         self.first = first
         self.rest = Later(work)
-        self._extent = None
+        self._extent, self._size = None, 0
 
 
 def series(parts: Sequence[Music]) -> Music:

@@ -171,6 +171,8 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, manner: M
             music = music.music
             continue
         elif kind is Series:
+            if music._size > MAX_EVENTS and manner.must_end():
+                raise too_many_events()
             ahead.extend([(part, lens, time, 0) for part in reversed(music.parts)])
         elif kind is Repeated:
             if manner.must_end():
@@ -266,7 +268,7 @@ def _branches(music: Together) -> list[Music]:
 def _check_ends(repeat: Repeated, lens: _Lens) -> None:
     if repeat.times is None:
         raise blame(TooLongError("this music never ends"), repeat.origin)
-    if repeat.times > MAX_EVENTS:
+    if max(repeat.times, repeat._size) > MAX_EVENTS:
         raise blame(too_many_events(), repeat.origin)
     if repeat._extent and repeat._extent[0] * lens.ratio > MAX_TICKS:
         raise blame(too_long(), repeat.origin)

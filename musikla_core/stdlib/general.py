@@ -231,7 +231,10 @@ def dict_(pairs: Any = (), **fields: object) -> Object:
 
     >>> dict(verse = C D; chorus = G A)::chorus
     """
-    return Object(pairs, **fields)
+    try:
+        return Object(pairs, **fields)
+    except (TypeError, ValueError):
+        raise MusiklaError(f"dict() needs an object or a list of pairs, and {describe(pairs)} is neither") from None
 
 
 @NAMES.add

@@ -1,0 +1,36 @@
+site_name: Musikla
+theme:
+  name: readthedocs
+  highlightjs: false
+extra_css: [colours.css]
+use_directory_urls: false # so that the built pages also open from a folder
+markdown_extensions:
+  - toc
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.snippets:
+      check_paths: true
+nav:
+  - index.md
+  - tutorial.md
+  - Language:
+      - notes.md
+      - operators.md
+      - programming.md
+      - keyboards.md
+      - library.md
+  - Running:
+      - command.md
+      - settings.md
+      - Sound and samples: plugins/fluidsynth.md
+      - MIDI: plugins/midi.md
+      - Scores: plugins/score.md
+      - ABC: plugins/abc.md
+      - Keys and the editor: plugins/keys.md
+      - from-musikla-0.7.md
+  - Extending:
+      - python.md
+      - plugin-tutorial.md
+      - hooks.md
+      - architecture.md
+      - speed.md
