@@ -106,7 +106,7 @@ def _plain_spaces(text: str) -> str:
 def _read_ini(source: Source) -> dict[str, Any]:
     import configparser
 
-    parser = configparser.ConfigParser(interpolation=None, strict=False)
+    parser = configparser.ConfigParser(interpolation=None, strict=False, inline_comment_prefixes=("#", ";"))
     try:
         # The lines are unindented, or an indented key would be taken for more of the value above.
         parser.read_file([line.strip() for line in source.text.split("\n")])
@@ -117,10 +117,11 @@ def _read_ini(source: Source) -> dict[str, Any]:
         raise MusiklaError("this line of the settings cannot be read", Place(source, start, start + 1), hint) from None
     found: dict[str, Any] = {}
     for name in parser.sections():
+        values = {key: re.sub(r"""^(["'])([^"']*)\1$""", r"\2", value) for key, value in parser[name].items()}
         if name.lower() == "musikla":
-            found.update(parser[name])
+            found.update(values)
         else:
-            found[name.lower().removesuffix(".settings")] = dict(parser[name])
+            found[name.lower().removesuffix(".settings")] = values
     return found
 
 

@@ -1,6 +1,7 @@
 """Reads text files as people save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .music.errors import MusiklaError, Source
@@ -48,7 +49,9 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
+        text = data.decode("utf-8", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), text)
 
 
 def reason(error: OSError) -> str:

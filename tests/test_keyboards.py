@@ -205,6 +205,9 @@ def test_a_take_as_music_and_replayed_by_the_program():
         "125,press,a\r\n250,release,a",
         "\ufeffms;action;kind;key;parameters\n\n125;press;KeyStroke;a;\n;;;;\n250,0;release;KeyStroke;a;\n",
         'sep=,\n"125","press","a",,\n"250.0", "Release" ,"a","",""\n',
+        '750,press,a\n"1,500",release,a',
+        "1.250;press;a\n2 500;release;a",
+        "125.000,press,a\n2.5E+02,release,a",
         "250\trelease\tKeyStroke\ta\t\n125\tpress\tKeyStroke\ta\t\n",
     ],
 )
@@ -219,6 +222,7 @@ def test_a_take_survives_a_spreadsheet(text):
 @table(r"""
     0,press,a\nsoon,press,a     ==> 2:1: 'soon' is not a time
     -5,press,a                  ==> 1:1: '-5' is not a time
+    1.250,press,a               ==> 1:1: 1.250 could have decimals or thousands
     0,push,a                    ==> 1:1: a key can press or release
     0,press                     ==> 1:1: this row names no key
     0,press,PainoKey,60,        ==> 1:1: there is no kind of key called PainoKey

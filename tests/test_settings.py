@@ -92,3 +92,13 @@ def test_odd_spaces_and_names():
 def test_a_binary_file_is_refused():
     with pytest.raises(MusiklaError, match="not a text file"):
         read_source(write("a.mkl", bytes(range(256))))
+
+
+def test_one_pasted_byte_does_not_spoil_the_rest():
+    assert read_source(write("a.mkl", "é ".encode() + "é".encode("cp1252"))).text == "é é"
+
+
+def test_an_ini_value_may_have_quotes_and_a_comment(own_home):
+    write(own_home / "musikla.ini", '[Musikla]\ncompat = "true" ; as it was\nmidi_input = Piano#2  # the big one')
+    found = load_settings(None, [], pytest.fail)
+    assert (found.compat, found.midi_input) == (True, "Piano#2")

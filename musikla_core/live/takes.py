@@ -11,6 +11,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
+from unicodedata import normalize
 
 from ..music.errors import MusiklaError, Place, Source
 from ..music.time import MAX_HOURS, MAX_TICKS, Exact, from_milliseconds, to_milliseconds
@@ -21,7 +22,8 @@ from .hands import Hand
 from .keys import KeyName, Press, Slot, find_kind, parse_key
 from .stage import Stage
 
-_TIME = re.compile(r"\d{1,20}([.,]\d{1,20})?")
+_TIME = re.compile(r"[0-9]{1,20}([.,][0-9]{1,20})?([eE][-+]?[0-9]{1,2})?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([., ][0-9]{3})+")
 _FORM = "a row is ms,press|release,Kind,key,parameters, such as 125,press,KeyStroke,a,"
 
 
@@ -34,17 +36,32 @@ class Stroke(NamedTuple):
 
 
 def read_take(path: Path, registry: Registry) -> list[Stroke]:
-    source = read_source(path)
+    rows = list(_rows(read_source(path)))
+    if rows and not any(cell.lower() in ("press", "release") or _TIME.fullmatch(cell) for cell in rows[0][0]):
+        del rows[0]  # a header
+    grouped = _has_thousands(rows)
     strokes = []
-    for number, (cells, place) in enumerate(_rows(source)):
-        if not number and not any(cell.lower() in ("press", "release") or _TIME.fullmatch(cell) for cell in cells):
-            continue  # a header
+    for (time, *cells), place in rows:
         try:
-            strokes.append(_stroke(cells, registry))
+            strokes.append(_stroke([re.sub("[., ]", "", time) if grouped else time, *cells], registry))
         except MusiklaError as error:
             error.place = place
             raise
     return sorted(strokes, key=lambda stroke: stroke.time)
+
+
+def _has_thousands(rows: Sequence[tuple[list[str], Place]]) -> bool:
+    """Whether 1,500 is a second and a half, as a spreadsheet may write it, and not one and a half milliseconds."""
+    marked = [(cells[0], place) for cells, place in rows if not cells[0].isdigit()]
+    if not marked or not all(_THOUSANDS.fullmatch(time) for time, _ in marked):
+        return False
+    plain = [cells[0] for cells, _ in rows if cells[0].isdigit()]
+    if plain or any(" " in time or len(time) > 7 for time, _ in marked):
+        return all(len(time) < 4 for time in plain)
+    if all(time.endswith("000") for time, _ in marked):
+        return False
+    hint = "write the times as whole milliseconds, with no mark between the thousands"
+    raise MusiklaError(f"{marked[0][0]} could have decimals or thousands", marked[0][1], hint)
 
 
 def _rows(source: Source) -> Iterator[tuple[list[str], Place]]:
@@ -58,7 +75,7 @@ def _rows(source: Source) -> Iterator[tuple[list[str], Place]]:
             )
         except csv.Error:
             raise MusiklaError("this row cannot be read", place, _FORM) from None
-        if any(cells := [cell.strip() for cell in cells]):
+        if any(cells := [normalize("NFC", cell.strip()) for cell in cells]):
             yield cells, place
 
 
