@@ -55,6 +55,8 @@ def page(piece):
     S6/8 (C * 5) ** (3/8) r3/2      ==> (5:3 <C8 C8 C8 C8 C8>) r4.
     C2 S3/4 D3 S2/4 E2              ==> C2 | D2. | E2
     S1/4 G S4/4 c4 d3               ==> G4 | C1 | D2.
+    C4 S5/4 D3 E2 S4/4 F4           ==> C1 | D2. E2 | F1
+    C I41 D I1 E2                   ==> C4 D4 E2
     G (c2 d2) * 3 c3                ==> G4 | C2 D2 | C2 D2 | C2 D2 | C2.
     T90 C T120 D T47 E F            ==> C4 D4 E4 F4
 """)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
+from operator import itemgetter
 from statistics import fmean
 from typing import NamedTuple
 
@@ -39,13 +40,25 @@ def into_parts(events: Sequence[Event]) -> list[list[Note]]:
     parts: dict[tuple[str, bool], list[list[Note]]] = {}
     for (name, drums, _), group in groups.items():
         same_voice = parts.setdefault((name, drums), [])
-        free = (part for part in same_voice if max(note[START] + note[SPAN] for note in part[-16:]) <= group[0][START])
-        if earlier := next(free, None):
-            earlier += group
+        for part in same_voice:
+            if _take_turns(together := sorted(part + group, key=itemgetter(START))):
+                part[:] = together
+                break
         else:
             same_voice.append(group)
     found = [part for same_voice in parts.values() for part in same_voice]
     return sorted(found, key=lambda part: (part[0].voice.drums, order[part[0].voice.name]))
+
+
+def _take_turns(notes: Sequence[Note]) -> bool:
+    """Whether each instrument waits for the one before it to finish."""
+    end = 0
+    for _, group in groupby(notes, key=lambda note: note.instrument):
+        turn = list(group)
+        if turn[0][START] < end:
+            return False
+        end = max(note[START] + note[SPAN] for note in turn)
+    return True
 
 
 def into_staves(placed: Sequence[Placed]) -> list[list[Placed]]:

@@ -95,8 +95,8 @@ class Span(NamedTuple):
 
 def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: int) -> list[Span]:
     """The last bar is whole, unless it makes up a bar together with the pickup."""
-    if len(metres) > 1 and metres[1][0] - start == full_length(metres[0][1]) < full_length(metres[1][1]):
-        pickup, metres = metres[1][0] - start, [(start, metres[1][1]), *metres[2:]]  # one short bar, written as a metre
+    if _opens_with_pickup(metres, start):
+        pickup, metres = metres[1][0] - start, [(start, metres[1][1]), *metres[2:]]
     bars: list[Span] = []
     at = 0
     while start < end or not bars:
@@ -113,6 +113,15 @@ def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: 
         if len(bars) > _MAX_BARS:
             raise MusiklaError(f"this score would have more than {_MAX_BARS:,} bars")
     return bars
+
+
+def _opens_with_pickup(metres: Sequence[tuple[int, Metre]], start: int) -> bool:
+    """One short bar in a metre of its own. If that metre is back after a bar, it is the longer bar that is odd."""
+    if len(metres) < 2:
+        return False
+    (_, first), (change, second) = metres[:2]
+    comes_back = list(metres[2:3]) == [(change + full_length(second), first)]
+    return change - start == full_length(first) < full_length(second) and not comes_back
 
 
 def find_pickup(notes: Sequence[tuple[int, int]], metre: Metre) -> int:
