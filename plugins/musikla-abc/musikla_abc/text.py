@@ -11,9 +11,12 @@ _LETTERS = {"ss": "ß", "AE": "Æ", "ae": "æ", "OE": "Œ", "oe": "œ", "AA": "�
 _LETTERS |= {"DH": "Ð", "dh": "ð", "TH": "Þ", "th": "þ", "/L": "Ł", "/l": "ł"}
 _ESCAPE = re.compile(
     rf"""\\u(?P<code>[0-9a-fA-F]{{4}}) | \\U(?P<long>000[0-9a-fA-F]{{5}}) | \\(?P<letter>{"|".join(_LETTERS)})
-    | \\(?P<accent>[{re.escape("".join(_ACCENTS))}])(?P<base>[A-Za-z]) | \\(?P<sign>[\\%&"]) | (?P<entity>&\#?\w{{1,30}};)""",
+    | \\(?P<accent>[{re.escape("".join(_ACCENTS))}])(?P<base>[A-Za-z]) | \\(?P<sign>[\\%&"])
+    | (?P<entity>&\#?\w{{1,30}};)""",
     re.VERBOSE,
 )
+#: No escape for these works both in abc2midi and in abcm2ps, between quotes.
+_LOOKALIKES = str.maketrans('"\\%;', "\u201d\u2216\uff05,")
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -22,7 +25,7 @@ def _one_line(text: str) -> str:
 
 
 def decoded(text: str) -> str:
-    return _one_line(_ESCAPE.sub(_meaning, text))
+    return _one_line(_ESCAPE.sub(_meaning, re.sub(r"\$\$(?=[\d$])", "$", text)))
 
 
 def _meaning(found: re.Match[str]) -> str:
@@ -37,5 +40,5 @@ def encoded(text: str, most: int, quoted: bool = False) -> str:
     """Text that cannot end its line, string or field, nor begin a comment, an entity or a change of font."""
     text = _one_line(text)
     text = text if len(text) <= most else text[: most - 1] + "…"
-    special = r'[\\%"\[\]]|&(?=\S)|\$(?=[\d$])' if quoted else r"[\\%]|&(?=\S)|\$(?=[\d$])"
-    return re.sub(special, lambda found: f"\\u{ord(found[0]):04x}", text)
+    text = text.translate(_LOOKALIKES) if quoted else text
+    return re.sub(r"[\\%]|&(?=\S)", r"\\\g<0>", re.sub(r"\$(?=[\d$])", "$$", text))

@@ -88,7 +88,7 @@ def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None
 
 def _tidy(parent: Element, keep_heads: bool) -> None:
     """Styles become attributes, which every viewer knows and which cannot leak into a page around the picture."""
-    kept = []
+    kept: list[Element] = []
     for child in parent:
         kinds = child.get("class", "").split()
         if "placeholder" in kinds or child.tag == "title" or (child.tag == "g" and not len(child)):

@@ -87,6 +87,10 @@ def _without_a_font(letters: Iterable[str]) -> list[str]:
 def _typeset(program: str, format: "typst.OutputFormat", own_fonts_only: bool, **inputs: str) -> list[bytes]:
     with TemporaryDirectory() as empty:
         made = typst.compile(
-            program.encode(), root=empty, format=format, sys_inputs=inputs, ignore_system_fonts=own_fonts_only
+            program.encode(),
+            root=empty,  # type: ignore[type-var]  # its stub wants the program and the root of one type
+            format=format,
+            sys_inputs=inputs,
+            ignore_system_fonts=own_fonts_only,
         )
     return made if isinstance(made, list) else [made]

@@ -15,7 +15,7 @@ _MOST_BARS_A_LINE = 20
 _LAYOUT = {
     "header": "none",
     "pageWidth": 2200,
-    "pageHeight": 60000,  # the most that verovio allows
+    "pageHeight": 20000,  # verovio has no endless page, so long ones are joined
     "adjustPageHeight": True,
     **{f"pageMargin{side}": _MARGIN // 10 for side in ("Top", "Bottom", "Right")},
     "pageMarginLeft": 50,  # a brace stands outside the system

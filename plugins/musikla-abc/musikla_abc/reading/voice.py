@@ -2,6 +2,7 @@
 
 from copy import copy
 from fractions import Fraction
+from itertools import pairwise
 
 from musikla_core import Key, MusiklaError, Place
 
@@ -161,7 +162,7 @@ class WrittenVoice:
             if not (even := {(4, 4): Fraction(1, 8), (2, 4): Fraction(1, 16)}.get(metre or (0, 0))):
                 continue
             offset = Fraction(0)
-            for first, second in zip(layer, layer[1:], strict=False):
+            for first, second in pairwise(layer):
                 if first.length == second.length == even and offset % (2 * even) == 0:
                     first.stretch(_LONG)
                     second.stretch(_SHORT)

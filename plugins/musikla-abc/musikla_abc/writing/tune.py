@@ -17,7 +17,7 @@ from .voice import VoiceWriter
 _DRUM_CHANNEL = 10
 _CHANNELS = [channel for channel in range(1, 17) if channel != _DRUM_CHANNEL]
 _MOST_VOICES = 32
-_WIDTH, _MOST_BARS = 72, 4
+_WIDTH, _BARS_A_LINE = 110, 4
 
 
 def tune_text(score: Score, warn: Callable[[str], None]) -> str:
@@ -46,6 +46,7 @@ def _header(score: Score, tempos: Tempos, voices: Sequence[VoiceWriter]) -> Iter
     first = score.bars[0]
     yield from ("%abc-2.1", "X:1", f"T:{encoded(score.title or '', 200)}")
     yield from (f"M:{first.metre[0]}/{first.metre[1]}", "L:1/8", f"Q:{tempos.opening}")
+    yield "%%linebreak <none>"  # the program that prints it knows best what fits on a line
     if _is_plain(voices):
         yield f"K:{key_name(first.key)}" + f" clef={voices[0].clefs[0]}" * (voices[0].clefs[0] != "treble")
         return
@@ -84,19 +85,12 @@ def _set_up(score: Score, voices: Sequence[VoiceWriter]) -> Iterator[str]:
 
 
 def _systems(score: Score, bars: dict[int, list[str]]) -> Iterator[str]:
-    """A line of text is a line of the printed page."""
+    """Four bars to a line, not counting a pickup, or fewer if they are long."""
     start, total = 0, len(score.bars)
     while start < total:
-        end = start + 1 + (score.bars[start].is_pickup and total > 1)
-        while end < min(total, start + _MOST_BARS + score.bars[start].is_pickup):
-            if max(_width(own[start : end + 1]) for own in bars.values()) > _WIDTH:
-                break
-            end += 1
+        end = min(start + _BARS_A_LINE + score.bars[start].is_pickup, total)
+        while end > start + 1 and any(sum(map(len, own[start:end])) > _WIDTH for own in bars.values()):
+            end -= 1
         for number, own in bars.items():
             yield f"[V:{number}] " * (len(bars) > 1) + " ".join(own[start:end])
         start = end
-
-
-def _width(bars: Sequence[str]) -> float:
-    """About how much room they take in print: a bar line and a group of notes count for more than their letters."""
-    return sum(4 + 1.2 * len(bar.split()) + min(len(bar), 48) // 3 for bar in bars)

@@ -28,6 +28,8 @@ class VoiceWriter:
         if len(set(self.clefs)) > 1:  # abc2midi never leaves the octave of a clef with an 8
             self.clefs = [clef.removesuffix("-8") for clef in self.clefs]
         self._octaves = int(self.clefs[0].endswith("-8"))
+        if self.clefs[0] == "bass-8":  # abc2midi takes no notice of the 8 under this clef
+            self.clefs = ["bass transpose=-12"] * len(self.clefs)
         self._tones = [tone for items in self._lines for item in items for tone in item.tones]
         self._drums = drum_spots(
             tone for measure in self._measures for items in measure.lines for item in items for tone in item.tones

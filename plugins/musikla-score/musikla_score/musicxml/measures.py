@@ -26,7 +26,8 @@ class PartWriter:
         self._is_top = number == 0
         lengths = {item.length for staff in part.staves for bar in staff for line in bar.lines for item in line}
         lengths |= {offset for staff in part.staves for bar in staff for offset, _ in bar.pedals}
-        lengths |= {mark[0] for bar in score.bars for mark in (*bar.tempos, *bar.markers)}
+        lengths |= {tempo.offset for bar in score.bars for tempo in bar.tempos}
+        lengths |= {offset for bar in score.bars for offset, _ in bar.markers}
         #: Divisions to the whole note.
         self._whole = lcm(4, *(length.denominator for length in lengths))
         self._notes = NoteWriter(part, number, self._whole, heads)

@@ -2,6 +2,7 @@
 // A tab in the background is woken only once a second, so sound is laid down further ahead than that.
 const AHEAD = 1.5;
 const SHORTEST_MARK = 0.08;
+const REACH = 30; // pixels
 
 const element = (id) => document.getElementById(id);
 const music = JSON.parse(element("music").textContent);
@@ -118,8 +119,14 @@ roll.firstElementChild.addEventListener("click", (event) => {
   seek((event.clientX - event.currentTarget.getBoundingClientRect().left - music.left) / music.scale);
 });
 element("score").addEventListener("click", (event) => {
-  const note = noteOfHead.get(event.target.closest(".note"));
-  if (note) seek(note.start);
+  // A head is small, and may be hollow, so a click near it will do.
+  let [nearest, least] = [null, REACH];
+  for (const [head, note] of noteOfHead) {
+    const { x, y, width, height } = head.firstElementChild.getBoundingClientRect();
+    const distance = Math.hypot(x + width / 2 - event.clientX, y + height / 2 - event.clientY);
+    if (distance < least) [nearest, least] = [note, distance];
+  }
+  if (nearest) seek(nearest.start);
 });
 addEventListener("keydown", (event) => {
   if (event.code === "Space" && !event.repeat && !event.target.closest("button")) {

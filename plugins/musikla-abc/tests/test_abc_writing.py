@@ -1,0 +1,189 @@
+"""What is written, as abc2midi plays it, abcm2ps draws it and our own reader reads it."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from musikla_abc.plugin import musikla_outputs
+
+from musikla_core import Music, MusiklaError, Note, Title, evaluate, read, save
+from musikla_core.testing import check_output, run
+
+
+def written(code, *options):
+    run(code, outputs=[["tune.abc", *options]])
+    return Path("tune.abc").read_text(encoding="utf-8")
+
+
+def read_back():
+    return [event for event in read("tune.abc").events() if isinstance(event, Note)]
+
+
+@pytest.fixture
+def abc2midi(program, module):
+    """Each note's pitch, start, end and instrument, which is 0 for a drum."""
+
+    def play():
+        done = subprocess.run(
+            [program("abc2midi"), "tune.abc", "-o", "tune.mid"], capture_output=True, text=True, errors="replace"
+        )
+        assert done.returncode == 0 and "Error" not in done.stdout, done.stdout
+        notes, held, programs, now = [], {}, {}, 0
+        for message in module("mido").MidiFile("tune.mid"):
+            now += message.time
+            if message.type == "program_change":
+                programs[message.channel] = message.program + 1
+            elif message.type == "note_on" and message.velocity:
+                instrument = 0 if message.channel == 9 else programs[message.channel]
+                held.setdefault((message.channel, message.note), []).append((now, instrument))
+            elif message.type in ("note_on", "note_off") and held.get((message.channel, message.note)):
+                start, instrument = held[message.channel, message.note].pop(0)
+                notes.append((message.note, start, now, instrument))
+        return notes
+
+    return play
+
+
+@pytest.fixture
+def survives(abc2midi, program, same_notes):
+    def check(notes, end_within=0.001):
+        def instruments(notes):
+            return sorted((note.pitch, 0 if note.voice.drums else note.instrument) for note in notes)
+
+        same_notes(read_back(), notes, end_within)
+        assert instruments(read_back()) == instruments(notes)
+        played = abc2midi()
+        same_notes(played, notes, max(0.012, end_within))
+        assert sorted((note[0], note[3]) for note in played) == instruments(notes)
+        drawn = subprocess.run(
+            [program("abcm2ps"), "tune.abc", "-O", "tune.ps"], capture_output=True, text=True, errors="replace"
+        )
+        assert drawn.returncode == 0 and "error" not in drawn.stderr and "1 title" in drawn.stdout + drawn.stderr, (
+            drawn.stderr
+        )
+
+    return check
+
+
+def test_it_keeps_the_promises_of_an_output():
+    check_output(*musikla_outputs())
+
+
+def test_a_melody_is_plain_abc():
+    assert written('title("Air"); KD L/8 V90 T180 S1/8 A S6/8 T60 d2 e f3/2 e/ d').splitlines() == [
+        "%abc-2.1", "X:1", "T:Air", "M:6/8", "L:1/8", "Q:3/8=60", "%%linebreak <none>", "K:D", "%%MIDI program 0", "%%MIDI beat 90 90 90 1",
+        "A | d2 e f3/2e/d |]",
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("^F f F, ^F", "^F2 =f2 F,2 ^F2 |]"),
+        ("r3 ^F2 F3", "z4 z2 ^F2- | F2 =F6 |]"),
+        ("C/3 D/3 E/3 swing(F/ G/) (A/5 * 5) r", "(3CDE (3:2:2F2 G (5:4:5A/A/A/A/A/ z2 |]"),
+        ("[CEG]4 K_B S3/4 T90 B3", "[CEG]8 | [K:Bb][M:3/4][Q:1/4=90]B6 |]"),
+        ('marker("B") sustainon() C2 sustainoff() I41 D2', '"^B"!ped!C4 [I:MIDI=program 40]!ped-up!D4 |]'),
+    ],
+)
+def test_how_it_is_spelt(code, expected):
+    assert written(f"L/4 {code}").splitlines()[-1] == expected
+
+
+def test_every_example_survives(example, survives):
+    notes = example("tune.abc")
+    # Where the music is cut off, the last notes end at the nearest place that can be written.
+    survives(notes, 0.2 if max(note.end for note in notes) == 30 else 0.001)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "C4 E4 | C4",
+        "[^FA]6 [F^F]6 ^F5 K_B F3",
+        "C4 | r E3 | r2 G2 | r3 c",
+        "^F4 | r2 F, f",
+        ":guitar E, G, e' g' | :bass E,,, G,, | :viola C c",
+        ":bass E,,,4 KE F,,4",
+        ":guitar (E,4 * 4) (c''4 * 8)",
+        ":cello (C,,4 * 4) KE (c'4 * 4) (C,,4 * 4)",
+        "C r T131 r D T93 E F",
+        "C4 tempo_ramp(C/3 * 12; 60, 100) D4",
+        ":flute c4 c4 | :oboe C/3 r/3 r/3 r3 C4",
+        "S5/8 C5/2 r5/2 S7/4 r7 C7 S2/2 C S3/4 D3",
+        "KD d8 | :drums B,,, C,, ^C,, D,, ^D,, E,, F,, ^F,, G,, ^G,, A,, ^A,, B,, C, ^C, D, ^D, E, F, ^F, G, ^G, A, B, C D",
+        " | ".join(
+            f":{name} C E"
+            for name in "flute oboe clarinet bassoon trumpet tuba violin viola cello harp organ sax horn choir".split()
+        ),
+        "C,,,,, g''''",
+    ],
+)
+def test_awkward_music_survives(code, survives):
+    survives(run(f"L/4; {code}", outputs=["tune.abc"]).notes)
+
+
+WORDS = "C;^F/2;F/2;!f/2;G,/4;r/2;[Ec]3/2;[_E^c]5;A,,3;b7/4;(C/3 ^D/3 r/3);tuplet(c d _e);(d/5 * 5);(^g/7 * 7);r3/8;_B9;__B;^^f/2"
+LINES = st.lists(st.sampled_from(WORDS.split(";")), min_size=1, max_size=7).map(" ".join)
+
+
+@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.sampled_from(["4/4", "3/4", "6/8", "2/2", "5/8", "12/8"]), st.sampled_from(["C", "E", "_A", "^Fm"]), LINES, LINES
+)
+def test_any_written_music_survives(survives, metre, key, one, other):
+    code = f"L/4 T120 S{metre} K{key}; :flute {one} | :piano ({one}) + 1 | :piano ({other}) - 14"
+    survives(run(code, outputs=["tune.abc"]).notes)
+
+
+def test_names_and_settings_come_back():
+    written("K_Em S3/4 T100 L/4; :lead = :alto_sax V70; :lead e3 | :piano V90 ([GB]3 | E,,3) | :drums C,,")
+    voices = {note.voice for note in read_back()}
+    assert {(voice.name, voice.instrument, voice.drums) for voice in voices} == {
+        ("lead", 66, False),
+        ("piano", 1, False),
+        ("drums", 1, True),
+    }
+    assert {(voice.tempo, voice.beats, voice.key.sharps, voice.key.minor) for voice in voices if not voice.drums} == {
+        (100, 3, -6, True)
+    }
+
+
+def test_a_tune_that_was_read_is_written_with_its_pickup_and_key():
+    Path("in.abc").write_text("X:1\nT:Jig\nM:6/8\nL:1/8\nQ:3/8=110\nK:Edor\nB|:EFG =c2B|1 E3 E2B:|2 E3 E2|]\n")
+    save(read("in.abc"), "tune.abc")
+    lines = Path("tune.abc").read_text().splitlines()
+    assert {"T:Jig", "M:6/8", "Q:3/8=110", "K:D"} <= set(lines)
+    assert lines[-1] == "B | EFG =c2 B | E3 E2 B | EFG =c2 B | E3 E2 |]"
+
+
+@pytest.mark.parametrize(
+    "text", ['50% "off" \\n &amp; [K:D] $1 é 春', "a\nK:F#\n%%beginps\n\nX:2", '"]|: clef=bass octave=2']
+)
+def test_titles_and_markers_stay_text(text, survives):
+    music = evaluate("title($text) marker($text) L/4 F G A B", text=text)
+    renamed = Music.from_events([event.replace(voice=event.voice.replace(name=text)) for event in music.events()])
+    save(renamed, "tune.abc")
+    survives([event for event in music.events() if isinstance(event, Note)])
+    assert [event.text for event in read("tune.abc").events() if isinstance(event, Title)] == [" ".join(text.split())]
+
+
+def test_the_title_option_wins():
+    assert "T:Other\n" in written('title("Own"); C', "--title", "Other")
+
+
+def test_no_notes_is_an_error():
+    with pytest.raises(MusiklaError, match="the music has no notes"):
+        written("r4")
+    assert not Path("tune.abc").exists()
+
+
+def test_a_run_that_uses_no_abc_imports_only_the_entry_module():
+    code = "import sys, musikla_core; musikla_core.evaluate('C'); print(*sorted(name for name in sys.modules if 'musikla_abc' in name))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "musikla_abc",
+        "musikla_abc.plugin",
+    ]

@@ -1,0 +1,166 @@
+"""MusicXML, as music21 reads it."""
+
+from bisect import bisect_right
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from musikla_core import Music, evaluate, save
+from musikla_core.testing import run
+
+
+def tree(code, *options):
+    run(f"L/4; {code}", outputs=[["piece.musicxml", *options]])
+    return ElementTree.parse("piece.musicxml").getroot()
+
+
+def texts(root, path):
+    return [element.text for element in root.iterfind(path)]
+
+
+@pytest.fixture
+def parsed(module):
+    return lambda: module("music21").converter.parse(Path("piece.musicxml"), forceSource=True, storePickle=False)
+
+
+@pytest.fixture
+def read_back(parsed):
+    """Each note's pitch, start and end."""
+
+    def read():
+        score = parsed()
+        marks = {
+            mark.getOffsetInHierarchy(score): 60 / mark.getQuarterBPM()
+            for mark in score.recurse().getElementsByClass("MetronomeMark")
+        }
+        offsets, times = sorted(marks), [0]
+        for at, offset in enumerate(offsets[1:]):
+            times.append(times[-1] + (offset - offsets[at]) * marks[offsets[at]])
+
+        def seconds(offset):
+            at = bisect_right(offsets, offset) - 1
+            return times[at] + (offset - offsets[at]) * marks[offsets[at]]
+
+        notes, drums = [], drums_by_look()
+        for staff in score.parts:
+            tied = {}
+            for chord in staff.flatten().notes:
+                start = seconds(chord.offset)
+                end = seconds(chord.offset + chord.quarterLength)
+                for head in getattr(chord, "notes", [chord]):
+                    pitch = head.pitch.midi if hasattr(head, "pitch") else drums[head.displayName, head.notehead]
+                    tie = head.tie.type if head.tie else None
+                    begun = tied[pitch, round(start, 6)].pop() if tie in ("stop", "continue") else start
+                    if tie in ("start", "continue"):
+                        tied.setdefault((pitch, round(end, 6)), []).append(begun)
+                    else:
+                        notes.append((pitch, begun, end))
+        return notes
+
+    return read
+
+
+def drums_by_look():
+    """music21 keeps where a drum stands and its head, and only the file says which drum that is."""
+    root = ElementTree.parse("piece.musicxml").getroot()
+    numbers = {each.get("id"): each.findtext("midi-unpitched") for each in root.iter("midi-instrument")}
+    return {
+        ("".join(texts(note, "unpitched/*")), note.findtext("notehead", "normal")): int(
+            numbers[note.find("instrument").get("id")]
+        )
+        - 1
+        for note in root.iterfind(".//note[unpitched]")
+    }
+
+
+@pytest.mark.filterwarnings("ignore:.*does not map to a valid instrument")  # music21 knows only some drums
+def test_every_example_survives(example, read_back, same_notes):
+    notes = example("piece.musicxml")
+    # Where the music is cut off, the last notes end at the nearest place that can be written.
+    same_notes(read_back(), notes, 0.2 if max(note.end for note in notes) == 30 else 0.001)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "S1/4 G S4/4 c4 d3",
+        "C2 S3/4 D3 r3 S5/8 T90 E5/2",
+        "C r T131 r D T93 E F",
+        "C4 | r E3 | r2 G2 | r3 c",
+        "C4 E4 | C4",
+        ":guitar E, G, | :bass E,,, G,, | :viola __B ^^F",
+        "C4 tempo_ramp(C/3 * 12; 60, 100) D4",
+    ],
+)
+def test_awkward_music_survives(code, read_back, same_notes):
+    notes = run(f"L/4; {code}", outputs=["piece.musicxml"]).notes
+    same_notes(read_back(), notes, 0.001)
+
+
+WORDS = "C;^F/2;G,/4;r/2;[Ec]3/2;A,,3;b7/4;(C/3 D/3 r/3);tuplet(c d e);(d/5 * 5);r3/8;_B9"
+LINES = st.lists(st.sampled_from(WORDS.split(";")), min_size=1, max_size=6).map(" ".join)
+
+
+@settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.sampled_from(["4/4", "3/4", "6/8", "2/2", "5/8"]), LINES, LINES)
+def test_any_written_music_survives_and_is_engraved(read_back, same_notes, metre, one, other):
+    code = f"L/4 S{metre} KE; :flute {one} | :piano ({one}) + 1 | :piano ({other}) - 14"
+    notes = run(code, outputs=["piece.musicxml", "piece.svg"]).notes
+    same_notes(read_back(), notes, 0.001)
+    heads = Path("piece.svg").read_text().count('class="notehead"')
+    assert heads == Path("piece.musicxml").read_text().count("<pitch>")
+
+
+def test_what_carries_over(parsed):
+    tree(
+        'title("Air"); KGm S3/4 T90; :violin V50 G3 marker("B") KD V110 f3 | :piano sustainon() ([GB]3 | G,,3) sustainoff()'
+    )
+    score = parsed()
+    violin = score.parts[0].recurse()
+    assert score.metadata.bestTitle == "Air"
+    assert [(part.partName, part.getInstrument().midiProgram) for part in score.parts] == [
+        ("Violin", 40),
+        ("Piano", 0),
+        ("Piano", 0),
+    ]
+    assert [key.name for key in violin.getElementsByClass("Key")] == ["G minor", "D major"]
+    assert [metre.ratioString for metre in violin.getElementsByClass("TimeSignature")] == ["3/4"]
+    assert [mark.value for mark in violin.getElementsByClass("Dynamic")] == ["p", "ff"]
+    assert [mark.content for mark in violin.getElementsByClass("RehearsalMark")] == ["B"]
+    assert [part.recurse().getElementsByClass("Clef")[0].sign for part in score.parts] == ["G", "G", "F"]
+
+
+def test_inner_beams_and_hooks():
+    notes = tree("C3/4 D/4 E/4 F/2 G/4 A/2 B/4 c/4 d").iter("note")
+    assert [texts(note, "beam") for note in notes] == [
+        ["begin"], ["end", "backward hook"],
+        ["begin", "forward hook"], ["continue"], ["end", "backward hook"],
+        ["begin"], ["continue", "begin"], ["end", "end"], [],
+    ]  # fmt: skip
+
+
+def test_a_pickup_is_bar_zero():
+    measures = tree("S1/4 G S4/4 c4").iter("measure")
+    assert [(each.get("number"), each.get("implicit")) for each in measures] == [("0", "yes"), ("1", None)]
+
+
+def test_every_instrument_that_a_note_names_is_declared():
+    root = tree('C I41 D I1 E | drum("kick") drum("hat")')
+    declared = {each.get("id") for each in root.iter("score-instrument")}
+    assert {each.get("id") for each in root.iterfind(".//note/instrument")} == declared and len(declared) == 4
+
+
+def test_titles_and_names_stay_text():
+    text = "</work-title><a b='c'>&amp;\0\x1b]]>"
+    events = evaluate("title($text) marker($text) C", text=text).events()
+    save(Music.from_events([event.replace(voice=event.voice.replace(name=text)) for event in events]), "piece.xml")
+    root = ElementTree.parse("piece.xml").getroot()
+    assert texts(root, ".//work-title") == texts(root, ".//words") == ["</work-title><a b='c'>&amp; ]]>"]
+    assert root.findtext(".//part-name").startswith("</work-title>") and root.find(".//a") is None
+
+
+def test_the_title_option_wins():
+    assert texts(tree('title("Own") C', "--title", "Other"), ".//work-title") == ["Other"]
