@@ -1,11 +1,15 @@
 """What the plugin offers. Every run loads this module, so the work is imported on first use."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from musikla_core import (
     Check,
     Context,
     Devices,
+    KeyKind,
+    KeySource,
+    Live,
     Music,
     MusiklaError,
     NamedVoice,
@@ -38,13 +42,27 @@ def musikla_outputs() -> list[OutputFormat]:
 
 
 @hook
-def musikla_inputs() -> list[Reader]:
-    return [Reader("midi", "A Standard MIDI File.", _read, extensions=(".mid", ".midi", ".kar", ".rmi"))]
+def musikla_inputs() -> list[Reader | KeySource]:
+    return [
+        Reader("midi", "A Standard MIDI File.", _read, extensions=(".mid", ".midi", ".kar", ".rmi")),
+        KeySource("midi", "A MIDI instrument, chosen with --midi.", _listen, kinds=("PianoKey", "Knob", "PitchWheel")),
+    ]
+
+
+@hook
+def musikla_key_kinds() -> list[KeyKind]:
+    knob = "A MIDI knob, slider or pedal, by its controller's number. It goes from 0 to 127."
+    wheel = "The pitch wheel of a MIDI instrument. It goes from -1 to 1."
+    return [
+        KeyKind("PianoKey", "A key of a MIDI instrument: 60 is middle C.", _number, parameters={"vel": 127}),
+        KeyKind("Knob", knob, _number, parameters={"value": 0}, one_shot=True),
+        KeyKind("PitchWheel", wheel, lambda text: "", parameters={"value": 0}, one_shot=True),
+    ]
 
 
 @hook
 def musikla_functions() -> dict[str, object]:
-    return {"readmidi": readmidi}
+    return {"readmidi": readmidi, "keyboard\\midi": midi}
 
 
 @hook
@@ -66,7 +84,14 @@ def readmidi(
     ignore_message_types: list[str] | None = None,
     encoding: str | None = None,
 ) -> Music:
-    """The music in a MIDI file, or what is played on a port until the cutoff sequence or Ctrl-C."""
+    """The music in a MIDI file, or what is played on a port until the cutoff sequence or Ctrl-C.
+
+    `port` is a name, a list of names, or true for the usual input. `voices` has a voice for each channel, from
+    the first. `ignore_message_types` names messages to skip, such as "pitchwheel". `encoding` is that of the
+    names in the file, and is guessed if it is left out.
+
+    >>> save(C E G; "tune.mid"); readmidi("tune.mid", voices = @[$flute]) + 12
+    """
     if (file is None) == (port is None or port is False):
         hint = 'as in readmidi("song.mid") or readmidi(port = true)'
         raise MusiklaError("readmidi() needs either a file or a port", hint=hint)
@@ -77,6 +102,31 @@ def readmidi(
 
     names = port if isinstance(port, list) else [port if isinstance(port, str) else ""]
     return record(context, names, Choices.checked(voices, ignore_message_types), cutoff_sequence)
+
+
+def midi(context: Context, bend: float = 2) -> object:
+    """A keyboard that plays a MIDI piano in the current voice, as hard as each key is struck.
+
+    The three pedals, modulation, breath, volume, pan and expression work too, and the pitch wheel reaches `bend`
+    semitones each way. The port is the one that `--midi` or the setting `midi_input` names, or else the first.
+
+    >>> :electric_piano_1 keyboard\\midi()
+    """
+    from .piano import piano
+
+    return piano(context, bend)
+
+
+def _number(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 4 and int(text) < 128):
+        raise ValueError("it must be a number from 0 to 127")
+    return int(text)
+
+
+def _listen(live: Live) -> AbstractContextManager[None]:
+    from .ports.keys import listen
+
+    return listen(live)
 
 
 def _read(

@@ -1,4 +1,4 @@
-"""Hands the raw messages of an input port to a callback. Recording is built on this, and a source of keys can be."""
+"""Hands the raw messages of an input port to a callback. Recording and the source of keys are built on this."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
