@@ -66,6 +66,7 @@ def test_rhythm(code, expected):
 
 @table(r"""
     ^F ^F F ^f                      ==> ^F4 F4 !F4 ^F4
+    [F^F]4                          ==> F_G1
     KD F !F F C2~C ^F3              ==> F4 !F4 ^F4 C4~ | C2 F2~ | F4 r4 r2
     r3 ^F2 ^F F2                    ==> r2 r4 ^F4~ | F4 ^F4 !F2
     KA C (!C + 1) _D r              ==> C4 C4 _D4 r4

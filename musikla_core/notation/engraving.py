@@ -106,12 +106,13 @@ class _Engraver:
         if dynamics:
             marks.mark_dynamics(filled, voice.drums)
         measures = []
+        moves = [pedal for pedal in pedals if pedal.voice.name == voice.name and not voice.drums]
         for staff, home in zip(filled, ["treble", "bass"] if len(filled) > 1 else [None], strict=True):
             pitches = [[tone.note.pitch for line in lines for item in line for tone in item.tones] for lines in staff]
             clefs = (
                 ["percussion"] * len(staff) if voice.drums else spelling.clefs_of_bars(pitches, voice.instrument, home)
             )
-            own = self._pedals([pedal for pedal in pedals if pedal.voice.name == voice.name and staff is filled[-1]])
+            own = self._pedals(moves if staff is filled[-1] else [])
             measures.append([Score.Measure(*each) for each in zip(clefs, staff, own, strict=True)])
         return Score.Part(marks.part_name(voice), voice.name, voice.instrument, voice.drums, measures)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ..music.events import Note
-from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, spell
+from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of, signs, spell
 from .quantize import Placed
 from .timeline import bar_at
 
@@ -60,7 +60,26 @@ def _is_in_key(pitch: int, sharps: int) -> bool:
     return (pitch * 7 - sharps + 1) % 12 < 7
 
 
-def spelling_in(note: Note, key: Key) -> int:
+def spell_chord(notes: Sequence[Placed], at: int, key: Key, before: dict[int, int]) -> dict[int, int]:
+    """By pitch. A note that is tied from the chord before keeps its spelling, even into another key.
+
+    Two heads cannot share a line, so of F and F sharp the second is a G flat.
+    """
+    spellings = {note.pitch: before[note.pitch] for start, _, note in notes if start < at and note.pitch in before}
+    for _, _, note in notes:
+        if note.pitch not in spellings:
+            own = _spelling_in(note, key)
+            taken = {_line_of(*each) for each in spellings.items()}
+            choices = [own, *sorted((each for each in (own - 12, own + 12) if -15 <= each <= 19), key=abs)]
+            spellings[note.pitch] = next((each for each in choices if _line_of(note.pitch, each) not in taken), own)
+    return spellings
+
+
+def _line_of(pitch: int, spelling: int) -> tuple[int, int]:
+    return letter_of(spelling), octave_of(pitch, spelling)
+
+
+def _spelling_in(note: Note, key: Key) -> int:
     """A spelling that the writer chose stays. One that came of transposing gives way to the key's own."""
     own = note.spelling
     if note.follows_key or -1 <= own - key.sharps <= 5:

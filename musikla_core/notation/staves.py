@@ -9,8 +9,11 @@ from .layout import Chord
 from .percussion import drum_place
 from .rhythm import Piece, written
 from .score import Score
-from .spelling import spelling_in
+from .spelling import spell_chord
 from .timeline import WHOLE, Span, bar_at
+
+#: A chord, and the spelling of each of its pitches.
+Spelt = tuple[Chord, dict[int, int]]
 
 
 @lru_cache(maxsize=4096)
@@ -23,38 +26,38 @@ def fill(
 ) -> list[list[list[Score.Item]]]:
     """For each bar, the items of each line."""
     starts = [bar.start for bar in bars]
-    chords: list[list[list[Chord]]] = [[] for _ in bars]
+    chords: list[list[list[Spelt]]] = [[] for _ in bars]
     for number, line in enumerate(lines):
+        spellings: dict[int, int] = {}
         for chord in line:
+            spellings = spell_chord(chord.notes, chord.start, keys[bar_at(starts, chord.start)], spellings)
             for at in range(bar_at(starts, chord.start), bar_at(starts, chord.end - 1) + 1):
                 chords[at] += [[] for _ in range(number + 1 - len(chords[at]))]
-                chords[at][number].append(chord)
+                chords[at][number].append((chord, spellings))
     filled = []
     for bar, key, own in zip(bars, keys, chords, strict=True):
         shared = sum(map(bool, own)) > 1
         items = []
-        for number, line in enumerate(own or [[]]):
+        for number, spelt in enumerate(own or [[]]):
             stem = ("down" if number % 2 else "up") if shared or (drums and len(lines) > 1) else "up" if drums else None
-            # A tie keeps the spelling that its note began with, even into another key.
-            line_keys = [keys[bar_at(starts, chord.start)] if chord.start < bar.start else key for chord in line]
-            items.append(_line(line, bar, line_keys, stem, drums, quiet=bool(own) and not line, extra=number > 1))
+            items.append(_line(spelt, bar, stem, drums, quiet=bool(own) and not spelt, extra=number > 1))
         filled.append(items if drums else _with_accidentals(items, key))
     return filled
 
 
 def _line(
-    chords: Sequence[Chord], bar: Span, keys: Sequence[Key], stem: str | None, drums: bool, quiet: bool, extra: bool
+    chords: Sequence[Spelt], bar: Span, stem: str | None, drums: bool, quiet: bool, extra: bool
 ) -> list[Score.Item]:
     if not chords and not bar.is_pickup:
         return [Score.Item(wholes(0), wholes(bar.end - bar.start), Fraction(1), fills_bar=True, hidden=quiet)]
     edges = [bar.start]
-    sources: list[tuple[Chord, Key] | None] = []
-    for chord, key in zip(chords, keys, strict=True):
+    sources: list[Spelt | None] = []
+    for chord, spellings in chords:
         if chord.start > edges[-1]:
             edges.append(chord.start)
             sources.append(None)
         edges.append(min(chord.end, bar.end))
-        sources.append((chord, key))
+        sources.append((chord, spellings))
     if edges[-1] < bar.end:
         edges.append(bar.end)
         sources.append(None)
@@ -78,10 +81,10 @@ def _line(
     return items
 
 
-def _tones(chord: Chord, key: Key, piece: Piece, downbeat: int, drums: bool) -> list[Score.Tone]:
+def _tones(chord: Chord, spellings: dict[int, int], piece: Piece, downbeat: int, drums: bool) -> list[Score.Tone]:
     tones = []
     for start, end, note in chord.notes:
-        spelling = spelling_in(note, key)
+        spelling = spellings[note.pitch]
         tones.append(
             Score.Tone(
                 note,
