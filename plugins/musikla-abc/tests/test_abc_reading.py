@@ -16,7 +16,7 @@ from musikla_abc.reading.file import read_file
 from musikla_core import Key, MusiklaError, Note, Score, Title
 from musikla_core.testing import check_reader, run
 
-NAMES = "C C# D D# E F F# G G# A A# B".split()
+NAMES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"]
 BOOK = """%abc-2.1
 L:1/4
 
@@ -158,6 +158,7 @@ def test_rhythm(text, expected):
     |:C::D:|:E:||:F:|]              ==> C C D D E E F F
     |:C||D:|                        ==> C D C D
     C|: || |:D:|                    ==> C D D
+    |:C|:D:|E|:F|                   ==> C C D D E F
     |::C::|D                        ==> C C C D
     |:C|1D:|2E||F                   ==> C D C E F
     |:C|[1D:|;[2E|:F:|              ==> C D C E F F
@@ -332,7 +333,13 @@ def test_files_that_hold_no_tune(text, message):
 def test_slips_are_skipped_with_one_warning():
     warnings = []
     assert pitches(tune("P:A;C 2 D ] E", "P:AB"), warnings=warnings) == "C D E"
-    assert warnings == ["tune.abc:8:3: `2` belongs to no note, and is skipped (and 2 more like it)"]
+    assert warnings == ["tune.abc:8:3: `2` belongs to no note, and is skipped (and 2 more)"]
+
+
+def test_music_after_a_blank_line_is_pointed_out():
+    warnings = []
+    assert pitches(tune("C|D|;;E|F|"), warnings=warnings) == "C D"
+    assert warnings == ["tune.abc:8:1: this music is left out, since the blank line before it ends the tune"]
 
 
 HOSTILE = {

@@ -106,6 +106,10 @@ def test_every_example_survives(example, survives):
         "[^FA]6 [F^F]6 ^F5 K_B F3",
         "C4 | r E3 | r2 G2 | r3 c",
         "^F4 | r2 F, f",
+        ":alto = :guitar; :alto E, G,",
+        "G4 | r _G,3 | r2 B2 | r3 d",
+        "S6/8 r5/2 T90 r/2 C3",
+        ":flute c5/2 S3/4 d3 | :oboe r5/2 S3/4 e3",
         ":guitar E, G, e' g' | :bass E,,, G,, | :viola C c",
         ":bass E,,,4 KE F,,4",
         ":guitar (E,4 * 4) (c''4 * 8)",
@@ -117,7 +121,22 @@ def test_every_example_survives(example, survives):
         "KD d8 | :drums B,,, C,, ^C,, D,, ^D,, E,, F,, ^F,, G,, ^G,, A,, ^A,, B,, C, ^C, D, ^D, E, F, ^F, G, ^G, A, B, C D",
         " | ".join(
             f":{name} C E"
-            for name in "flute oboe clarinet bassoon trumpet tuba violin viola cello harp organ sax horn choir".split()
+            for name in [
+                "flute",
+                "oboe",
+                "clarinet",
+                "bassoon",
+                "trumpet",
+                "tuba",
+                "violin",
+                "viola",
+                "cello",
+                "harp",
+                "organ",
+                "sax",
+                "horn",
+                "choir",
+            ]
         ),
         "C,,,,, g''''",
     ],

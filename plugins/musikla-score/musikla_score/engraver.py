@@ -17,7 +17,7 @@ from .musicxml.document import musicxml
 
 _FONT = "Leipzig"
 _DATA = files("verovio") / "data"
-#: Verovio needs some 10 kB of memory for each note or rest.
+#: Engraving needs some 15 kB of memory for each note or rest.
 _MOST_ITEMS = 100_000
 _OPTIONS = {
     "font": _FONT,

@@ -38,6 +38,7 @@ def pdf(piece: Piece, paper: str, warn: Callable[[str, str], None]) -> bytes:
     layout = {
         "pageWidth": min(round(width * scale), 100_000),
         "pageHeight": min(round(height * scale), 60_000),
+        "breaksNoWidow": True,
         "justifyVertically": True,
         "justificationMaxVertical": 0.12,
         **{f"pageMargin{side}": min(round(_MARGIN_MM * scale), 500) for side in ("Top", "Bottom", "Left", "Right")},

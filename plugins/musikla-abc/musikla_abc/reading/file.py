@@ -27,5 +27,5 @@ def read_file(path: Path, wanted: int | str | None, swing: bool, warn: Callable[
         warn(f"{path.name} has {len(book.entries)} tunes, and this is the first{called}", choose)
     if tune.doubts:
         (place, message), *others = tune.doubts
-        warn(f"{place}: {message}" + (f" (and {len(others)} more like it)" if others else ""), None)
+        warn(f"{place}: {message}" + (f" (and {len(others)} more)" if others else ""), None)
     return music

@@ -63,16 +63,16 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
     start = at = 0
     has_repeated = False
 
-    def pass_by(end: int) -> None:
+    def pass_by(end: int, times: int = 1) -> None:
         nonlocal start
         if end > start:
-            found.append(Strain(Run(bars[start:end]), 1, (), bars[start].place))
+            found.append(Strain(Run(bars[start:end]), times, (), bars[start].place))
         start = end
 
     while at < len(bars):
         bar = bars[at]
         if bar.opens:
-            pass_by(at)
+            pass_by(at, bars[start].opens or 1)  # a repeat that is still open is closed by the next
             has_repeated = True
         if bar.ending:
             endings, end = _endings(bars, at)

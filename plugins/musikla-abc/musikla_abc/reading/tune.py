@@ -76,9 +76,18 @@ class Tune:
             elif field is not None:
                 body.read(place)
                 self._is_begun = True
-            elif any(voice.bars for voice in self.voices.values()):  # what follows a blank line is not the tune
+            elif any(voice.bars for voice in self.voices.values()):
+                self._look_past_the_end(lines)
                 break
         body.expect_closed()
+
+    def _look_past_the_end(self, lines: Iterator[Line]) -> None:
+        """A blank line ends a tune, which is easily forgotten."""
+        following = next((line for line in lines if line.field is not None), None)
+        if following and not following.field and following.place.text.count("|") > 1:
+            self.doubts.append(
+                (following.place, "this music is left out, since the blank line before it ends the tune")
+            )
 
     def field(self, field: str, place: Place) -> None:
         """A field among the music, on a line of its own or in brackets."""

@@ -29,15 +29,15 @@ class Accidentals:
         self._by_letter: dict[str, int | None] = {}
         self._by_line: dict[tuple[str, int], int | None] = {}
 
-    def write(self, spot: Spot, shown: bool, tied_from: bool) -> str:
+    def write(self, spot: Spot, shown: bool, carried: bool) -> str:
         letter, alteration, octave = spot
         usual = self._key[letter]
         is_clear = alteration == self._by_letter.get(letter, usual) == self._by_line.get((letter, octave), usual)
         if is_clear and not shown:
             return head_text(letter, octave)
-        # A tie carries its accidental, but programs differ on whether the rest of the bar then has it.
-        self._by_letter[letter] = self._by_line[letter, octave] = None if tied_from else alteration
-        return ("" if tied_from else SIGNS[alteration]) + head_text(letter, octave)
+        # A tie carries its accidental over a bar line, but programs differ on whether the rest of the bar then has it.
+        self._by_letter[letter] = self._by_line[letter, octave] = None if carried else alteration
+        return ("" if carried else SIGNS[alteration]) + head_text(letter, octave)
 
 
 def drum_spots(tones: Iterable[Score.Tone]) -> dict[int, Spot]:

@@ -14,10 +14,20 @@ def length_text(length: Fraction) -> str:
     return "/" if (upper, lower) == (1, 2) else f"{upper if upper > 1 else ''}/{lower}"
 
 
-def silence(length: Fraction) -> str:
-    """Invisible rests of any length. What is left after halves and halves of halves is a tuplet."""
+def rests(sign: str, length: Fraction) -> str:
+    """Rests that can be drawn, for any length. What halving cannot reach is a tuplet."""
     odd = length.denominator // (length.denominator & -length.denominator)
     if odd == 1:
-        return f"x{length_text(length)}"
+        return " ".join(sign + length_text(value) for value in _values(length))
     plain = 2 ** (odd.bit_length() - 1)
-    return f"({odd}:{plain}:2" + f"x{length_text(length * odd / plain / 2)}" * 2
+    values = _values(length * odd / plain / 2) * 2  # a tuplet has two notes at least
+    return f"({odd}:{plain}:{len(values)}" + "".join(sign + length_text(value) for value in values)
+
+
+def _values(length: Fraction) -> list[Fraction]:
+    values, value = [], Fraction(1)
+    while length:
+        count, length = divmod(length, value)
+        values += [value] * count
+        value /= 2
+    return values

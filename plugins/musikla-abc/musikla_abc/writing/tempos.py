@@ -10,7 +10,7 @@ from itertools import pairwise
 from musikla_core import Score
 
 from ..text import encoded
-from .lengths import silence
+from .lengths import rests
 
 _FINEST_BEAT, _FASTEST = 1024, 20_000
 
@@ -48,7 +48,7 @@ class Tempos:
         for at, bar in enumerate(self._bars):
             fields = {tempo.offset: f"[Q:{_exact(tempo)}]" for tempo in bar.tempos}
             edges = sorted({Fraction(0), *fields, bar.length})
-            words = [fields.get(start, "") + silence(end - start) for start, end in pairwise(edges)]
+            words = [fields.get(start, "") + rests("x", end - start) for start, end in pairwise(edges)]
             if at and bar.metre != self._bars[at - 1].metre:
                 words.insert(0, f"[M:{bar.metre[0]}/{bar.metre[1]}]")
             written.append(" ".join([*words, fields.get(bar.length, "") + "|"]))

@@ -57,7 +57,8 @@ def _header(score: Score, tempos: Tempos, voices: Sequence[VoiceWriter]) -> Iter
     for voice in voices:
         is_named = not (voice.staff or voice.line) and (len(score.parts) > 1 or voice.part.voice != "default")
         name = f' name="{encoded(voice.part.name, 40, quoted=True)}"' if is_named else ""
-        yield f"V:{voice.number} clef={voice.clefs[0]}{name}"
+        # abc2midi takes a name such as "Alto" for a clef, unless the true one comes after it.
+        yield f"V:{voice.number}{name} clef={voice.clefs[0]}"
     yield f"K:{key_name(first.key)}"
 
 

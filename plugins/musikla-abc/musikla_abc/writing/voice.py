@@ -9,7 +9,7 @@ from musikla_core import Key, Score
 
 from ..pitches import SIGNS, key_name
 from .heads import Accidentals, drum_spots, head_text
-from .lengths import length_text
+from .lengths import length_text, rests
 from .tempos import Tempos
 
 #: The first notes of a voice give it its loudness.
@@ -65,7 +65,7 @@ class VoiceWriter:
         return "|]" if at + 1 == len(self._bars) else "|"
 
     def _bar(self, at: int, tempos: Tempos | None) -> str:
-        items = self._lines[at]
+        items, is_whole = self._lines[at], self._bars[at].length == Fraction(*self._bars[at].metre)
         accidentals = Accidentals(Key() if self.part.drums else self._bars[at].key)
         pedals = [] if self.line else list(self._measures[at].pedals)
         text = ""
@@ -75,7 +75,7 @@ class VoiceWriter:
             while pedals and (pedals[0][0] <= item.offset or item is items[-1]):
                 signs += "!ped!" if pedals.pop(0)[1] else "!ped-up!"
             text += fields + self._new_instrument(item) + _tuplet(items, number) + words + signs
-            text += self._item(item, accidentals) + " " * (item.beam in (None, "end"))
+            text += self._item(item, accidentals, is_whole) + " " * (item.beam in (None, "end"))
         return text.rstrip()
 
     def _new_instrument(self, item: Score.Item) -> str:
@@ -85,11 +85,15 @@ class VoiceWriter:
         self._instrument = struck.instrument
         return f"[I:MIDI=program {self._instrument - 1}]"
 
-    def _item(self, item: Score.Item, accidentals: Accidentals) -> str:
+    def _item(self, item: Score.Item, accidentals: Accidentals, in_whole_bar: bool) -> str:
+        rest = "x" if item.hidden else "z"
+        if item.fills_bar and not in_whole_bar:
+            return rests(rest, item.length)
         length = length_text(item.length if item.fills_bar else item.value * (2 - Fraction(1, 2**item.dots)))
         if not item.tones:
-            return ("x" if item.hidden else "z") + length
+            return rest + length
         heads = []
+        is_carried = not item.offset and all(tone.tied_from for tone in item.tones)
         lines = Counter((tone.letter, tone.octave) for tone in item.tones) if len(item.tones) > 1 else {}
         for tone in item.tones:
             spot = self._drums.get(tone.note.pitch) or (tone.letter, tone.alteration, tone.octave + self._octaves)
@@ -98,7 +102,7 @@ class VoiceWriter:
             elif lines.get((tone.letter, tone.octave), 1) > 1:  # F and F sharp together both need their signs
                 heads.append(accidentals.write(spot, True, False))
             else:
-                heads.append(accidentals.write(spot, tone.shows_accidental, tone.tied_from))
+                heads.append(accidentals.write(spot, tone.shows_accidental, is_carried))
         if all(tone.tied_to for tone in item.tones):
             return (heads[0] if len(heads) == 1 else f"[{''.join(heads)}]") + length + "-"
         heads = [head + "-" * tone.tied_to for head, tone in zip(heads, item.tones, strict=True)]
