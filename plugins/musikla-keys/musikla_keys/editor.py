@@ -1,0 +1,202 @@
+"""The editor and the one-line question, on prompt_toolkit. They run on the keys' thread, so the music goes on."""
+
+import asyncio
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.application import create_app_session, run_in_terminal
+from prompt_toolkit.completion import PathCompleter, ThreadedCompleter
+from prompt_toolkit.filters import completion_is_selected, has_completions, is_searching
+from prompt_toolkit.input import create_input
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent, merge_key_bindings
+from prompt_toolkit.lexers import PygmentsLexer
+from prompt_toolkit.output import create_output
+from prompt_toolkit.styles import Style
+
+from musikla_core import Context, Live
+
+from .history import history
+from .language import LEXER, Names, is_whole, open_brackets, run
+from .screen import Screen
+
+_HELP = "enter play   alt+enter new line   tab complete   ctrl+g hush   esc keys   ctrl+d quit"
+# The terminal's own colours, which suit its background.
+_STYLE = Style.from_dict(
+    {
+        "prompt": "bold",
+        "bottom-toolbar": "noreverse ansibrightblack",
+        "pygments.comment": "ansibrightblack",
+        "pygments.keyword": "nobold ansimagenta",
+        "pygments.keyword.constant": "ansicyan",
+        "pygments.keyword.type": "ansicyan",
+        "pygments.literal.number": "ansicyan",
+        "pygments.literal.string": "ansiyellow",
+        "pygments.literal.string.symbol": "ansigreen",
+        "pygments.name.attribute": "ansidefault",
+        "pygments.name.class": "nobold ansimagenta",
+        "pygments.name.function": "ansidefault",
+        "pygments.name.tag": "bold ansidefault",
+        "pygments.name.variable": "ansibrightblue",
+        "pygments.operator": "ansidefault",
+    }
+)
+_GLANCE = 0.02
+#: How long a lone Esc may still turn out to be alt with a key.
+_LONE_ESCAPE = 0.05
+#: How long the next prompt waits for code to be run, so that a quick answer comes before it.
+_PATIENCE = 0.2
+
+
+class Editor:
+    def __init__(
+        self, live: Live, screen: Screen, descriptor: int | None, is_over: threading.Event, pause: Callable[[], None]
+    ) -> None:
+        self._live, self._screen, self._descriptor = live, screen, descriptor
+        self._is_over, self._pause = is_over, pause
+        self._history = history()
+        #: Code that was left unfinished when the editor was last closed.
+        self._draft = ""
+
+    def edit(self, context: Context) -> str:
+        """Until it is closed. Returns the last code that was run."""
+        last = ""
+        with self._terminal():
+            session: PromptSession[str | None] = PromptSession(
+                [("class:prompt", "mkl> ")],
+                multiline=True,
+                prompt_continuation="...  ",
+                lexer=PygmentsLexer(type(LEXER)),
+                completer=ThreadedCompleter(Names(context)),
+                history=self._history,
+                key_bindings=merge_key_bindings([self._common_keys(), self._code_keys()]),
+                bottom_toolbar=_HELP,
+                reserve_space_for_menu=6,
+                style=_STYLE,
+            )
+            while (code := self._prompt(session, self._draft)) is not None:
+                self._draft = ""
+                if code.strip():
+                    last, done = code, threading.Event()
+                    self._live.later(partial(run, context, code))
+                    self._live.later(done.set)
+                    done.wait(_PATIENCE)
+            self._draft = session.default_buffer.text
+        return last
+
+    def ask(self, question: str, default: str) -> str | None:
+        with self._terminal():
+            session: PromptSession[str | None] = PromptSession(
+                [("class:prompt", f"{question.rstrip(': ')}: " if question[-1:] != "?" else f"{question} ")],
+                completer=PathCompleter(expanduser=True),
+                complete_while_typing=False,
+                key_bindings=self._common_keys(),
+                bottom_toolbar="enter accept   esc cancel",
+                reserve_space_for_menu=0,
+                style=_STYLE,
+            )
+            answer = self._prompt(session, default)
+        return None if answer is None else answer.strip() or default
+
+    @contextmanager
+    def _terminal(self) -> Iterator[None]:
+        """Standard output may be a file or carry music, so the editor draws on the terminal itself."""
+        with ExitStack() as stack:
+            source, sink = sys.__stdin__, sys.__stderr__
+            if self._descriptor is not None:
+                source = stack.enter_context(os.fdopen(self._descriptor, "r", encoding="utf-8", closefd=False))
+                sink = stack.enter_context(os.fdopen(self._descriptor, "w", encoding="utf-8", closefd=False))
+            stack.enter_context(create_app_session(create_input(source), create_output(sink)))
+            yield
+
+    def _prompt(self, session: PromptSession[str | None], default: str) -> str | None:
+        """None if it was closed, or the run is ending."""
+        app = session.app
+        app.ttimeoutlen = app.timeoutlen = _LONE_ESCAPE
+        app.erase_when_done = False
+
+        async def keep_up() -> None:
+            while not self._is_over.is_set():
+                if self._screen.is_behind:
+                    await run_in_terminal(self._screen.catch_up)
+                await asyncio.sleep(_GLANCE)
+            if not app.is_done:
+                app.erase_when_done = True
+                app.exit()
+
+        def begin() -> None:
+            app.create_background_task(keep_up())
+
+        self._screen.catch_up()
+        try:
+            return session.prompt(default=default, pre_run=begin, handle_sigint=False, set_exception_handler=False)
+        except (EOFError, OSError):  # the terminal has gone
+            return None
+
+    def _common_keys(self) -> KeyBindings:
+        keys = KeyBindings()
+
+        @keys.add("escape", filter=~has_completions & ~is_searching)
+        def close(event: KeyPressEvent) -> None:
+            event.app.erase_when_done = True
+            event.app.exit()
+
+        @keys.add("escape", filter=has_completions)
+        def close_menu(event: KeyPressEvent) -> None:
+            event.current_buffer.cancel_completion()
+
+        @keys.add("c-c")
+        def interrupt(event: KeyPressEvent) -> None:
+            close(event)
+            signal.raise_signal(signal.SIGINT)
+
+        @keys.add("c-z")
+        def suspend(event: KeyPressEvent) -> None:
+            run_in_terminal(self._pause)
+
+        @keys.add("c-g", filter=~is_searching)
+        def hush(event: KeyPressEvent) -> None:
+            self._live.hush()
+
+        return keys
+
+    def _code_keys(self) -> KeyBindings:
+        keys = KeyBindings()
+
+        @keys.add("escape", "enter")
+        def new_line(event: KeyPressEvent) -> None:
+            buffer = event.current_buffer
+            buffer.insert_text("\n" + "  " * open_brackets(buffer.document.text_before_cursor))
+
+        @keys.add("enter", filter=~is_searching)
+        def enter(event: KeyPressEvent) -> None:
+            buffer = event.current_buffer
+            if completion_is_selected():
+                buffer.complete_state = None
+            elif is_whole(buffer.text):
+                buffer.validate_and_handle()
+            else:
+                new_line(event)
+
+        @keys.add("}")
+        def close_block(event: KeyPressEvent) -> None:
+            buffer = event.current_buffer
+            if (line := buffer.document.current_line_before_cursor).isspace():
+                buffer.delete_before_cursor(min(len(line), 2))
+            buffer.insert_text("}")
+
+        @keys.add("c-d")
+        def end(event: KeyPressEvent) -> None:
+            if event.current_buffer.text:
+                event.current_buffer.delete()
+            else:
+                event.app.erase_when_done = True
+                event.app.exit()
+                self._live.end()
+
+        return keys
