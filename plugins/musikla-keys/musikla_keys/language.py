@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 from pygments.lexers import get_lexer_by_name
-from pygments.token import Comment, String
+from pygments.token import Comment, String, is_token_subtype
 
 from musikla_core import Context, Event, Music
 
@@ -32,8 +32,8 @@ def is_whole(code: str) -> bool:
 
 
 def _without_words(code: str) -> str:
-    tokens = LEXER.get_tokens_unprocessed(code)
-    return "".join('"' if kind in String else "" if kind in Comment else text for _, kind, text in tokens)
+    tokens = [(kind, text) for kind, text in LEXER.get_tokens(code) if not is_token_subtype(kind, Comment)]
+    return "".join('"' if is_token_subtype(kind, String) else text for kind, text in tokens)
 
 
 def run(context: Context, code: str) -> object:
