@@ -94,6 +94,7 @@ class _Sitting:
             while not self._is_over.is_set():
                 if self._dialogs and self._is_in_front:
                     self._converse()
+                    continue
                 if time.monotonic() >= due:
                     self._refresh()
                     due = time.monotonic() + _FRAME

@@ -16,7 +16,6 @@ WAYS = ("auto", "terminal", "pynput", "plain")
 _OURS = {kind.name for kind in KINDS}
 #: The first that no keyboard binds ends the run.
 _INTERRUPTS = "cqdxgtuyabefklnoprsvw"
-_HOLD = "so a `hold` key sounds for half a second, or for as long as it repeats"
 
 
 class Ears:
@@ -52,7 +51,7 @@ class Ears:
             if interrupt != "c":
                 self._say(f"a keyboard binds ctrl+c, so press ctrl+{interrupt} to quit")
         if self._way == "plain" and has_keys:
-            self._say(f"this terminal does not report releases, {_HOLD}")
+            self._say("key releases are not heard, so `hold` lasts half a second, or while a key repeats")
         elif self._way == "pynput" and kinds:
             self._say(f"{'keys are' if has_keys else 'the mouse is'} heard in every window, not only in this one")
 

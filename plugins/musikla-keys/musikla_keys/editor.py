@@ -25,7 +25,7 @@ from .history import history
 from .language import LEXER, Names, is_whole, open_brackets, run
 from .screen import Screen
 
-_HELP = "enter play   alt+enter new line   tab complete   ctrl+g hush   esc keys   ctrl+d quit"
+_HELP = "enter: run   alt+enter: new line   ctrl+g: hush   esc: play keys   ctrl+d: quit"
 # The terminal's own colours, which suit its background.
 _STYLE = Style.from_dict(
     {
@@ -51,6 +51,7 @@ _GLANCE = 0.02
 _LONE_ESCAPE = 0.05
 #: How long the next prompt waits for code to be run, so that a quick answer comes before it.
 _PATIENCE = 0.2
+_LONGEST_ENDING = 2
 
 
 class Editor:
@@ -62,6 +63,7 @@ class Editor:
         self._history = history()
         #: Code that was left unfinished when the editor was last closed.
         self._draft = ""
+        self._has_quit = False
 
     def edit(self, context: Context) -> str:
         """Until it is closed. Returns the last code that was run."""
@@ -96,7 +98,7 @@ class Editor:
                 completer=PathCompleter(expanduser=True),
                 complete_while_typing=False,
                 key_bindings=self._common_keys(),
-                bottom_toolbar="enter accept   esc cancel",
+                bottom_toolbar="enter: accept   esc: cancel",
                 reserve_space_for_menu=0,
                 style=_STYLE,
             )
@@ -111,8 +113,13 @@ class Editor:
             if self._descriptor is not None:
                 source = stack.enter_context(os.fdopen(self._descriptor, "r", encoding="utf-8", closefd=False))
                 sink = stack.enter_context(os.fdopen(self._descriptor, "w", encoding="utf-8", closefd=False))
-            stack.enter_context(create_app_session(create_input(source), create_output(sink)))
+            keys = create_input(source)
+            stack.enter_context(create_app_session(keys, create_output(sink)))
+            stack.enter_context(keys.raw_mode())  # or what is typed between two prompts would be shown twice
             yield
+        if self._has_quit:  # taking up the keys again would only flash the view and its notices
+            self._has_quit = False
+            self._is_over.wait(_LONGEST_ENDING)
 
     def _prompt(self, session: PromptSession[str | None], default: str) -> str | None:
         """None if it was closed, or the run is ending."""
@@ -153,6 +160,7 @@ class Editor:
         @keys.add("c-c")
         def interrupt(event: KeyPressEvent) -> None:
             close(event)
+            self._has_quit = True
             signal.raise_signal(signal.SIGINT)
 
         @keys.add("c-z")
@@ -197,6 +205,7 @@ class Editor:
             else:
                 event.app.erase_when_done = True
                 event.app.exit()
+                self._has_quit = True
                 self._live.end()
 
         return keys

@@ -5,7 +5,7 @@ import pytest
 
 def test_a_plain_terminal_plays_and_guesses_releases(playing):
     run = playing('@keyboard hold extend { a: C; alt+s: D; "!": E; shift+2: F; [40]: G; up: A; f8: B; ctrl+s: c }')
-    run.shows("does not report releases")
+    run.shows("releases are not heard")
     run.type("ax\x1bs!@d\x1b[A\x1b[19~\x13")
     run.took("release ctrl+s")
     assert run.ends() == [60, 62, 64, 65, 67, 69, 71, 72]
