@@ -49,14 +49,14 @@ def abc2midi(program, module):
 
 @pytest.fixture
 def survives(abc2midi, program, same_notes):
-    def check(notes, end_within=0.001):
+    def check(notes):
         def instruments(notes):
             return sorted((note.pitch, 0 if note.voice.drums else note.instrument) for note in notes)
 
-        same_notes(read_back(), notes, end_within)
+        same_notes(read_back(), notes, 0.001)
         assert instruments(read_back()) == instruments(notes)
         played = abc2midi()
-        same_notes(played, notes, max(0.012, end_within))
+        same_notes(played, notes, 0.012)  # abc2midi counts in ticks
         assert sorted((note[0], note[3]) for note in played) == instruments(notes)
         drawn = subprocess.run(
             [program("abcm2ps"), "tune.abc", "-O", "tune.ps"], capture_output=True, text=True, errors="replace"
@@ -95,8 +95,7 @@ def test_how_it_is_spelt(code, expected):
 
 def test_every_example_survives(example, survives):
     notes = example("tune.abc")
-    # Where the music is cut off, the last notes end at the nearest place that can be written.
-    survives(notes, 0.2 if max(note.end for note in notes) == 30 else 0.001)
+    survives(notes)
 
 
 @pytest.mark.parametrize(

@@ -79,8 +79,7 @@ def drums_by_look():
 @pytest.mark.filterwarnings("ignore:.*does not map to a valid instrument")  # music21 knows only some drums
 def test_every_example_survives(example, read_back, same_notes):
     notes = example("piece.musicxml")
-    # Where the music is cut off, the last notes end at the nearest place that can be written.
-    same_notes(read_back(), notes, 0.2 if max(note.end for note in notes) == 30 else 0.001)
+    same_notes(read_back(), notes, 0.001)
 
 
 @pytest.mark.parametrize(
