@@ -10,7 +10,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 demo: .venv/to-play
 	mkdir -p build/demo
-	$(BIN)/musikla run examples/round.mkl -o build/demo/round.mid -o build/demo/round.wav
+	$(BIN)/musikla run examples/round.mkl -o build/demo/round.mid -o build/demo/round.wav -o build/demo/round.pdf
 	@$(BIN)/musikla run examples/round.mkl || echo "It could not be played here, but the files can be."
 	@echo "The files are in $(CURDIR)/build/demo, and the command is $(CURDIR)/$(BIN)/musikla."
 

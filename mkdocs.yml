@@ -28,6 +28,11 @@ nav:
       - ABC: plugins/abc.md
       - Keys and the editor: plugins/keys.md
       - from-musikla-0.7.md
+  - Other languages:
+      - principal.md
+      - asl.md
+      - mel.md
+      - Logo: plugins/logo.md
   - Extending:
       - python.md
       - plugin-tutorial.md

@@ -51,7 +51,7 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
         text = data.decode("utf-8", "surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), text)
+        return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def reason(error: OSError) -> str:

@@ -83,21 +83,17 @@ def run_program(call: Invocation, options: RunOptions) -> int:
     player = Player(settings, report.warn, fail, inbox.inputs, inbox=inbox)
     try:
         first = interpreter()
-        if options.watch and path:
-            from .watch import Watcher
+        requests = call.requests or _from_settings(settings, call.registry)
+        # With music on standard output, what the program prints must not get into it.
+        with redirect_stdout(sys.stderr if any(request.name == "-" for request in requests) else sys.stdout):
+            if options.watch and path:
+                from .watch import Watcher
 
-            Watcher(player.session, path, interpreter, read)
-        start = (lambda: SILENCE) if options.watch else read(first)
-        if options.replay:
-            _replay(options.replay, player, first)
-        _play(
-            player,
-            call.registry,
-            start,
-            call.requests or _from_settings(settings, call.registry),
-            until,
-            options.print_events,
-        )
+                Watcher(player.session, path, interpreter, read)
+            start = (lambda: SILENCE) if options.watch else read(first)
+            if options.replay:
+                _replay(options.replay, player, first)
+            _play(player, call.registry, start, requests, until, options.print_events)
         if player.on_demand and not first.world.has_spoken and until != 0:
             hint = "music in a variable plays when a statement names it"
             report.warn(MusiklaError("the program played nothing", hint=hint))
@@ -151,16 +147,14 @@ def _play(
             signal.signal(getattr(signal, name), signal.default_int_handler)
     if not requests:
         player.on_demand = lambda: default_request(registry)
-    # With music on standard output, what the program prints must not get into it.
-    with redirect_stdout(sys.stderr if any(request.name == "-" for request in requests) else sys.stdout):
-        try:
-            for request in requests:
-                player.add(request)
-            if print_events and (player.has_outputs or not requests):
-                player.add(Request(OutputFormat("print-events", "", _EventPrinter), "", {}))
-            player.play(start, until)
-        finally:
-            player.close()
+    try:
+        for request in requests:
+            player.add(request)
+        if print_events and (player.has_outputs or not requests):
+            player.add(Request(OutputFormat("print-events", "", _EventPrinter), "", {}))
+        player.play(start, until)
+    finally:
+        player.close()
 
 
 class _EventPrinter(Output):

@@ -1,7 +1,7 @@
 """Places in source text, and the errors that point at them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 
@@ -55,7 +55,7 @@ class MusiklaError(Exception):
         self.place = place
         self.hint = hint
         #: The Musikla calls that led here, innermost first.
-        self.calls: Sequence[Place] = ()
+        self.calls: list[Place] = []
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
@@ -70,7 +70,7 @@ class TooLongError(MusiklaError):
 
 
 class Caller(Protocol):
-    def calls(self) -> Sequence[Place]: ...
+    def calls(self) -> list[Place]: ...
 
 
 #: The code that built some music. A fault found only when the music plays still points there.

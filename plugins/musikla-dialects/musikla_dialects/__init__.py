@@ -1,0 +1,1 @@
+"""Three other music languages, read as data."""

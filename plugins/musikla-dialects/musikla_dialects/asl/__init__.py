@@ -1,0 +1,1 @@
+"""The solfège score language."""

@@ -1,0 +1,224 @@
+"""Gives each command its inputs, and turns the whole into closures before any of it runs."""
+
+from collections import deque
+from collections.abc import Callable
+from difflib import get_close_matches
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+from musikla_core import LIMITS, Grammar, MusiklaError, Place, Source
+
+from .primitives import OPERATORS, PRIMITIVES, Primitive, shown
+
+if TYPE_CHECKING:
+    from .program import Program
+
+Run = Callable[[], Any]
+#: Trees and tokens that are still to be read.
+Items = deque[Any]
+
+_LEVELS = (("<", ">", "=", "<=", ">=", "<>"), ("+", "-"), ("*", "/", "%"), ("^",))
+_CONTROLS = ("repeat", "while", "if", "ifelse", "stop", "output", "op")
+_WANTED = {
+    "n": "a number",
+    "b": "true or false",
+    "w": 'a word, such as "size',
+    "l": "a list of numbers, such as [10 20]",
+}
+
+
+class Stop(Exception):
+    """Leaves a procedure."""
+
+    def __init__(self, place: Place, value: Any = None) -> None:
+        self.place, self.value = place, value
+
+
+def _kind(item: Any) -> str:
+    return str(getattr(item, "data", None) or item.type)
+
+
+class Compiler:
+    def __init__(self, program: "Program", source: Source, items: list[Any]) -> None:
+        self._program, self._source = program, source
+        self._inputs: dict[str, list[str]] = {}
+        self._bodies: dict[str, Run] = {}
+        self._exits = 0
+        bodies = dict(self._declare(item) for item in items if _kind(item) == "procedure")
+        self._bodies.update({name: self._block(body) for name, body in bodies.items()})
+        self.main = self._block([item for item in items if _kind(item) != "procedure"])
+
+    def _place(self, item: Any) -> Place:
+        return Grammar.place(self._source, item)
+
+    def _declare(self, procedure: Any) -> tuple[str, list[Any]]:
+        _, name, *body, _ = procedure.children
+        if name.lower() in (*self._inputs, *_CONTROLS):
+            raise MusiklaError(f"{name} is already defined", self._place(name))
+        inputs = self._inputs[name.lower()] = []
+        while body and _kind(body[0]) == "VARIABLE":
+            inputs.append(body.pop(0)[1:].lower())
+        return name.lower(), body
+
+    def _block(self, written: list[Any], may_report: bool = False) -> Run:
+        items, commands = deque(written), []
+        while items:
+            place = self._place(items[0])
+            commands.append((self._expression(items, items[0]), place))
+
+        def run() -> Any:
+            for command, place in commands:
+                if (value := command()) is not None:
+                    if may_report and command is commands[-1][0]:
+                        return value
+                    raise MusiklaError(f"this gives {shown(value)[:30]}, and nothing is done with it", place)
+            return None
+
+        return run
+
+    def _expression(self, items: Items, asker: Any, level: int = 0) -> Run:
+        if level == len(_LEVELS):
+            return self._operand(items, asker)
+        left = self._expression(items, asker, level + 1)
+        while items and _kind(items[0]) == "OPERATOR" and items[0] in _LEVELS[level]:
+            mark = items.popleft()
+            left = self._apply(mark, OPERATORS[mark], [left, self._expression(items, mark, level + 1)])
+        return left
+
+    def _operand(self, items: Items, asker: Any) -> Run:
+        if not items:
+            raise MusiklaError(f"{asker} needs more inputs", self._place(asker))
+        item = items.popleft()
+        place, kind = self._place(item), _kind(item)
+        if kind in ("NUMBER", "QUOTED", "list"):
+            value = self._literal(item)
+            return lambda: value
+        if kind == "VARIABLE":
+            name = item[1:].lower()
+            return lambda: self._program.value_of(name, place)
+        if kind == "group":
+            return self._block(item.children, may_report=True)
+        if item == "-":
+            return self._apply(item, PRIMITIVES["minus"], [self._operand(items, item)])
+        if kind == "OPERATOR":
+            raise MusiklaError(f"unexpected `{item}`", place, "it needs a value before it")
+        name = item.lower()
+        if name in self._inputs:
+            names = self._inputs[name]
+            inputs = [self._checked("a", item, self._expression(items, item)) for _ in names]
+            return lambda: self._program.call(self._bodies[name], names, [each() for each in inputs], place)
+        if name in _CONTROLS:
+            return self._control(name, item, items)
+        if name not in PRIMITIVES:
+            near = get_close_matches(name, [*self._inputs, *_CONTROLS, *PRIMITIVES], n=1)
+            raise MusiklaError(
+                f"there is no command called {item}", place, f"did you mean {near[0]}?" if near else None
+            )
+        return self._apply(item, PRIMITIVES[name], [self._expression(items, item) for _ in PRIMITIVES[name].inputs])
+
+    def _literal(self, item: Any) -> Any:
+        if _kind(item) in ("list", "group"):
+            values: list[Any] = []
+            for before, each in zip([None, *item.children], item.children, strict=False):
+                if before is not None and _kind(before) == "NEGATIVE" and _kind(each) == "NUMBER":
+                    values[-1] = -float(each)
+                else:
+                    values.append(self._literal(each))
+            return values
+        return float(item) if _kind(item) == "NUMBER" else str(item).removeprefix('"')
+
+    def _checked(self, wanted: str, asker: Any, run: Run) -> Run:
+        def checked() -> Any:
+            value = run()
+            if (wanted == "n" and type(value) is float) or (wanted == "a" and value is not None):
+                return value
+            if wanted == "b" and shown(value).lower() in ("true", "false"):
+                return shown(value).lower() == "true"
+            if wanted == "w" and isinstance(value, str):
+                return value
+            if wanted == "l" and isinstance(value, list) and all(type(each) is float for each in value):
+                return value
+            found = (
+                "a command that gives nothing"
+                if value is None
+                else f"[{shown(value)[:30]}]"
+                if isinstance(value, list)
+                else shown(value)[:30]
+            )
+            raise MusiklaError(f"{asker} needs {_WANTED.get(wanted, 'a value')}, not {found}", self._place(asker))
+
+        return checked
+
+    def _apply(self, word: Any, primitive: Primitive, inputs: list[Run]) -> Run:
+        program, place = self._program, self._place(word)
+        inputs = [self._checked(wanted, word, each) for wanted, each in zip(primitive.inputs, inputs, strict=True)]
+
+        def run() -> Any:
+            values = [each() for each in inputs]
+            program.place = place
+            try:
+                result = primitive.work(program, *values)
+            except MusiklaError as error:
+                error.place = place
+                raise
+            except (ArithmeticError, ValueError):
+                result = float("nan")
+            if type(result) is float and not isfinite(result):
+                by_zero = values[-1] == 0
+                raise MusiklaError(
+                    "division by zero" if by_zero else f"{word} has no answer for {shown(values)}", place
+                )
+            return result
+
+        return run
+
+    def _body(self, items: Items, word: Any, may_report: bool = False) -> Run:
+        if not items or _kind(items[0]) != "list":
+            raise MusiklaError(f"{word} needs its commands in [ ]", self._place(items[0] if items else word))
+        return self._block(items.popleft().children, may_report)
+
+    def _control(self, name: str, word: Any, items: Items) -> Run:
+        place = self._place(word)
+        if name in ("stop", "output", "op"):
+            self._exits += 1
+            result = (lambda: None) if name == "stop" else self._checked("a", word, self._expression(items, word))
+
+            def leave() -> None:
+                raise Stop(place, result())
+
+            return leave
+        if name == "repeat":
+            times, exits = self._checked("n", word, self._expression(items, word)), self._exits
+            body = self._body(items, word)
+            return self._repeat(times, body, place, may_leave=self._exits > exits)
+        is_list = items and _kind(items[0]) == "list"
+        test = self._checked("b", word, self._body(items, word, True) if is_list else self._expression(items, word))
+        body = self._body(items, word, may_report=name != "while")
+        if name != "while":
+            has_two = name == "ifelse" or (items and _kind(items[0]) == "list")
+            otherwise = self._body(items, word, True) if has_two else lambda: None
+            return lambda: body() if test() else otherwise()
+
+        def loop() -> None:
+            while test():
+                self._program.step(place)
+                body()
+
+        return loop
+
+    def _repeat(self, times: Run, body: Run, place: Place, may_leave: bool) -> Run:
+        counts = self._program.counts
+
+        def run() -> None:
+            turns = int(times())
+            if turns > LIMITS.events and not may_leave:
+                self._program.step(place, turns)  # refused now, and not when it has gone that far
+            counts.append(0)
+            try:
+                for counts[-1] in range(1, turns + 1):
+                    self._program.step(place)
+                    body()
+            finally:
+                counts.pop()
+
+        return run

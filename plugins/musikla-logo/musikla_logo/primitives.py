@@ -1,0 +1,110 @@
+"""The commands and reporters that need no more than their inputs. Each is given the running program first."""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from musikla_core import MusiklaError
+
+if TYPE_CHECKING:
+    from .program import Program
+
+
+class Primitive(NamedTuple):
+    #: A letter for each input: n a number, b true or false, w a word, l a list of numbers, a anything.
+    inputs: str
+    work: Callable[..., Any]
+
+
+def _pure(inputs: str, function: Callable[..., Any]) -> Primitive:
+    return Primitive(inputs, lambda program, *values: function(*values))
+
+
+def _set_position(program: "Program", point: list[float]) -> None:
+    if len(point) != 2:
+        raise MusiklaError("a position is two numbers, as in [100 100]")
+    program.go_to(*point)
+
+
+def _home(program: "Program") -> None:
+    program.go_to(0, 0)
+    program.turtle.heading = 0
+
+
+def _clear(program: "Program") -> None:
+    _home(program)
+    program.strokes.clear()
+
+
+def _random(program: "Program", limit: float) -> float:
+    if limit < 1:
+        raise MusiklaError("random needs a number from 1 up")
+    return float(program.random.randrange(int(limit)))
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(shown, value))
+    return (
+        str(value).lower() if isinstance(value, bool) else f"{value:.15g}" if isinstance(value, float) else str(value)
+    )
+
+
+OPERATORS = {
+    "+": _pure("nn", operator.add), "-": _pure("nn", operator.sub), "*": _pure("nn", operator.mul),
+    "/": _pure("nn", operator.truediv), "%": _pure("nn", math.fmod), "^": _pure("nn", math.pow),
+    "<": _pure("nn", operator.lt), ">": _pure("nn", operator.gt),
+    "<=": _pure("nn", operator.le), ">=": _pure("nn", operator.ge),
+    "=": _pure("aa", lambda one, other: shown(one).lower() == shown(other).lower()),
+    "<>": _pure("aa", lambda one, other: shown(one).lower() != shown(other).lower()),
+}  # fmt: skip
+
+_BY_NAMES = {
+    "forward fd": Primitive("n", lambda program, distance: program.go_to(*program.turtle.ahead(distance))),
+    "back bk": Primitive("n", lambda program, distance: program.go_to(*program.turtle.ahead(-distance))),
+    "right rt": Primitive("n", lambda program, degrees: program.turtle.turn(degrees)),
+    "left lt": Primitive("n", lambda program, degrees: program.turtle.turn(-degrees)),
+    "setheading seth": Primitive("n", lambda program, degrees: program.turtle.turn(degrees - program.turtle.heading)),
+    "setpos": Primitive("l", _set_position),
+    "setxy": Primitive("nn", lambda program, x, y: program.go_to(x, y)),
+    "setx": Primitive("n", lambda program, x: program.go_to(x, program.turtle.y)),
+    "sety": Primitive("n", lambda program, y: program.go_to(program.turtle.x, y)),
+    "home": Primitive("", _home),
+    "clearscreen cs": Primitive("", _clear),
+    "penup pu": Primitive("", lambda program: setattr(program.turtle, "is_down", False)),
+    "pendown pd": Primitive("", lambda program: setattr(program.turtle, "is_down", True)),
+    "setpencolor setpc": Primitive("l", lambda program, colour: program.turtle.set_colour(*colour)),
+    "setpensize setwidth": Primitive("n", lambda program, width: program.turtle.set_width(width)),
+    "hideturtle ht showturtle st": _pure("", lambda: None),  # the turtle itself is never in the picture
+    "xcor": Primitive("", lambda program: round(program.turtle.x, 9) + 0.0),
+    "ycor": Primitive("", lambda program: round(program.turtle.y, 9) + 0.0),
+    "heading": Primitive("", lambda program: float(program.turtle.heading)),
+    "make": Primitive("wa", lambda program, name, value: program.make(name, value)),
+    "local": Primitive("w", lambda program, name: program.make(name, None, local=True)),
+    "localmake": Primitive("wa", lambda program, name, value: program.make(name, value, local=True)),
+    "repcount": Primitive("", lambda program: float(program.counts[-1] if program.counts else -1)),
+    "print pr show": _pure("a", lambda value: print(shown(value), flush=True)),
+    "random": Primitive("n", _random),
+    "sum": OPERATORS["+"],
+    "difference": OPERATORS["-"],
+    "product": OPERATORS["*"],
+    "quotient": OPERATORS["/"],
+    "remainder": OPERATORS["%"],
+    "power": OPERATORS["^"],
+    "modulo": _pure("nn", operator.mod),
+    "minus": _pure("n", operator.neg),
+    "abs": _pure("n", abs),
+    "int": _pure("n", lambda number: float(int(number))),
+    "round": _pure("n", lambda number: float(math.floor(number + 0.5))),
+    "sqrt": _pure("n", math.sqrt),
+    "sin": _pure("n", lambda degrees: math.sin(math.radians(degrees))),
+    "cos": _pure("n", lambda degrees: math.cos(math.radians(degrees))),
+    "list": _pure("aa", lambda one, other: [one, other]),
+    "and": _pure("bb", operator.and_),
+    "or": _pure("bb", operator.or_),
+    "not": _pure("b", operator.not_),
+    "true": _pure("", lambda: True),
+    "false": _pure("", lambda: False),
+}
+PRIMITIVES = {name: primitive for names, primitive in _BY_NAMES.items() for name in names.split()}

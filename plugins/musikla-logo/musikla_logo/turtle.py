@@ -1,0 +1,54 @@
+"""The turtle, and the event that it leaves behind."""
+
+from math import cos, radians, sin
+
+from musikla_core import Event, MusiklaError, Place, Voice
+
+_FURTHEST = 1e12
+
+
+class Stroke(Event):
+    """A straight line. Upward is more y."""
+
+    x1: float
+    y1: float
+    x2: float
+    y2: float
+    colour: str = "#000000"
+    width: float = 1.0
+
+
+class Turtle:
+    def __init__(self) -> None:
+        self.x = self.y = 0.0
+        #: Degrees clockwise from straight up.
+        self.heading = 0.0
+        self.is_down = True
+        self._colour, self._width = "#000000", 1.0
+
+    def ahead(self, distance: float) -> tuple[float, float]:
+        angle = radians(self.heading)
+        return self.x + distance * sin(angle), self.y + distance * cos(angle)
+
+    def turn(self, degrees: float) -> None:
+        self.heading = (self.heading + degrees) % 360
+
+    def go_to(self, x: float, y: float, place: Place, voice: Voice) -> list[Stroke]:
+        if not (abs(x) < _FURTHEST and abs(y) < _FURTHEST):
+            raise MusiklaError("the turtle has gone too far to be drawn")
+        # Rounded, so that a square closes exactly; adding zero turns -0.0 into 0.0.
+        x1, y1, x2, y2 = (round(float(each), 9) + 0.0 for each in (self.x, self.y, x, y))
+        self.x, self.y = float(x), float(y)
+        if not self.is_down or (x1, y1) == (x2, y2):
+            return []
+        return [Stroke(x1, y1, x2, y2, self._colour, self._width, voice=voice, place=place)]
+
+    def set_colour(self, *channels: float) -> None:
+        if len(channels) != 3 or not all(0 <= channel <= 99 for channel in channels):
+            raise MusiklaError("a colour is its red, green and blue, each from 0 to 99")
+        self._colour = "#" + "".join(f"{round(channel * 255 / 99):02x}" for channel in channels)
+
+    def set_width(self, width: float) -> None:
+        if not 0 < width < _FURTHEST:
+            raise MusiklaError(f"the pen's size must be above zero, not {float(width):g}")
+        self._width = float(width)
