@@ -18,7 +18,9 @@ from support import MUSIKLA, ROOT, musikla, write
 from musikla_core import KeyEvent, Source, testing
 from musikla_core.interpreter import load_plugins
 from musikla_core.live.takes import read_take
+from musikla_core.plugins.catalogue import install_hint
 from musikla_core.settings import load_settings
+from musikla_core.stdlib.manual import documented, entry_for
 from musikla_core.syntax.parser import parse
 from musikla_core.syntax.printer import to_code
 
@@ -26,7 +28,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob(
 BLOCK = re.compile(r'^```(\w*)(?: title="(.*)")?\n((?s:.*?))^```\n(?:\n```text\n((?s:.*?))^```\n)?', re.MULTILINE)
 #: A command with one of these needs a device, or stays live. It is only read, as with --help.
 NEEDS_A_DEVICE = re.compile(
-    r"://|-o (jack|alsa|pulseaudio|speakers)|--(port|virtual|watch|keys|midi)|musikla (repl|doctor)"
+    r"://|-o (jack|alsa|pulseaudio|speakers)|--(port|virtual|watch|keys|midi)|musikla (repl|doctor)|keyboard"
 )
 SOME_KEYS = [
     (at, KeyEvent("KeyStroke", key, down))
@@ -42,7 +44,10 @@ def things_that_the_pages_name(home):
     for name in ("tunes.abc", "book.abc"):
         write(
             name,
-            "".join(f"X:{number}\nT:{title}\nK:G\nGABc|\n\n" for number, title in enumerate(["Air", "Jig", "Reel"], 1)),
+            "".join(
+                f"X:{number}\nT:{title}\nK:G\nGABc|\n\n"
+                for number, title in enumerate(["Air", "Jig", "The Morning Dew"], 1)
+            ),
         )
     testing.run("C E", outputs=["song.mid", "hat.wav", "kick.flac"])
 
@@ -63,7 +68,7 @@ def run_shell(script, expected):
             )
             path = {"PATH": f"{Path(MUSIKLA).parent}{os.pathsep}{os.environ['PATH']}"}
             done = subprocess.run(
-                line + " --help" * bool(stays_live),
+                f"exec {line}" + " --help" * bool(stays_live),
                 shell=True,
                 env=os.environ | path,
                 capture_output=True,
@@ -143,3 +148,18 @@ def test_an_example_prints_plays_and_has_a_healthy_level(example):
         sound = numpy.frombuffer(file.readframes(file.getnframes()), "<i2") / 32768
         assert 5 < end <= file.getnframes() / file.getframerate() < end + 8
     assert 0.5 < abs(sound).max() < 0.95 and (sound**2).mean() ** 0.5 > 0.03
+
+
+@pytest.mark.parametrize("plugin", [path.name for path in ROOT.glob("plugins/musikla-*")])
+def test_a_missing_plugin_is_named_and_each_of_its_functions_is_explained(plugin):
+    registry, alone = load_plugins(pytest.fail), load_plugins(pytest.fail, installed=False)
+    for name, function in documented(registry)[plugin].items():
+        entry = entry_for(name, function)
+        assert f"install {plugin}" in install_hint(name, alone) and entry.text
+        if callable(function):
+            assert parse(Source(name, entry.example)).statements, f"{name} has no example"
+    (offers,) = [each.offers for each in registry.plugins if each.distribution == plugin]
+    for word in (
+        word for _, _, offer in offers for word in (*getattr(offer, "extensions", ()), *getattr(offer, "targets", ()))
+    ):
+        assert "install musikla-" in (install_hint(word, alone) or ""), word

@@ -95,7 +95,7 @@ def test_the_run_ends_when_the_last_keyboard_closes():
 
 def test_a_key_is_known_by_its_other_names():
     rig, _ = concert({1: down("a", aliases=["<38>"]), 2: up("a"), 3: lambda live: live.end()})
-    assert rig.play("@keyboard hold extend { [38]: C }") == "60@1"
+    assert rig.play("@keyboard hold extend { [38]: C }; @keyboard { [keyboard\\KeyStroke]: E }") == "60@1 64@1"
 
 
 def test_an_error_in_the_program_does_not_lose_what_was_played():

@@ -26,6 +26,8 @@ def dispatch(words: list[str]) -> int:
         del added[name]
         report.warn(MusiklaError(f"a plugin's command {name} is ignored, as musikla-core has that name"))
     if words and words[0] in added and isinstance(long_form := added[words[0]].run, tuple):
+        if {"-h", "--help"} & set(words):
+            print(f"musikla {words[0]}: {added[words[0]].help}\n")
         words = [*long_form, *words[1:]]
     elif words[:1] == ["repl"] and "repl" not in added:
         raise MusiklaError("there is no command called repl", hint=install_hint("repl", registry))

@@ -34,10 +34,9 @@ class Hand:
         if names[0].slot in self.down:
             return  # auto-repeat
         keyboards = list(self._stage.keyboards if only is None else only)
-        for name in names:
-            if bindings := [binding for keyboard in keyboards if (binding := keyboard._find(name))]:
-                self._press(kind, names[0].slot, Press(name, {**kind.parameters, **parameters}), bindings)
-                return
+        name = next((name for name in names if any(name.slot in each._bindings for each in keyboards)), names[0])
+        if bindings := [binding for keyboard in keyboards if (binding := keyboard._find(name))]:
+            self._press(kind, names[0].slot, Press(name, {**kind.parameters, **parameters}), bindings)
 
     def _press(self, kind: KeyKind, slot: Slot, press: Press, bindings: list[Binding]) -> None:
         stage = self._stage

@@ -96,6 +96,8 @@ class Session:
             listening = inbox is not None and not self.is_replay and bool(stage.keyboards or self.stays_live)
             if inbox and listening and (due is None or due > self._reached or rack.scheduler.is_started):
                 rack.demand()
+                if not rack.has_outputs:
+                    return
                 inbox.listen()
                 rack.scheduler.start(self._reached * (1 / TICKS))
             elif rack.live and self._sounds and (due is None or due > self._reached):

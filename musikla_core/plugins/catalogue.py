@@ -4,7 +4,9 @@ from .registry import Registry
 
 # Formats, extensions, schemes, targets and functions.
 _OFFERS = {
-    "musikla-midi": "midi .mid .midi .kar .rmi readmidi keyboard\\midi keyboard\\PianoKey keyboard\\Knob",
+    "musikla-midi": (
+        "midi .mid .midi .kar .rmi readmidi keyboard\\midi keyboard\\PianoKey keyboard\\Knob keyboard\\PitchWheel"
+    ),
     "musikla-abc": "abc .abc",
     "musikla-score": "musicxml svg pdf html roll .musicxml .xml .svg .pdf .html",
     "musikla-dialects": ".principal .asl .mel",

@@ -10,7 +10,10 @@ from .events import Sample, SoundfontLoad, SoundfontUnload
 
 
 def sample(context: Context, file: Path, len: Fraction | None = None, duration: Fraction | None = None) -> Music:
-    """A sound file as music. It lasts as long as the file, or a note length (`len`), or milliseconds (`duration`)."""
+    """A sound file as music. It lasts as long as the file, or a note length (`len`), or milliseconds (`duration`).
+
+    >>> L/4 C sample("hat.wav") sample("kick.flac", len = 1/2)
+    """
     from .sounds import load_sound
 
     if len is not None and duration is not None:
@@ -27,28 +30,40 @@ def sample(context: Context, file: Path, len: Fraction | None = None, duration: 
 
 
 def is_sample_optimized(file: Path) -> bool:
-    """Whether a sound file needs no converting: a 16-bit stereo WAV at 44,100 Hz."""
+    """Whether a sound file needs no converting: a 16-bit stereo WAV at 44,100 Hz.
+
+    >>> print(is_sample_optimized("hat.wav"))
+    """
     from .optimizing import is_optimized
 
     return is_optimized(file)
 
 
 def optimize_sample(file: Path, target: Path) -> None:
-    """Write a copy of a sound file that needs no converting."""
+    """Write a copy of a sound file that needs no converting.
+
+    >>> optimize_sample("kick.flac", "kick.wav")
+    """
     from .optimizing import optimize
 
     optimize(file, target)
 
 
 def optimize_samples_folder(folder: Path, target: Path | None = None) -> None:
-    """Optimize each sound file of a folder into another, which is `optimized` inside it unless given."""
+    """Optimize each sound file of a folder into another, which is `optimized` inside it unless given.
+
+    >>> optimize_samples_folder(".")
+    """
     from .optimizing import optimize_folder
 
     optimize_folder(folder, target or folder / "optimized")
 
 
 def sfload(context: Context, file: Path) -> Music:
-    """From here on, play a SoundFont's instruments in place of those with the same numbers."""
+    """From here on, play a SoundFont's instruments in place of those with the same numbers.
+
+    >>> sfload("organs.sf2"); C D E
+    """
     from .instruments import preload
 
     name = _full_name(file)
@@ -57,7 +72,10 @@ def sfload(context: Context, file: Path) -> Music:
 
 
 def sfunload(context: Context, file: Path) -> Music:
-    """Undo sfload, from here on. Notes that are sounding ring on."""
+    """Undo sfload, from here on. Notes that are sounding ring on.
+
+    >>> sfload("organs.sf2"); C sfunload("organs.sf2") C
+    """
     return Music.from_events([SoundfontUnload(_full_name(file), voice=context.voice, place=context.place)])
 
 
