@@ -42,7 +42,7 @@ def is_sample_optimized(file: Path) -> bool:
 def optimize_sample(file: Path, target: Path) -> None:
     """Write a copy of a sound file that needs no converting.
 
-    >>> optimize_sample("kick.flac", "kick.wav")
+    >>> optimize_sample("kick.flac", "thud.wav")
     """
     from .optimizing import optimize
 
