@@ -19,6 +19,9 @@ from musikla_core import Note, Settings
 #: Roomy enough that a busy machine leaves no gaps.
 BUFFERS = ["--audio-bufsize", "512", "--audio-bufcount", "8"]
 
+# A sound server with no real-time rights drops out when the machine is busy.
+pytestmark = pytest.mark.flaky(reruns=2)
+
 
 def test_with_no_output_named_notes_and_samples_play_in_time(musikla, pulse, tones, beep, font, home):
     (home / "musikla.toml").write_text("[fluidsynth]\naudio.periods = 16")

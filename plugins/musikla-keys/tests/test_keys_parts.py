@@ -39,7 +39,7 @@ def test_the_examples_in_the_manual_run(function, capsys):
 
 
 def test_the_example_in_the_readme_plays():
-    example = re.search(r"```\n(\$shift.*?)```", (Path(__file__).parents[1] / "README.md").read_text(), re.S)[1]
+    example = re.search(r"```musikla\n(\$shift.*?)```", (Path(__file__).parents[1] / "README.md").read_text(), re.S)[1]
     assert [note.pitch for note in played(example, ["x", "up", "x"])] == [48, 60]
 
 
