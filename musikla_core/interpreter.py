@@ -30,10 +30,15 @@ NOWHERE = Place(Source("musikla", ""), 0, 0)
 
 
 def load_plugins(
-    warn: Callable[[MusiklaError], None], installed: bool = True, disabled: Collection[str] = ()
+    warn: Callable[[MusiklaError], None],
+    installed: bool = True,
+    disabled: Collection[str] = (),
+    files: Sequence[Path] = (),
 ) -> Registry:
     registry = Registry(warn)
     registry.add(Plugin("musikla-core"), lambda: stdlib)
+    for file in files:
+        registry.add_file(file)
     if installed:
         registry.discover(disabled)
     return registry

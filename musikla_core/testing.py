@@ -57,7 +57,7 @@ def run(
     code: str,
     *,
     keys: Iterable[tuple[Number, KeyEvent]] = (),
-    outputs: Iterable[Sequence[str] | str] = (),
+    outputs: Iterable[Sequence[str | Path] | str | Path] = (),
     duration: Number | None = None,
     plugins: Iterable[ModuleType] = (),
     clock: VirtualClock | None = None,
@@ -91,7 +91,9 @@ def run(
         stage.at(max(time for time, _ in timed), last)
     player.add(Request(OutputFormat("recording", "", lambda target: recording), "", {}))
     for words in outputs:
-        for request in split(["-o", *([words] if isinstance(words, str) else words)], {}, registry).requests:
+        for request in split(
+            ["-o", *map(str, [words] if isinstance(words, str | Path) else words)], {}, registry
+        ).requests:
             player.add(request)
     player.play(interpreter.load(Source("<code>", code)), None if duration is None else from_seconds(duration))
     if errors:
@@ -120,6 +122,7 @@ def check_output(format: OutputFormat, target: str | None = None, *options: str,
     unheard = alone(_Unheard(duration=1)) | alone(_Unheard())
     piece = _interpreter().load(Source("<piece>", _PIECE), values={"unheard": unheard})()
     piece = music | piece if music else piece
+    target = target or (None if format.extensions else next(iter(format.targets), None))
     assert target or format.extensions, f"{format.name} writes no file, so the check needs a target"
     with TemporaryDirectory() as folder:
         file = Path(folder, f"piece{format.extensions[0]}") if target is None else None

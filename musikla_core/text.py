@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import count
 from pathlib import Path
 
 from .music.errors import MusiklaError, Source
@@ -58,3 +59,10 @@ def reason(error: OSError) -> str:
     """What the system said, as part of a sentence."""
     said = error.strerror or str(error)
     return said[:1].lower() + said[1:]
+
+
+def set_aside(path: Path) -> None:
+    """Keep a file that is in the way under a numbered name: take.csv becomes take-1.csv."""
+    if path.is_file() and path.stat().st_size:
+        names = (path.with_stem(f"{path.stem}-{number}") for number in count(1))
+        path.rename(next(name for name in names if not name.exists()))

@@ -32,6 +32,13 @@ def findings(code):
     print(2 * 3 ** 2)                               ==> W1:13
     print(true or false and false)                  ==> W1:21
     fun pair($a, $b = r) => $a $b; pair(C, D)       ==> W1:38
+    F# G A\nK_B Bb2 GABb [Cm7b5] # fine             ==> W1:2 W2:6
+    KF#m\nKBb                                       ==> W1:3 W2:3
+    T120 C D | E; L/4; L/8 C | D                    ==> W1:1
+    @keyboard { a: C; a: D }                        ==> W1:19
+    ([CM] [FM]) * (C D); (C E G) * C                ==> W1:13
+    $n = none; @keyboard { s: $n + 2; a: { $n = C }; d: C + "x" } ==> E1:55
+    save(C; "made.mkl"); read("made.mkl")           ==> W1:22
     @[C, E, G]::[0]                                 ==> W1:4
     print((2 * 3) ** 2); (C D) * 2 ** 1; reverse(C, D); under(C, G; E); invert(C, G,) ==>
     fun f($a, ref $b, expr $c) { $b = $later; for $i, $j in @[] { $i $j $a } }; $later = 1; f(1, $new, $x + 1); $new ==>
@@ -78,6 +85,8 @@ def test_doc_and_help_say_the_same(capsys):
     assert page.startswith("crescendo(music, from, to)\n") and "crescendo(C D E F G; 40, 110)" in page
     assert "  swing " in musikla("doc").stdout and "cowbell" in musikla("doc", "drums").stdout
     assert musikla("doc", "keyboardbufpad").stdout.startswith("keyboard\\bufpad(")
+    assert musikla("doc", "align").stdout.startswith('$grid::align(music, mode = "start_end")')
+    assert "musikla doc drums" in musikla("doc", "kick").stderr
     assert musikla("doc", "nothing").returncode == 1
 
 

@@ -232,3 +232,15 @@ def test_the_short_way_reads_options_as_typer_does(line, monkeypatch):
     with pytest.raises(SystemExit):
         commands.through_typer(["run", *line.split()], shared.Invocation(None), [])
     assert seen == [options.read_plainly(line.split())]
+
+
+@pytest.mark.parametrize("words", ["doc swing", "plugins", "-c 'print(1)'"])
+def test_a_full_standard_output_is_explained(words):
+    done = subprocess.run(f"{MUSIKLA} {words} > /dev/full", shell=True, capture_output=True, text=True)
+    assert done.returncode == 1 and "no space left" in done.stderr and "Error" not in done.stderr
+
+
+def test_a_program_on_standard_input_is_not_overwritten():
+    with write("song.mkl", "C # mine").open() as source:
+        assert "is also an input" in musikla("-", "-o", "song.mkl", stdin=source).stderr
+    assert Path("song.mkl").read_text() == "C # mine"

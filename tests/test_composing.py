@@ -28,6 +28,9 @@ from musikla_core.music.drums import spread
     staccato(C2 D) E                        ==> 60 62@2+1/2 64@3
     swing(L/8 C D E2 r F)                   ==> 60+2/3 62+1/3 64 65@8/3+1/3
     swing(L/8 C D; 3/4) E                   ==> 60+3/4 62+1/4 64
+    swing(L/8 C D E) F                      ==> 60+2/3 62+1/3 64+1/2 65
+    tempo_ramp(C T120 D S6/8 E.; 60, 60)    ==> 60 62 64
+    revoice(C | drum("kick"); $violin)      ==> 60i41 36@0d
     swing(C/3 D/3 E/3)                      ==> 60+1/3 62+1/3 64+1/3
     swing(T120 L/8 C D T60 E F)             ==> 60+1/3 62+1/6 64+2/3 65+1/3
     crescendo(C2 D [EG]; from = 100, to = 40) ==> 60+2v100 62v60 64v40 67@3v40
@@ -54,6 +57,9 @@ def test_results(code, expected):
     "code",
     [
         "S3/4 C D E bar() F3 bar()",
+        "(C D E F S3/4 C D E | G4 G3) bar()",
+        "(T120 C D E F | C D) bar()",
+        "(tempo_ramp(C D E F; 60, 120) | G4) bar()",
         "bar() C T120 D T90 E F bar()",
         "C4 S3/4 C3 bar() S6/8 C3 bar()",
         "S1/4 G S4/4 C4 bar()",
@@ -154,7 +160,10 @@ def test_doing_it_twice_undoes_it(tune):
 
 
 @given(
-    TUNES, st.sampled_from(["staccato(%s)", "humanize(%s; 40, 9)", "crescendo(%s; 1, 99)", "invert(%s)", "reverse(%s)"])
+    TUNES,
+    st.sampled_from(
+        ["staccato(%s)", "humanize(%s; 40, 9)", "crescendo(%s; 1, 99)", "invert(%s)", "reverse(%s)", "swing(%s)"]
+    ),
 )
 def test_the_length_and_the_number_of_notes_stay(tune, change):
     (before, duration), (after, new_duration) = sound(tune), sound(change % tune)
@@ -194,3 +203,15 @@ def test_lazy_functions_take_endless_music(tune, change, endless):
     found = list(islice(music(change % (endless % tune)).events(), 80))
     assert len(found) == 80 and any(isinstance(event, Note) for event in found)
     assert [event.time for event in found] == sorted(event.time for event in found)
+
+
+@pytest.mark.parametrize("cut", ["slice(%s; 0, 2000)", "under(%s; c2)", "shortest(%s; c2)"])
+def test_cut_music_lets_go_of_its_pedal_and_bend(cut):
+    found = events(cut % "sustainon() bend(1) C D E bend(0) sustainoff()" + " F")
+    assert [(each.time, each.value) for each in found if isinstance(each, Control)] == [(0, 127), (2, 0)]
+    assert [(each.time, each.semitones) for each in found if isinstance(each, Bend)] == [(0, 1), (2, 0)]
+
+
+def test_backwards_a_marker_still_opens_its_section():
+    found = events('reverse(marker("A") C marker("B") D2)')
+    assert [(each.text, each.time) for each in found if isinstance(each, Marker)] == [("B", 0), ("A", 2)]

@@ -12,6 +12,7 @@ import tomllib
 import wave
 from pathlib import Path
 
+import mypy.api
 import pytest
 from support import MUSIKLA, ROOT, musikla, write
 
@@ -90,6 +91,7 @@ def run_block(language, text, expected, capsys):
     elif language == "python":
         done = subprocess.run([sys.executable, "-c", text], capture_output=True, text=True)
         assert (done.returncode, done.stdout) == (0, expected or done.stdout), done.stderr
+        assert mypy.api.run(["--strict", str(write("block.py", text))])[0].startswith("Success")
     elif language == "sh":
         run_shell(text, expected)
     elif language == "toml":

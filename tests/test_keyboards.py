@@ -56,6 +56,7 @@ def test_flags_and_kinds(code, expected):
     fun up() { setinstrument(41) }; @keyboard { a: C; u: up() } << a@0 u@500 a@1000 ==> 60 60i41
     @keyboard { a: C; u: { r; setinstrument(41) } }             << u@0 a@500 a@1500 ==> 60@1/2 60i41
     @keyboard (I5) { a: C }; @keyboard { u: setinstrument(41) } << u@0 a@0      ==> 60i5
+    @keyboard { a: C4 bar() }                                   << a@300        ==> 60@3/10+4
     @keyboard { a: V20 C; s: D }                                << a@0 s@1000   ==> 60v20 62
     @keyboard { a: C + div(gettime(), 1000) }                   << a@2000       ==> 62@2
     $t = 0; @keyboard { u: { $t += 1 } }; for $i in 0..3 { C + $t } << u@500    ==> 60 61 61
@@ -248,6 +249,7 @@ PIANO = "$k = @keyboard hold extend { a: C; s: E; z: r0 }; "
     keyboard\bufslot() << p@0 +a@1000 -a@1500 p@2000 p@3250 p@5000 alt+p@5250 p@6000 z@8000 ==> 60@1+1/2 60@2+1/2 60@3+1/4 60@5+1/4
     keyboard\bufpad() << 1@0 +a@0 -a@500 1@1000 2@1000 +s@1500 -s@1750 2@2000 1@2000 z@2490 ==> 60+1/2 60@1+1/2 64+1/4 64@2+1/4
     keyboard\bufslot(); @keyboard { m toggle: Metronome() } << p@0 m@0 +a@500 -a@600 m@900 p@1000 z@1390 ==> 76+9/10d 60@1/2+1/10 60@1+1/10
+    keyboard\bufslot(); @keyboard { d toggle repeat: G } << d@0 p@500 +a@1500 -a@1600 p@2500 d@2500 z@3390 ==> 67 67 60@3/2+1/10 67@2+1/2 60+1/10
     $k::with_grid(Grid(1)); keyboard\bufslot() << p@0 +a@100 -a@900 p@1900 z@4990 ==> 60 60@2 60@4
 """)
 def test_buffers(code, expected):
@@ -304,3 +306,11 @@ def test_a_closing_rest_counts_in_a_replay():
     rig = Rig()
     rig.play("@keyboard { a: C r }", "a@500")
     assert rig.duration == Fraction(5, 2)
+
+
+def test_saving_loses_no_loops_that_the_run_has_not_seen():
+    write("buffers.mkl", "$buffers::set(1; D)")
+    played("keyboard\\bufpad()", "f8@0 f8@100")
+    assert Path("buffers-1.mkl").read_text() == "$buffers::set(1; D)"
+    played("keyboard\\bufpad()", "f7@0 f8@100")
+    assert not Path("buffers-2.mkl").exists()

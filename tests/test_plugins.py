@@ -248,3 +248,54 @@ def test_the_events_choose_between_outputs_with_one_extension(install):
     assert chosen("r C") == ("chart", "") and chosen("r cue('red')") == ("plan", "")
     assert chosen("C cue('red')", "-f", "plan") == ("plan", "")
     assert "skips each light_cue" in chosen("C cue('red')")[1] and "nothing to put in x.page" in chosen("r")[1]
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("def musikla_outputs(): return []", "musikla_outputs is not marked with @hook"),
+        ("@hook\ndef musikla_function(): return {}", "did you mean musikla_functions?"),
+        ("@hook\ndef musikla_outputs(settings): return []", "must take no arguments"),
+        ("@hook\ndef musikla_outputs(): return [OutputFormat('x', '', Output, extensions=('.x'))]", 'as in (".x",)'),
+        ("@hook\ndef musikla_inputs(): return [Reader('x', '', print, extensions=('x',))]", "start with a dot"),
+        ("1 / 0", "slip_plugin.py:2)"),
+    ],
+)
+def test_a_slip_in_a_plugin_is_explained(install, code, said):
+    install("slip", f"from musikla_core import *\n{code}")
+    assert said in musikla("-c", "C", "-o", "-").stderr
+
+
+def test_a_package_is_tried_in_place_of_its_installed_copy(install):
+    write("musikla_lights/lamps.py", "COUNT = 7")
+    write(
+        "musikla_lights/__init__.py",
+        """
+from __future__ import annotations
+from typing import TYPE_CHECKING
+from musikla_core import *
+from .lamps import COUNT
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+def low(music: Music, by: Decimal | None = None, limit: int = 62) -> Music:
+    return music.map(lambda event: event if getattr(event, "pitch", 0) < limit else None)
+def listed(music: Music) -> Music:
+    return list(music.events())
+def typo(music: Music) -> Music:
+    return music.map(lambda event: event.pich)
+@hook
+def musikla_functions():
+    return {"lamps": COUNT, "low": low, "listed": listed, "typo": typo}
+""",
+    )
+
+    def run(code):
+        done = musikla("-c", code, "-i", "musikla_lights/__init__.py", "-o", "-", "--duration", 9)
+        return [(each["time"], each["pitch"]) for each in map(json.loads, done.stdout.splitlines())] or done.stderr
+
+    assert run("(C D)::low() C + $lamps") == [(0, 60), (8, 67)] and run("low(E * true)") == ""
+    assert "needs a whole number for $limit" in run("low(C; limit = 'x')")
+    assert "listed() should give music, but gave a list" in run("listed(C)")
+    assert "raised at musikla_lights/__init__.py:14" in run("typo(C)")
+    assert musikla("doc", "low", "--import=musikla_lights/__init__.py").stdout.startswith("low(music")

@@ -18,9 +18,8 @@ _OURS = ("run", "check", "doc", "plugins", "devices", "doctor", "new-plugin")
 
 def dispatch(words: list[str]) -> int:
     """Run the command line, and return the exit status."""
-    registry = load_plugins(report.warn, disabled=disabled_plugins(early.program_folder(words)))
-    for file in early.plugin_files(words):
-        registry.add_file(file)
+    files, words = early.plugin_files(words)
+    registry = load_plugins(report.warn, disabled=disabled_plugins(early.program_folder(words)), files=files)
     added = {command.name: command for command in registry.all(Command)}
     for name in added.keys() & _OURS:
         del added[name]

@@ -1,20 +1,28 @@
 """What has to be known before the plugins load, and so before the command line can be read in full."""
 
+import re
 from collections.abc import Sequence
-from itertools import pairwise, takewhile
+from itertools import takewhile
 from os.path import isfile
 from pathlib import Path
 
 from .options import OPTION_SIZES
 
 
-def plugin_files(words: Sequence[str]) -> list[Path]:
-    """The Python files that `-i` names."""
-    words = _own(words)
-    named = [after for word, after in pairwise(words) if word in ("-i", "--import")]
-    named += [word.partition("=")[2] for word in words if word.startswith("--import=")]
-    named += [word[2:] for word in words if word.startswith("-i")]
-    return [Path(name) for name in dict.fromkeys(named) if name.lower().endswith(".py")]
+def plugin_files(words: Sequence[str]) -> tuple[list[Path], list[str]]:
+    """The Python files that `-i` names, for any command; and the words that are left."""
+    files: list[Path] = []
+    left: list[str] = []
+    for word in (own := _own(words)):
+        found = re.fullmatch(r"(-i|--import=)?(.+\.[pP][yY])", word)
+        if found and found[1]:
+            files.append(Path(found[2]))
+        elif found and left[-1:] in (["-i"], ["--import"]):
+            files.append(Path(word))
+            left.pop()
+        else:
+            left.append(word)
+    return list(dict.fromkeys(files)), [*left, *words[len(own) :]]
 
 
 def program_folder(words: Sequence[str]) -> Path:

@@ -52,6 +52,8 @@ def split(words: Sequence[str], sizes: Mapping[str, int], registry: Registry) ->
     requests = []
     for target, formats, rest in groups:
         output = find_format(registry, target, formats[-1] if formats else None)
+        if taken := next((each.name for each in output.options if f"--{each.name}" in sizes), None):
+            raise UsageError(f"the {output.name} output cannot have an option --{taken}, as the command has that one")
         options, others = read_options(output, rest)
         own += others
         requests.append(Request(output, target, options))

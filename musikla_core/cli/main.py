@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 INTERRUPTED = 130
@@ -18,8 +19,6 @@ def main() -> NoReturn:
         status = _guarded(sys.argv[1:])
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except BrokenPipeError:
-        status = 1
     _drop_unwritable_output()
     gc.freeze()  # nothing is gained by looking for garbage on the way out
     sys.exit(status)
@@ -28,11 +27,20 @@ def main() -> NoReturn:
 def _guarded(words: Sequence[str]) -> int:
     # Imported here, so that Ctrl-C during start-up is as quiet as at any other time.
     from ..music.errors import MusiklaError, UsageError
+    from ..text import reason
     from . import report
     from .app import dispatch
 
     try:
-        return dispatch(list(words))
+        status = dispatch(list(words))
+        with suppress(BrokenPipeError):  # whoever was reading has had enough
+            sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        return 1
+    except OSError as error:
+        report.show(MusiklaError(f"cannot write {error.filename or 'the output'}: {reason(error)}"))
+        return 1
     except MusiklaError as error:
         report.show(error)
         return 2 if isinstance(error, UsageError) else 1

@@ -40,7 +40,7 @@ def new_plugin(
     call: Invocation = context.obj
     short = re.sub(r"^musikla[-_]", "", name.lower()).replace("_", "-")
     if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", short):
-        hint = "use letters, digits and hyphens, as in musikla-light-show"
+        hint = "start with a letter and use letters, digits and hyphens, as in musikla-light-show"
         raise UsageError(f"{name!r} cannot be the name of a plugin", hint=hint)
     word, folder = short.replace("-", "_"), Path(f"musikla-{short}")
     if folder.exists():

@@ -34,7 +34,6 @@ def run_program(call: Invocation, options: RunOptions) -> int:
     file, code = options.file, options.code
     if (file is None) == (code is None):
         raise UsageError("give one program: a FILE, - for standard input, or -c CODE", hint="see musikla run --help")
-    imports = [name for name in options.imports if not name.lower().endswith(".py")]  # those are loaded already
     path = Path(file) if file and file != "-" else None
     if options.watch and (path is None or options.replay):
         raise UsageError("--watch needs a FILE to watch" if path is None else "--watch cannot be used with --replay")
@@ -75,9 +74,11 @@ def run_program(call: Invocation, options: RunOptions) -> int:
 
     def read(reader: Interpreter) -> Callable[[], Music]:
         if path:
-            return reader.load_file(path, imports)
+            return reader.load_file(path, options.imports)
+        if code is None and Path("/dev/stdin").is_file():
+            inbox.inputs.add(Path("/dev/stdin"))
         source = decode_source("<stdin>", sys.stdin.buffer.read()) if code is None else Source("<code>", code)
-        return reader.load(source, None, imports)
+        return reader.load(source, None, options.imports)
 
     inbox = Inbox(Stage(report.without_repeats(show)), call.registry, settings, report.warn)
     player = Player(settings, report.warn, fail, inbox.inputs, inbox=inbox)
@@ -97,6 +98,10 @@ def run_program(call: Invocation, options: RunOptions) -> int:
         if player.on_demand and not first.world.has_spoken and until != 0:
             hint = "music in a variable plays when a statement names it"
             report.warn(MusiklaError("the program played nothing", hint=hint))
+    except BrokenPipeError:
+        if any(request.name != "-" for request in call.requests):
+            fail(MusiklaError("standard output was closed while the program printed, so the run ends here"))
+        raise
     except Exception as error:
         found = located(error, None)
         if not isinstance(found, MusiklaError):

@@ -15,7 +15,10 @@ from .stage import Stage
 class Tape:
     """What a buffer holds. It can outlive the program that made it, so that a reload loses no loop."""
 
-    def __init__(self, stage: Stage, keyboards: Sequence[Bindings] = ()) -> None:
+    def __init__(self, stage: Stage, keyboards: Sequence[Bindings] = (), is_loop: bool = False) -> None:
+        """A loop leaves out what was already playing when it began, since that goes on beside it."""
+        self._is_loop = is_loop
+        self._began: Exact = 0
         self._stage = stage
         self._keyboards = keyboards
         self._content: Music = SILENCE
@@ -33,6 +36,7 @@ class Tape:
     def begin(self, sound: Sound) -> None:
         binding = sound.part.binding
         heard = binding and (not self._keyboards or any(each in self._keyboards for each in binding.keyboards))
+        heard = heard and not (self._is_loop and sound.part.offset < self._began)
         if heard and self._sounds is not None and sound.event.voice.name != "metronome":
             self._sounds.append(sound)
 
@@ -41,7 +45,7 @@ class Tape:
 
     def record(self) -> None:
         if self._sounds is None:
-            self._sounds = []
+            self._sounds, self._began = [], self._stage.now
             self._stage.listeners.append(self)
 
     def close_loop(self) -> None:

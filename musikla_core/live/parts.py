@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Generator
 
 from ..music.algebra import Extent
-from ..music.events import SOSTENUTO, SPAN, START, SUSTAIN, Control, Event, Note, Rest, placed
+from ..music.controls import Held
+from ..music.events import SOSTENUTO, SPAN, START, SUSTAIN, Bend, Control, Event, Note, Rest, placed
 from ..music.grids import Snapper
 from ..music.performance import Pause
 from ..music.time import TICKS, Exact
@@ -101,7 +102,7 @@ class Part:
         while self._sounds and self._sounds[0].end is not None and self._sounds[0].end < past:
             self._sounds.popleft()
         self._sounds.append(sound)
-        if isinstance(event, Control) and event.control in (SUSTAIN, SOSTENUTO):
+        if isinstance(event, Bend) or (isinstance(event, Control) and event.control in (SUSTAIN, SOSTENUTO)):
             self._pedals.append(sound)
         return sound
 
@@ -140,9 +141,10 @@ class Part:
         return changed
 
     def lift_pedals(self, time: Exact) -> list[Sound]:
-        down = {}
+        """And straighten its bends."""
+        held = Held()
         for sound in self._pedals:
-            if isinstance(pedal := sound.event, Control) and not sound.dropped:
-                down[pedal.voice.name, pedal.control] = pedal
+            if not sound.dropped:
+                held.hear(sound.event)
         self._pedals.clear()
-        return [Sound(pedal.replace(value=0), self, time, time, time) for pedal in down.values() if pedal.value]
+        return [Sound(event, self, time, time, time) for event in held.let_go(0)]

@@ -49,9 +49,11 @@ class Stage:
         #: Nothing before this time can change any more.
         self.past: Exact = 0
         self._end: Exact = 0
-        # These three outlast a key action, and a reload of the program.
+        # These outlast a key action, and a reload of the program.
         self.recorder: Recorder | None = None
         self.buffers: dict[str, Tape] = {}
+        #: The files of buffers that have been loaded or saved.
+        self.buffer_files: set[Path] = set()
         #: What setinstrument and setvoice have changed in key actions.
         self.voice_changes: Changes = {}
         self.is_open = False

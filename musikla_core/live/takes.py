@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 from unicodedata import normalize
@@ -17,7 +16,7 @@ from ..music.errors import MusiklaError, Place, Source
 from ..music.time import MAX_HOURS, MAX_TICKS, Exact, from_milliseconds, to_milliseconds
 from ..plugins.offers import KeyKind
 from ..plugins.registry import Registry
-from ..text import read_source, reason
+from ..text import read_source, reason, set_aside
 from .hands import Hand
 from .keys import KeyName, Press, Slot, find_kind, parse_key
 from .stage import Stage
@@ -158,11 +157,8 @@ class Recorder:
             self._complain(MusiklaError(f"cannot record to {self.path}: {reason(error)}"))
 
     def _open(self) -> TextIO:
-        path = self.path
-        if path.is_file() and path.stat().st_size:
-            names = (path.with_stem(f"{path.stem}-{number}") for number in count(1))
-            path.rename(next(name for name in names if not name.exists()))
-        return path.open("w", encoding="utf-8", newline="")
+        set_aside(self.path)
+        return self.path.open("w", encoding="utf-8", newline="")
 
     def close(self) -> None:
         if self._file:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from .errors import MusiklaError, Origin
-from .events import SPAN, Event, placed
+from .events import SPAN, Event, Note, placed
 from .time import TICKS, Exact, Number, exact, from_seconds, scaled
 from .voice import wholes_of
 
@@ -40,6 +40,22 @@ class Music:
         from .performance import perform
 
         return perform(self)
+
+    def notes(self) -> Iterator[Note]:
+        return (event for event in self.events() if isinstance(event, Note))
+
+    def map(self, function: "Callable[[Event], Event | Music | None]") -> "Music":
+        """Each event, rests too, lazily replaced on its own beat by an event, by music, or with None by silence."""
+        from .transforms import rewritten
+
+        def checked(event: Event) -> "Event | Music | None":
+            if not isinstance(result := function(event), Event | Music | None):
+                raise MusiklaError(
+                    f"an event can be replaced by an event, music or None, not a {type(result).__name__}"
+                )
+            return result
+
+        return rewritten(self, checked)
 
     @property
     def duration(self) -> Fraction:

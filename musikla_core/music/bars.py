@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from .events import START, Event
+from .algebra import Music, Series, Then, Together, Transposed
+from .events import SPAN, START, Event
+from .performance import measure
 from .time import TICKS, Exact
 from .voice import Voice
 
@@ -35,15 +37,29 @@ class Position(NamedTuple):
         same = old is not None and (old.beats, old.beat_unit) == (voice.beats, voice.beat_unit)
         return Position(time, into_bar if same else 0, voice)
 
-    def after(self, events: Iterable[Event], start: Exact) -> "Position":
-        """Past music that began at `start`. Where parts disagree, the voice that opens it leads.
+    def after(self, music: Music, start: Exact) -> "Position":
+        """Past music that began at `start`, and has been played. Of parallel parts, the longest leads."""
+        position, waiting = self, [music]
+        while waiting:
+            part = waiting.pop()
+            if isinstance(part, Series):
+                waiting += reversed(part.parts)
+            elif isinstance(part, Then):
+                waiting += part.rest.reach(0), part.first
+            elif isinstance(part, Together):
+                waiting.append(max(part.parts, key=lambda each: measure(each)[0]))
+            elif isinstance(part, Transposed):
+                waiting.append(part.music)
+            else:
+                position = position._following(part.events(), start)
+                start += measure(part)[0]
+        return position
 
-        Code inside the music may have counted a part of it already.
-        """
+    def _following(self, events: Iterable[Event], start: Exact) -> "Position":
         position, leader = self, None
         for event in events:
-            leader = leader or event.voice.name
-            if event.voice.name == leader and start + event[START] >= position.time:
+            is_new = event[SPAN] and start + event[START] >= position.time  # code inside may have counted this far
+            if is_new and event.voice.name == (leader := leader or event.voice.name):
                 position = position.taking_on(event.voice, start + event[START])
         return position
 

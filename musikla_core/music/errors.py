@@ -1,6 +1,7 @@
 """Places in source text, and the errors that point at them."""
 
 import re
+import sys
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
@@ -82,6 +83,17 @@ def blame(error: MusiklaError, origin: Origin) -> MusiklaError:
     if origin and error.place is None:
         error.place, error.calls = origin[0], origin[1].calls()
     return error
+
+
+def raised_at(error: BaseException) -> str | None:
+    """The last line of Python outside the core that an error passed through, for a plugin's author."""
+    core, trace, found = __name__.partition(".")[0], error.__traceback__, None
+    while trace:
+        module = str(trace.tb_frame.f_globals.get("__name__")).partition(".")[0]
+        if module not in (core, "pluggy", *sys.stdlib_module_names):
+            found = f"{trace.tb_frame.f_code.co_filename}:{trace.tb_lineno}"
+        trace = trace.tb_next
+    return found
 
 
 def nearest(word: str, names: Iterable[str], prefix: str = "") -> str | None:

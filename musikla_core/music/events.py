@@ -18,6 +18,15 @@ _SECONDS_A_TICK = 1 / TICKS
 _REQUIRED = object()
 
 
+class _Seconds:
+    """For type checkers: a time is given as any number, and read as an exact one."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, event: object, owner: object) -> Fraction: ...
+        def __set__(self, event: object, seconds: Number) -> None: ...
+
+
 @dataclass_transform()
 class _Record(tuple[Any, ...]):
     """Turns the annotations of a subclass into read-only fields."""
@@ -57,8 +66,8 @@ class Event(_Record, kw_only=True):
     __slots__ = ()
 
     if TYPE_CHECKING:
-        time: Exact = 0
-        duration: Exact = 0
+        time: _Seconds = _Seconds()
+        duration: _Seconds = _Seconds()
         voice: Voice = DEFAULT_VOICE
         place: Place | None = None
     else:

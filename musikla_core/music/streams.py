@@ -71,7 +71,9 @@ def remembered(stream: Stream) -> Music:
             return Phrase((), (ticks - time, wholes))
         gap, time = event[START] - time, event[START]
         if gap < 0:
-            raise MusiklaError("these events are not in time order", event.place)
+            raise MusiklaError(
+                f"these events are not in time order: one goes back to {float(event.time):g} s", event.place
+            )
         return Then(Phrase((placed(event, gap, event[SPAN]),), (gap, 0)), more)
 
     return Then(SILENCE, more)

@@ -4,16 +4,17 @@ from bisect import bisect_right
 from collections.abc import Callable, Generator, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
-from itertools import count, pairwise
-from math import log
+from itertools import accumulate, count, pairwise
+from math import log1p
 from random import Random
 
 from .algebra import Extent, Music, Phrase
 from .bars import OPENING, Position
-from .events import SPAN, START, Bend, Control, Event, Note, Title, placed
+from .controls import Held
+from .events import SPAN, START, Bend, Control, Event, Marker, Note, Title, placed
 from .performance import measure, perform, to_the_end
 from .streams import Stream, remembered
-from .time import TICKS, Exact, scaled, simplest
+from .time import Exact, scaled, simplest
 from .voice import Voice, ticks_of
 
 Performance = Generator[Event, None, Extent | None]
@@ -66,11 +67,16 @@ def _move(
 
 def swung(music: Music, share: Exact) -> Music:
     positions: dict[str, Position] = {}
+    scout = _Scout(music)
 
     def late(position: Position, time: Exact, voice: Voice) -> Exact:
         within = Fraction(position.at(time, voice).into_bar / _QUARTER % 1)
-        if within.denominator & (within.denominator - 1):
+        if not within or within.denominator & (within.denominator - 1):
             return time  # triplets swing already
+        beat_end = time + ticks_of((1 - within) * _QUARTER, voice)
+        scout.look(beat_end)
+        if scout.extent and scout.extent[0] < beat_end:
+            return time  # half a pair, whose swinging would change the length
         goal = 2 * within * share if within <= Fraction(1, 2) else 1 - 2 * (1 - within) * (1 - share)
         return time + ticks_of((goal - within) * _QUARTER, voice)
 
@@ -102,9 +108,13 @@ def backwards(music: Music) -> Music:
     extent = measure(music)
     settings: dict[tuple[str, int], list[Control | Bend]] = {}
     others: list[Event] = []
+    sections = [event[START] for event in events if isinstance(event, Marker)]
     for event in events:
         if isinstance(event, Control | Bend):
             settings.setdefault((event.voice.name, getattr(event, "control", -1)), []).append(event)
+        elif isinstance(event, Marker):  # it names a section, which now starts where it ended
+            later = bisect_right(sections, event[START])
+            others.insert(0, placed(event, extent[0] - sections[later] if later < len(sections) else 0, 0))
         else:
             start = 0 if isinstance(event, Title) else max(extent[0] - event[START] - event[SPAN], 0)
             others.append(placed(event, start, event[SPAN]))
@@ -133,15 +143,22 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
     ticks, wholes = measure(music)
     if not ticks or not events:
         return music
-    beats = Fraction(wholes, TICKS) / events[0].voice.beat
     old = sorted({0, ticks, *(event[START] for event in events)})
+    # Beats are counted as the voice that opens the music counts them.
+    lasting = [event for event in events if event[SPAN]] or events
+    written = {
+        event[START]: event.voice.tempo for event in reversed(lasting) if event.voice.name == lasting[0].voice.name
+    }
+    tempo = lasting[0].voice.tempo
+    tempos = [tempo := written.get(time, tempo) for time in old[:-1]]
+    beats = [0, *accumulate((end - start) * tempo for (start, end), tempo in zip(pairwise(old), tempos, strict=True))]
     new: list[Exact] = [0]
     ratios: list[Fraction] = []
-    for start, end in pairwise(old):
-        here, there = (first + (last - first) * Fraction(time, ticks) for time in (start, end))
-        beat = 60 / Fraction(here) if here == there else _rounded(60 * log(there / here) / (there - here))
-        ratios.append(beat * beats * TICKS / ticks)
-        new.append(new[-1] + scaled(end - start, ratios[-1]))
+    for step, tempo in enumerate(tempos):
+        here, there = (first + (last - first) * Fraction(count, beats[-1]) for count in beats[step : step + 2])
+        beat = 60 / Fraction(here) if here == there else _rounded(60 * log1p((there - here) / here) / (there - here))
+        ratios.append(beat * tempo / 60)
+        new.append(new[-1] + scaled(old[step + 1] - old[step], ratios[-1]))
 
     def step_at(time: Exact) -> int:
         return min(bisect_right(old, time), len(ratios)) - 1
@@ -190,6 +207,7 @@ def _end_with(events: Performance, scouts: list[_Scout]) -> Stream:
             scout.look(time)
         return min((scout.extent for scout in scouts if scout.extent and scout.extent[0] <= time), default=None)
 
+    held = Held()
     while True:
         try:
             event = next(events)
@@ -199,6 +217,8 @@ def _end_with(events: Performance, scouts: list[_Scout]) -> Stream:
         start = event[START]
         if end := end_by(start + event[SPAN]):
             if start > end[0] or (start == end[0] and event[SPAN]):
+                yield from held.let_go(end[0])
                 return end
             event = placed(event, start, end[0] - start)
+        held.hear(event)
         yield event

@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from .algebra import SILENCE, Extent, Music, Stretched, deferred
+from .controls import Held
 from .errors import MusiklaError, Origin, blame
 from .events import SPAN, START, Event, Note, Rest, placed, rest_for, shifted
 from .performance import measure, notes_of, perform
@@ -76,13 +77,14 @@ def sliced(music: Music, start: Exact, end: Exact | None) -> Music:
 
 
 def _slice(events: _Performance, start: Exact, end: Exact | None) -> Stream:
-    tally = Tally()
+    tally, held = Tally(), Held()
     while True:
         try:
             event = next(events)
         except StopIteration as stop:
             stopped = stop.value[0] if stop.value else end
             assert stopped is not None
+            yield from () if stop.value else held.let_go(stopped - start)
             return tally.extent(max(stopped - start, 0))
         offset = event[START] - start
         if offset >= 0:
@@ -92,6 +94,7 @@ def _slice(events: _Performance, start: Exact, end: Exact | None) -> Stream:
         else:
             continue
         tally.add(event)
+        held.hear(event)
         yield event
 
 
@@ -144,12 +147,13 @@ def revoiced(music: Music, named: NamedVoice, origin: Origin = None) -> Music:
 
     def voice_for(old: Voice) -> Voice:
         if old not in voices:
-            voices[old] = old.replace(name=named.name, **named.changes)
+            stays = old.drums and named.changes.get("drums") is False  # a kick drum is no note for a violin
+            voices[old] = old if stays else old.replace(name=named.name, **named.changes)
         return voices[old]
 
     def revoice(event: Event) -> Event:
         old, new = event.voice, voice_for(event.voice)
-        if not isinstance(event, Note):
+        if new is old or not isinstance(event, Note):
             return event.replace(voice=new)
         pitch, spelling = event.pitch + 12 * (new.octave - old.octave), event.spelling
         if event.follows_key:

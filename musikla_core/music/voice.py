@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from .errors import MusiklaError
 from .pitch import Key
-from .time import TICKS, Exact, scaled
+from .time import TICKS, Exact, exact, scaled
 
 #: Some of a voice's fields, by name. `beats` and `beat_unit` are separate so that `S3` can change one.
 Changes = Mapping[str, Any]
@@ -34,6 +35,14 @@ class Voice:
     beat_unit: int = 4
     key: Key = Key()  # noqa: RUF009 - immutable
     compat: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.instrument, int) and 1 <= self.instrument <= 128):
+            raise MusiklaError(f"a voice's instrument is a number from 1 to 128, not {self.instrument!r}")
+        if not (self.tempo > 0 and self.length > 0 and self.beats > 0 and self.beat_unit > 0):
+            raise MusiklaError("a voice's tempo, length and metre must be above zero")
+        if isinstance(self.tempo, float) or isinstance(self.length, float):
+            vars(self).update(tempo=exact(self.tempo), length=exact(self.length))
 
     @property
     def beat(self) -> Fraction:

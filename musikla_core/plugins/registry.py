@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from traceback import walk_tb
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import pluggy
 
-from ..music.errors import MusiklaError, line_place, nearest
+from ..music.errors import MusiklaError, line_place, nearest, raised_at
 from ..music.events import Event
 from ..text import read_source
 from . import hooks
@@ -67,6 +67,8 @@ class Registry:
     def discover(self, disabled: Collection[str] = ()) -> None:
         for entry in sorted(entry_points(group="musikla"), key=lambda entry: entry.name):
             plugin = Plugin(entry.name, entry)
+            if any(each.name == entry.name and not each._entry for each in self.plugins):
+                continue  # its author is trying a newer copy, with -i
             plugin.disabled = bool(disabled) and (plugin.name in disabled or plugin.distribution in disabled)
             if plugin.disabled:
                 self.plugins.append(plugin)
@@ -79,11 +81,15 @@ class Registry:
 
     def add_file(self, file: Path) -> None:
         """A plugin with no packaging. It was asked for by name, so its failure ends the run."""
-        source = read_source(file)
-        module = ModuleType(f"musikla_plugin_{file.stem}")
+        source, is_package = read_source(file), file.stem == "__init__"
+        name = file.absolute().parent.name if is_package else file.stem
+        plugin, module = Plugin(name.removeprefix("musikla_")), ModuleType(f"musikla_plugin_{name}")
         module.__file__ = str(file)
-        sys.modules[module.__name__] = module  # dataclasses look for it there
-        plugin = Plugin(file.stem)
+        sys.modules[module.__name__] = module  # dataclasses and relative imports look for it there
+        if is_package:
+            module.__path__ = [str(file.parent)]
+        else:
+            sys.path.append(str(file.absolute().parent))  # as for any script
         try:
             exec(compile(source.text, str(file), "exec"), vars(module))
             self._adopt(plugin, module)
@@ -94,14 +100,19 @@ class Registry:
             raise MusiklaError(f"the plugin {file} cannot be loaded: {_why(error)}", place) from error
         self.plugins.append(plugin)
         if not plugin.offers:
-            self._warn(MusiklaError(f"the plugin {file} adds nothing", hint="mark each of its hooks with @hook"))
+            self._warn(
+                MusiklaError(
+                    f"the plugin {file} adds nothing",
+                    hint="a hook is a function such as musikla_outputs, and returns a list",
+                )
+            )
 
     def add(self, plugin: Plugin, load: Callable[[], object]) -> None:
         self.plugins.append(plugin)
         try:
             self._adopt(plugin, load())
         except (Exception, SystemExit) as error:
-            plugin.failure = _why(error)
+            plugin.failure = _why(error) + (f" (at {where})" if (where := raised_at(error)) else "")
             self._warn(MusiklaError(f"the plugin {plugin.distribution} is not loaded: {plugin.failure}"))
 
     def _adopt(self, plugin: Plugin, module: object) -> None:
@@ -142,6 +153,9 @@ def _offers(name: str, module: object) -> Iterator[tuple[str, str, Any]]:
     # A manager of its own, so that a plugin's mistakes cannot touch the others.
     manager = pluggy.PluginManager("musikla")
     manager.add_hookspecs(hooks)
+    for hook, function in vars(module).items():
+        if hook.startswith("musikla_") and isinstance(function, FunctionType):
+            _check_hook(hook, function)
     manager.register(module, name)
     manager.check_pending()
     for hook, kinds in _KINDS.items():
@@ -155,7 +169,28 @@ def _offers(name: str, module: object) -> Iterator[tuple[str, str, Any]]:
                 word = next((word for kind, word in kinds.items() if isinstance(offer, kind)), None)
                 if word is None or (word == "event" and not issubclass(offer, Event)):
                     raise TypeError(f"{hook} returned {offer!r}, which is no {' or '.join(kinds.values())}")
+                if word != "event":
+                    _check_offer(offer)
                 yield word, offer.type if word == "event" else offer.name, offer
+
+
+def _check_hook(name: str, function: FunctionType) -> None:
+    is_marked = hasattr(function, "musikla_impl")
+    if is_marked and name not in _KINDS:
+        raise MusiklaError(f"there is no hook called {name}; {nearest(name, _KINDS) or 'see the hook reference'}")
+    if name in _KINDS and not is_marked:
+        raise MusiklaError(f"{name} is not marked with @hook")
+    if is_marked and function.__code__.co_argcount:
+        raise MusiklaError(f"{name} must take no arguments")
+
+
+def _check_offer(offer: Any) -> None:
+    for field in ("extensions", "schemes", "targets", "events", "kinds"):
+        if isinstance(words := getattr(offer, field, ()), str):
+            raise MusiklaError(f'the {field} of {offer.name} must be a tuple, as in ("{words}",)')
+    for extension in getattr(offer, "extensions", ()):
+        if not extension.startswith(".") or extension != extension.lower():
+            raise MusiklaError(f"the extension {extension!r} must start with a dot, and be in lower case")
 
 
 def _further_claims(kind: str, offer: Any) -> Iterator[tuple[str, str]]:

@@ -22,6 +22,7 @@ from ..runtime.values import Object
 from ..settings import Settings
 from ..syntax import tree
 from . import reading
+from .slips import slips
 
 #: Music that goes on past either of these is reported as not ending.
 MOST_EVENTS, MOST_SECONDS = 200_000, 6 * 3600
@@ -76,18 +77,27 @@ def _rehearse(interpreter: Interpreter, path: Path, found: Review) -> None:
     start = interpreter.load_file(path)
     found.attempt(lambda: _listen(start(), found))
     world = interpreter.world
+    if found.errors and any(name in found.errors[-1].message for name in world.unsaved):
+        place = found.errors.pop().place
+        found.warnings.append(MusiklaError("a check saves nothing, so it cannot follow the program past here", place))
     for binding in [binding for keyboard in world.stage.keyboards for binding in keyboard._bindings.values()]:
         found.keys += 1
         if not binding.key.is_any and getattr(binding.action, "is_written", False):
             press = Press(binding.key, find_kind(world.registry, binding.key.kind).parameters)
+            before = len(found.errors)
             found.attempt(lambda: _try_key(binding.action(press)))  # noqa: B023 - called at once
+            if "$" in binding.action.place.text:  # type: ignore[attr-defined]
+                # Another key may have to set a variable first.
+                found.errors[before:] = [
+                    error for error in found.errors[before:] if "outside 0 to 127" in error.message
+                ]
     if interpreter.main:
         program, frame = interpreter.main
         for node in tree.walk(program):  # an error may have stopped the run before these
             if isinstance(node, tree.Import):
                 found.attempt(partial(compile_node(node, True).run, frame))
         found.errors += reading.unknown_names(program, frame)
-        found.warnings += reading.surprises(program, frame)
+        found.warnings += [*reading.surprises(program, frame), *slips(program)]
 
 
 def _try_key(music: Music | None) -> None:

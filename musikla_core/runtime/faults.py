@@ -2,7 +2,7 @@
 
 from traceback import walk_tb
 
-from ..music.errors import MusiklaError, Origin, Place, blame, line_place
+from ..music.errors import MusiklaError, Origin, Place, blame, line_place, raised_at
 from ..text import reason
 
 #: The name under which Python code from a Musikla file can find that file.
@@ -21,6 +21,8 @@ def located(error: Exception, origin: Origin) -> Exception:
         called_from_elsewhere = origin and not (origin[0].start <= place.start < origin[0].end)
         found.calls = [origin[0], *found.calls] if origin and called_from_elsewhere else found.calls
         found.place = place
+    elif found.message.startswith(type(error).__name__) and (where := raised_at(error)):
+        found.hint = f"it was raised at {where}; --traceback shows more"
     return found
 
 
@@ -31,8 +33,8 @@ def _message(error: Exception) -> str:
         return "this is nested too deeply"
     if isinstance(error, MemoryError | OverflowError):
         return "this is too large"
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {reason(error)}"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {reason(error)}" if error.filename else reason(error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 

@@ -66,7 +66,7 @@ class Frame:
         """Go on after music that began at `time` has played. It is given as `counted` if its bars matter."""
         self.scope, self.time = scope, time + elapsed
         if counted:
-            self.position = self.position.after(counted.events(), time)
+            self.position = self.position.after(counted, time)
         if self.depth > _LONG_CHAIN and elapsed:
             while self.caller and self.caller.depth > _KEPT_CHAIN:
                 self.caller = self.caller.caller

@@ -9,7 +9,7 @@ from types import FunctionType, NoneType, UnionType
 from typing import Any, NamedTuple, Union, get_args, get_origin
 
 from ..music.algebra import Music
-from ..music.errors import Place
+from ..music.errors import MusiklaError, Place
 from ..music.voice import NamedVoice
 from ..syntax.tree import Constant
 from .arguments import Argument, Site, match
@@ -30,6 +30,7 @@ class Hosted:
 
 
 _WRONG = object()
+_PUBLIC = {"Music": Music, "Context": Context, "NamedVoice": NamedVoice, "Path": Path, "Callable": Callable}
 
 
 def _instance(kind: Any) -> Callable[[Any], Any]:
@@ -101,6 +102,7 @@ class _Signature(NamedTuple):
     needed: list[str]
     more: _Parameter | None
     more_named: bool
+    gives_music: bool
 
 
 class HostFunction:
@@ -112,12 +114,9 @@ class HostFunction:
 
     @cached_property
     def _signature(self) -> _Signature:
-        try:
-            signature = inspect.signature(self.function, eval_str=True)
-        except NameError:  # an annotation that is imported only for a type checker
-            signature = inspect.signature(self.function)
-        found = list(signature.parameters.values())
-        wants_context = bool(found) and found[0].annotation in (Context, "Context")
+        signature = inspect.signature(self.function)
+        found = [p.replace(annotation=self._resolved(p.annotation)) for p in signature.parameters.values()]
+        wants_context = bool(found) and found[0].annotation is Context
         named = [p for p in found[wants_context:] if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
         return _Signature(
             wants_context,
@@ -126,7 +125,23 @@ class HostFunction:
             [p.name.removesuffix("_") for p in named if p.default is p.empty],
             next((_parameter(p) for p in found if p.kind == p.VAR_POSITIONAL), None),
             any(p.kind == p.VAR_KEYWORD for p in found),
+            self._resolved(signature.return_annotation) is Music,
         )
+
+    def _resolved(self, annotation: Any) -> Any:
+        """Each on its own, since some names may be imported only for a type checker."""
+        if not isinstance(annotation, str):
+            return annotation
+        try:
+            return eval(annotation, _PUBLIC | getattr(inspect.unwrap(self.function), "__globals__", {}))
+        except Exception:
+            return Any
+
+    def _giving_music(self, *values: object, **named: object) -> Any:
+        if not playable(result := self.function(*values, **named)):
+            hint = "a plugin makes music of events with Music.from_events"
+            raise MusiklaError(f"{self._title} should give music, but gave {describe(result)}", hint=hint)
+        return result
 
     @property
     def takes_music(self) -> bool:
@@ -139,8 +154,8 @@ class HostFunction:
         return signature.replace(parameters=list(signature.parameters.values())[self._signature.wants_context :])
 
     def plan(self, site: Site) -> Plan:
-        wants_context, parameters, by_position, needed, more, more_named = self._signature
-        title, function, place = self._title, self.function, site.place
+        wants_context, parameters, by_position, needed, more, more_named, gives_music = self._signature
+        title, function, place = self._title, self._giving_music if gives_music else self.function, site.place
         known = [each for each in site.arguments if not (more_named and each.name and each.name not in parameters)]
         match(title, list(parameters), needed, Site(place, known), by_position=by_position, more=bool(more))
         in_order = [*list(parameters.values())[:by_position], *[more] * len(site.arguments)]

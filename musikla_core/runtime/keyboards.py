@@ -8,6 +8,7 @@ from ..live.hands import Hand, parts_of, start
 from ..live.keys import Binding, Bindings, KeyName, Press, find_kind, parse_key
 from ..live.stage import Stage
 from ..music.algebra import Music, series
+from ..music.bars import Position
 from ..music.errors import MusiklaError, Place, nearest
 from ..music.grids import Grid, Snapper
 from ..music.performance import notes_of
@@ -71,6 +72,7 @@ class ActionFrame(Frame):
             setattr(frame, name, getattr(outer, name))
         stage = outer.world.stage
         frame.scope, frame.time, frame.storing = ViewScope.inside(outer.scope), stage.now, False
+        frame.position = Position(stage.now)  # its bars count from the key press
         if stage.voice_changes:
             frame.voice = frame.voice.replace(**stage.voice_changes)
         return frame

@@ -1,9 +1,10 @@
 """What each operator does, by the kinds of its operands."""
 
 import operator
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from ..music.algebra import SILENCE, Music, Repeated, Stretched, Transposed, series, together
@@ -68,6 +69,9 @@ def _subtract(left: Any, right: Any, here: Here) -> Any:
 def _multiply(left: Any, right: Any, here: Here) -> Any:
     music, other = playable(left), playable(right)
     if music and other:
+        if here[1].world.findings is not None and music._extent and _is_several_chords(music):
+            hint = "go through the chords with a for loop, and multiply each"
+            here[1].world.warn(MusiklaError("an arpeggio is of one chord, and this has several", here[0], hint))
         return arpeggio(music, other, here)
     if music or other:
         return repeat(music, right, here) if music else repeat(other or SILENCE, left, here)
@@ -75,6 +79,11 @@ def _multiply(left: Any, right: Any, here: Here) -> Any:
         if isinstance(items, str | list) and isinstance(times, int) and len(items) * times > _MAX_ITEMS:
             raise OverflowError
     return _python("*", operator.mul, left, right)
+
+
+def _is_several_chords(music: Music) -> bool:
+    starts = Counter(note[START] for note in islice(music.notes(), 200))
+    return sum(count > 1 for count in starts.values()) > 1
 
 
 def _divide(left: Any, right: Any, here: Here) -> Any:

@@ -43,6 +43,7 @@ class World:
         self.inputs = self.inbox.inputs
         #: In a rehearsal, errors that need not stop the run go here, and nothing is saved.
         self.findings: list[MusiklaError] | None = None
+        self.unsaved: set[str] = set()
         #: Following the bar lines takes time, so it is done only for programs that name bar().
         self.counts_bars = False
         #: Whether the program has printed or saved anything.

@@ -17,7 +17,7 @@ from ..runtime.values import playable
 from ..syntax import tree
 from ..syntax.parser import parse
 from ..syntax.transcribe import transcribe
-from ..text import read_source, reason
+from ..text import read_source, reason, set_aside
 
 _HEADING = "# Musikla buffers, format 1"
 _FORM = "each line is $buffers::set(1; C D E), with notes, modifiers, voices and controls"
@@ -42,6 +42,7 @@ def save(context: Context, contents: Sequence[Music], path: Path) -> None:
         raise MusiklaError(f"{path} is a program, so it is not overwritten", hint="choose another name")
     if context._frame.world.findings is not None:
         return
+    stage = context._frame.world.stage
     lines = [_HEADING, "$buffers = @{};"]
     for index, music in enumerate(contents):
         if music is not SILENCE:
@@ -53,7 +54,10 @@ def save(context: Context, contents: Sequence[Music], path: Path) -> None:
         draft = Draft(path)
         try:
             draft.file.write("\n".join([*lines, ""]).encode())
+            if path.resolve() not in stage.buffer_files:  # loops that this run has never seen
+                set_aside(path)
             draft.keep()
+            stage.buffer_files.add(path.resolve())
         finally:
             draft.discard()
     except OSError as error:
@@ -91,6 +95,7 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
                     raise located(error, (node.place, frame)) from error.__cause__
             case _:
                 raise _not_data(statement.place)
+    world.stage.buffer_files.add(path.resolve())
     return found
 
 

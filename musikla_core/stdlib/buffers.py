@@ -154,7 +154,7 @@ def _buffers_in(given: object) -> Sequence[Buffer]:
 def _add_looper(context: Context, keyboard: Keyboard, key: object, given: Buffer | None) -> Buffer:
     stage, name = stage_at(context), key_for(key, context._frame.world)
     # After a reload the same key finds its loop again.
-    made = given or Buffer(stage.buffers.get(name) or Tape(stage))
+    made = given or Buffer(stage.buffers.get(name) or Tape(stage, is_loop=True))
     tape = stage.buffers[str(name)] = made._tape
     steps = {"empty": tape.record, "recording": tape.close_loop, "playing": tape.silence, "stopped": tape.loop}
     _bind(context, keyboard, name, lambda: steps[tape.state]())

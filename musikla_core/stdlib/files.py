@@ -54,6 +54,8 @@ def read(context: Context, file: Path, **options: object) -> Music | None:
         )
     except OSError as error:
         raise MusiklaError(f"cannot read {file}: {reason(error)}") from error
+    if not isinstance(music, Music):
+        raise MusiklaError(f"the {reader.name} reader should give music, but gave {describe(music)}")
     return music
 
 
@@ -96,6 +98,7 @@ def save(context: Context, music: Music, target: object, *more: object) -> None:
     if world.findings is not None:
         for _ in to_the_end(music):
             pass
+        world.unsaved.update(str(request.path) for request in requests)
         return
     failures: list[MusiklaError] = []
     # Data that was read may be saved over on purpose, but never the program.

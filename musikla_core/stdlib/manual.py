@@ -4,6 +4,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Mapping
+from types import MethodType
 from typing import Any, NamedTuple
 
 from ..music.drums import DRUMS
@@ -17,7 +18,10 @@ from ..plugins.offers import KeyKind
 from ..plugins.registry import Registry
 from ..runtime.context import Context
 from ..runtime.host import HostFunction
+from ..runtime.keyboards import Keyboard
+from .buffers import Buffer
 from .general import print_
+from .grids import Grid
 from .names import Names
 
 NAMES = Names()
@@ -107,8 +111,21 @@ def look_up(name: str | None, registry: Registry) -> str:
         return str(entry_for(name, known[name]))
     if name in LISTS:
         return textwrap.fill(" ".join(LISTS[name]), 100)
-    hint = install_hint(name, registry) or nearest(name, [*known, *LISTS])
+    if methods := [
+        _method(kind, name) for kind in (Keyboard, Grid, Buffer) if name[:1] != "_" and callable(vars(kind).get(name))
+    ]:
+        return "\n\n".join(methods)
+    lists = [
+        f"{name} is one of the names in `musikla doc {title}`"
+        for title, names in LISTS.items()
+        if {name, f":{name}"} & {*names}
+    ]
+    hint = install_hint(name, registry) or next(iter(lists), None) or nearest(name, [*known, *LISTS])
     raise MusiklaError(f"there is no function called {name}", hint=hint)
+
+
+def _method(kind: type, name: str) -> str:
+    return str(entry_for(f"${kind.__name__.lower()}::{name}", MethodType(vars(kind)[name], kind)))
 
 
 def _line(entry: Entry) -> str:

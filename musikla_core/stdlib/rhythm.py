@@ -78,8 +78,9 @@ def bar(context: Context) -> None:
     _, late, voice = frame.position.at(frame.time, context.voice)
     if late and voice:
         early = Fraction(bar_length(voice) - late)
-        how = f"{early} short of one" if early <= late else f"{late} past one"
-        other = f"{late} past the one before" if early <= late else f"{early} short of the next"
+        short, past = (str(each) if each.denominator < 1000 else f"about {float(each):.3f}" for each in (early, late))
+        how = f"{short} short of one" if early <= late else f"{past} past one"
+        other = f"{past} past the one before" if early <= late else f"{short} short of the next"
         hint = f"it is {other}, in {voice.beats}/{voice.beat_unit} time; lengths are in whole notes"
         error = context.error(f"this is not on a bar line, but {how}", hint)
         if frame.world.findings is None:

@@ -1,6 +1,7 @@
 """Blocks, conditions, loops and return."""
 
 from collections.abc import Callable, Iterator
+from itertools import repeat
 from typing import Any
 
 from ...music.algebra import Music, Then
@@ -13,6 +14,9 @@ from ..frame import Frame, Run
 from ..scope import Scope
 from ..values import describe, items_of, playable
 from .turns import in_turn
+
+# A run can be interrupted by whoever listens to it, but a check has to end.
+_MOST_TURNS_CHECKED = 5_000_000
 
 
 @compile_node.register(tree.Block)
@@ -58,8 +62,11 @@ def _while(node: tree.While, last: bool) -> Compiled:
 
     def turns(frame: Frame) -> Iterator[Scope]:
         outer = frame.scope
-        while test(frame):
+        for _ in repeat(None) if frame.world.findings is None else range(_MOST_TURNS_CHECKED):
+            if not test(frame):
+                return
             yield Scope.inside(outer)
+        raise frame.error(f"this loop is still going after {_MOST_TURNS_CHECKED:,} turns", node.condition.place)
 
     return _loop(turns, compile_node(node.body, False))
 
