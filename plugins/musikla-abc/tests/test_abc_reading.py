@@ -89,6 +89,9 @@ def table(rows):
     Cb                  ==> B3 C# D# E F# G# A#
     D =c ^g             ==> C D E F# G# A B
     Dphr ^f             ==> C D D# F# G A A#
+    Dmix=c              ==> C D E F# G A B
+    Dmix=c^g            ==> C D E F# G# A B
+    Bn                  ==> C# D# E F# G# A# B
     D exp _b _e         ==> C D D# F G A A#
     HP                  ==> C# D E F# G A B
     none                ==> C D E F G A B
@@ -115,6 +118,8 @@ def test_keys(text, expected):
     %%begintext;A B;;C;%%endtext;D                   ==> D
     C;;D                                             ==> C
     +CEG+ +f+ +ff+ A                                 ==> C E G A
+    %%MIDI transpose 2;C;%%MIDI rtranspose 2;C       ==> D E
+    C|["Coda" D E|["Am"FA]                           ==> C D E F A
     [CE;G] A                                         ==> C E G A
 """)
 def test_pitches_and_what_is_not_played(text, expected):
@@ -136,6 +141,14 @@ def test_pitches_and_what_is_not_played(text, expected):
     [C2E]/ [CE2] G                  ==> C@0+1 E@0+1/2 C@1+1 E@1+2 G@2+1
     {DE}C {/A}G                     ==> D@0+1/4 E@1/4+1/4 C@1/2+1/2 A@1+1/4 G@5/4+3/4
     {D2E2}C                         ==> D@0+1/4 E@1/4+1/4 C@1/2+1/2
+    (3{D}CEF                        ==> D@0+1/6 C@1/6+1/2 E@2/3+2/3 F@4/3+2/3
+    (3(3CDE                         ==> C@0+2/3 D@2/3+2/3 E@4/3+2/3
+    {[CE]D}G                        ==> C@0+1/4 E@0+1/4 D@1/4+1/4 G@1/2+1/2
+    (C4{DE})|F                      ==> C@0+4 F@4+1
+    %%MIDI gracedivider 8;{D}C      ==> D@0+1/8 C@1/8+7/8
+    %%MIDI grace 1/2;{DE}C2         ==> D@0+1/2 E@1/2+1/2 C@1+1
+    %%MIDI ratio 2 1;C>D            ==> C@0+4/3 D@4/3+2/3
+    [Q:Allegro 1/4=ca. 120] C       ==> C@0+1/2
     Z2|C x|X|D                      ==> C@8+1 D@14+1
     C [L:1/8] D;L:1/2;E             ==> C@0+1 D@1+1/2 E@3/2+2
     C [Q:1/4=120] D [Q:"Slow" 1/8 1/8=30] E [Q:"Fast"] F ==> C@0+1 D@1+1/2 E@3/2+2 F@7/2+2
@@ -165,6 +178,8 @@ def test_rhythm(text, expected):
     |:C[1D:|[2E|]                   ==> C D C E
     |:C|1,3D:|2E:|4F|]              ==> C D C E C D C F
     |:C|1-3D:|4E|]                  ==> C D C D C D C E
+    C[|]:|D                         ==> C C D
+    |:C|["1."D:|["2."E|]            ==> C D C E
     |:C|1D:|E                       ==> C D C E
     C|1D:|2E||F|1G:|2A|]            ==> C D C E F G F A
     C|1D:|2E|F|G|A:|                ==> C D C E F G A F G A
@@ -179,6 +194,7 @@ def test_repeats(text, expected):
     BA              ==> G D D C
     A2.(BA)2        ==> G C C D D C D D C
     ((AB)2A)        ==> G C D D C D D C
+    A-B-A           ==> G C D D C
     Play it twice   ==> G C D G C D
 """)
 def test_parts(text, expected):
@@ -186,6 +202,7 @@ def test_parts(text, expected):
 
 
 def test_parts_with_endings_and_with_voices():
+    assert pitches(tune("P:A1;C|;P:B.;D|;P:D.S.;E|", "P:BA")) == "D E C"
     assert pitches(tune("P:A;C|[1D||[2E||", "P:AA")) == "C D C E"
     assert rhythm(tune("P:A;V:1;C2|;V:2;E|;P:B;V:1;D|;V:2;F|", "P:BA")) == "D@0+1 F@0+1 C@1+2 E@1+1"
 
@@ -352,7 +369,9 @@ HOSTILE = {
     "part brackets": tune("P:A;C", "P:" + "(" * 200_000 + "A" + ")" * 200_000),
     "chord brackets": tune("[" * 200_000),
     "grace brackets": tune("{" * 200_000),
-    "tuplets": tune("(3" * 200_000 + "C"),
+    "tuplets": tune("(3(5" * 100_000 + "C"),
+    "notes": tune("|:CDEFG|1-50000 A:|", "L:1/512"),
+    "fractions": tune("".join(f"C/{number}" for number in range(9000, 9100))),
     "length": tune("C" + "9" * 100_000),
     "slashes": tune("C" + "/" * 100_000),
     "bars of rest": tune("Z9999 Z9999 Z9999 C"),
@@ -363,7 +382,7 @@ HOSTILE = {
 
 @pytest.mark.parametrize("name", HOSTILE)
 def test_hostile_sizes_are_refused(name):
-    with pytest.raises(MusiklaError, match=r"more than|too (large|short|deeply)|not closed|at most"):
+    with pytest.raises(MusiklaError, match=r"more (ways )?than|too (large|short|deeply)|not closed|at most"):
         music(HOSTILE[name])
 
 

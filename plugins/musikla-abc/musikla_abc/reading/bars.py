@@ -51,7 +51,8 @@ class Stroke:
     length: Fraction
     style: Style
     place: Place
-    graces: list[Head]
+    #: One list for each grace note or chord.
+    graces: list[list[Head]]
 
     def stretch(self, ratio: Fraction) -> None:
         self.length *= ratio
@@ -83,5 +84,5 @@ class Bar:
     def measure(self) -> None:
         self.length = max(sum((stroke.length for stroke in layer), Fraction(0)) for layer in self.layers)
         strokes = [stroke for layer in self.layers for stroke in layer]
-        self.events = sum(max(len(stroke.heads), 1) + len(stroke.graces) for stroke in strokes) or 1
+        self.events = sum(max(len(stroke.heads), 1) + sum(map(len, stroke.graces)) for stroke in strokes) or 1
         self.seconds = sum(float(stroke.length) * float(stroke.style.tempo.whole_note) for stroke in self.layers[0])

@@ -20,11 +20,13 @@ _PASSES = r"[0-9]++(?:[,-][0-9]++)*+"
 _SIGN = re.compile(
     rf"""
       (?P<note>(?P<sign>\^\^?|__?|=)?(?P<letter>[A-Ga-g])(?P<marks>[,']*+)(?P<length>{_LENGTH}))
+    | (?P<hidden_bar>\[\|\](?=:++\|))
     | (?P<bar>(?P<line>(?::++\s*+)?\[?\|[|\]]*+:*+|::++|:\])(?P<passes>{_PASSES})?)
     | (?P<unplayed>[\s`$\\~.H-WYh-w#*;?@)]++|y[0-9]*+|"(?:[^"\\]|\\"(?=[AEIOUYaeiouy][^"]*+")|\\)*+"|%.*)
     | (?P<rest>[zx]{_LENGTH}) | (?P<bars_rest>[ZX][0-9]*+)
     | (?P<field>\[[A-Za-z]:(?![|:])(?:"[^"]*+"|[^\]])*+\])
-    | (?P<ending>\[\s?{_PASSES})
+    | (?P<ending>\[\s?{_PASSES}|\["{_PASSES}\.?"(?![^|\[\]]{{0,80}}\]))
+    | (?P<named_ending>\[(?="[^"]{{0,80}}"[^|\[\]]{{0,200}}[|\[]))
     | (?P<old_chord>\+(?!f+\+)(?:{_NOTE}\s*+){{2,16}}\+)
     | (?P<decoration>![^!\s|:\[\]]{{1,40}}!|\+[^+\s|:\[\]]{{1,40}}\+|!)
     | (?P<chord>\[) | (?P<chord_end>\]{_LENGTH})
@@ -39,8 +41,6 @@ _SIGN = re.compile(
 _OUTSIDE = ("bar", "bars_rest", "ending", "overlay")
 _DYNAMICS = {"pppp": 12, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127, "ffff": 127}
 _MOST_DIGITS = 4
-#: A grace note takes this share of its written length from the note that it leads to.
-_GRACE = Fraction(1, 4)
 
 
 class Body:
@@ -77,12 +77,13 @@ class Body:
         length = _length(found["length"], voice.style.unit, place)
         head = voice.tuning.head(found["sign"], found["letter"], found["marks"], length, place, voice.style.drums)
         if self._graces:
-            head.length *= _GRACE
-            voice.graces.append(head)
+            head.length *= self._tune.directives.grace_scale
+        if self._graces and not (self._chord and self._chord.start > self._graces.start):
+            voice.graces.append([head])
         elif self._chord:
             self._heads.append(head)
         else:
-            voice.add([head], length, place, self._tune.part)
+            self._add([head], length, place)
 
     def _on_rest(self, found: re.Match[str], place: Place) -> None:
         voice = self._tune.voice
@@ -106,16 +107,26 @@ class Body:
         for head in self._heads:
             head.length *= ratio
             head.place = place
-        if self._heads:  # the next note follows the first of the chord
-            self._tune.voice.add(self._heads, self._heads[0].length, place, self._tune.part)
+        self._end_chord(place)
         return None
 
     def _on_old_chord(self, found: re.Match[str], place: Place) -> None:
         self._on_chord(found, place)
         self.read(Place(place.source, place.start + 1, place.end - 1))
         self._chord = None
-        if self._heads:
-            self._tune.voice.add(self._heads, self._heads[0].length, place, self._tune.part)
+        self._end_chord(place)
+
+    def _end_chord(self, place: Place) -> None:
+        if self._heads and self._graces:
+            self._tune.voice.graces.append(self._heads)
+        elif self._heads:  # the next note follows the first of the chord
+            self._add(self._heads, self._heads[0].length, place)
+
+    def _add(self, heads: list[Head], length: Fraction, place: Place) -> None:
+        voice = self._tune.voice
+        if voice.graces and (share := self._tune.directives.grace_share):
+            voice.fit_graces(length * share)
+        voice.add(heads, length, place, self._tune.part)
 
     def _on_graces(self, found: re.Match[str], place: Place) -> None:
         if self._graces:
@@ -135,7 +146,8 @@ class Body:
                 head.tied = True
 
     def _on_broken(self, found: re.Match[str], place: Place) -> None:
-        if not self._graces and (self._chord or not self._tune.voice.break_rhythm(found[0], self._tune.is_swung)):
+        usual = self._tune.directives.broken or (Fraction(2, 3) if self._tune.is_swung else Fraction(1, 2))
+        if not self._graces and (self._chord or not self._tune.voice.break_rhythm(found[0], usual)):
             self._on_stray(found, place)
 
     def _on_tuplet(self, found: re.Match[str], place: Place) -> None:
@@ -159,6 +171,9 @@ class Body:
 
     def _on_bar(self, found: re.Match[str], place: Place) -> None:
         voice, part, line = self._tune.voice, self._tune.part, found["line"]
+        if voice.graces:  # they end the last note, and must not delay the first beat of the next bar
+            self._tune.doubts.append((voice.graces[0][0].place, "grace notes at the end of a bar are not played"))
+            voice.graces = []
         before, after = len(line) - len(line.lstrip(":")), len(line) - len(line.rstrip(":"))
         if before == len(line):  # :: ends one repeat and begins the next
             before = after = len(line) // 2
@@ -177,7 +192,7 @@ class Body:
     def _on_ending(self, found: re.Match[str], place: Place) -> None:
         voice, part = self._tune.voice, self._tune.part
         bar = voice.bar(place, part)
-        (voice.split(place, part) if bar.layers[0] else bar).ending = _passes(found[0][1:].strip(), place)
+        (voice.split(place, part) if bar.layers[0] else bar).ending = _passes(found[0][1:].strip().strip('".'), place)
 
     def _on_stray(self, found: re.Match[str], place: Place) -> None:
         self._tune.doubts.append((place, f"`{found[0][:10]}` belongs to no note, and is skipped"))

@@ -1,6 +1,7 @@
 """The `%%` and `I:` lines that bear on the sound. The rest are for printing, and none opens another file."""
 
 import re
+from fractions import Fraction
 
 from musikla_core import Place
 
@@ -18,6 +19,12 @@ class Directives:
         #: Instruments that were given to a channel rather than to a voice.
         self.programs: dict[int, int] = {}
         self.channels: dict[str, int] = {}
+        #: A grace note takes this share of its written length from the note that it leads to...
+        self.grace_scale = Fraction(1, 4)
+        #: ...unless they are all to take this share of that note.
+        self.grace_share: Fraction | None = None
+        #: What `>` leaves of the note after it, if not the usual.
+        self.broken: Fraction | None = None
 
     def obey(self, place: Place, voice: WrittenVoice) -> None:
         match re.sub(r"^MIDI\s*=", "MIDI ", place.text).split():
@@ -40,6 +47,21 @@ class Directives:
             case ["MIDI", "transpose", semitones, *_]:
                 voice.tuning.shifts["MIDI"] = whole_number(semitones, -127, 127, "transpose", place)
                 voice.change(key=voice.tuning.key)
+            case ["MIDI", "rtranspose", semitones, *_]:
+                shift = whole_number(semitones, -127, 127, "rtranspose", place)
+                voice.tuning.shifts["MIDI"] = voice.tuning.shifts.get("MIDI", 0) + shift
+                voice.change(key=voice.tuning.key)
+            case ["MIDI", "gracedivider", divider, *_]:
+                self.grace_scale, self.grace_share = (
+                    Fraction(1, whole_number(divider, 1, 999, "a divider", place)),
+                    None,
+                )
+            case ["MIDI", "grace", share, *_] if "/" in share:
+                upper, lower = (whole_number(text, 1, 999, "each number", place) for text in share.split("/", 1))
+                self.grace_share = Fraction(upper, lower)
+            case ["MIDI", "ratio", first, second, *_]:
+                long, short = (whole_number(text, 1, 999, "each number", place) for text in (first, second))
+                self.broken = Fraction(2 * short, long + short)
             case ["MIDI", "beat", _, velocity, *_]:
                 voice.change(velocity=whole_number(velocity, 0, 127, "a velocity", place))
             case ["MIDI", "drummap", note, drum, *_]:

@@ -11,7 +11,8 @@ from .bars import Metre, Tempo
 
 _MODES = {"maj": 0, "ion": 0, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4, "loc": -5, "lyd": 1}
 _TONIC = re.compile(
-    r"([A-G]|[a-g](?=[#b]?(?:m|min|maj)?(?:\s|$)))([#b♯♭]?)(?![a-z]{0,20}=)\s*([A-Za-z]*+(?!\s*=\S{2}))?"
+    r"([A-G]|[a-g](?=[#b]?(?:m|min|maj)?(?:\s|$)))([#b♯♭♮]|n\b|)"
+    r"(?![a-z]{0,20}=(?![A-Ga-g](?:[\s=^_]|$)))\s*([A-Za-z]*+(?!\s*=(?![A-Ga-g][=^_])\S{2}))?"
 )
 _SETTING = re.compile(r'([A-Za-z][\w-]*+)=("[^"]*+"|[^\s"]*+)|"[^"]*+"|(\S++)')
 _CLEF = re.compile(r"(?:treble|bass|baritone|tenor|alto|mezzo|soprano|perc|none|[GFCP](?=[\d+-]|$))\w*+([+-](?:8|15))?")
@@ -51,6 +52,7 @@ def tempo(place: Place, unit: Fraction) -> Tempo | None:
     text = re.sub(r'"[^"]*"', " ", place.text).strip()
     if not re.search(r"\d", text):
         return None
+    text = re.sub(r"[^\W\d]{2,}+\.?|(?<==) *+(?:c\.|~)", " ", text).strip()  # as in `Allegro 1/4=ca. 120`
     beats, _, count = text.rpartition("=")
     beat = Fraction(0) if beats else unit
     for word in re.sub(r" ?/ ?", "/", " ".join(beats.split())).split()[:8]:

@@ -4,13 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from math import lcm
 
 from musikla_core import LIMITS, MusiklaError, Place
 
 from .bars import Bar
-from .repeats import Strain, check_size, strains
+from .repeats import MOST_EVENTS, Strain, check_size, strains
 from .tune import Tune
 
+_FINEST = 10**40
 #: For each voice, its bars and the position at which each is played.
 Played = dict[str, list[tuple[Fraction, Bar]]]
 
@@ -18,6 +20,7 @@ Played = dict[str, list[tuple[Fraction, Bar]]]
 def unfold(tune: Tune) -> tuple[Played, Fraction]:
     """Also the length of the whole. The limits are checked before anything is unfolded."""
     order = _order(tune)
+    _check_lengths(tune)
     written: dict[str | None, dict[str, list[Bar]]] = {None: {}}
     for label, voice in tune.voices.items():
         for bar in voice.bars:
@@ -41,6 +44,17 @@ def unfold(tune: Tune) -> tuple[Played, Fraction]:
     return played, end
 
 
+def _check_lengths(tune: Tune) -> None:
+    """Lengths with no common measure make every later position a longer fraction, which memory must hold."""
+    common = 1
+    for bar in (bar for voice in tune.voices.values() for bar in voice.bars):
+        for stroke in (stroke for layer in bar.layers for stroke in layer):
+            heads = (head for heads in (stroke.heads, *stroke.graces) for head in heads)
+            for length in (stroke.length, *(head.length for head in heads)):
+                if (common := lcm(common, length.denominator)) > _FINEST:
+                    raise MusiklaError("this tune divides its notes in more ways than can be kept", stroke.place)
+
+
 def _check(parts: dict[str | None, dict[str, list[Strain]]], visits: Counter[str], order: Place | None) -> None:
     events, seconds = 0, 0.0
     for part, voices in parts.items():
@@ -60,7 +74,7 @@ def _order(tune: Tune) -> str:
         return ""
     named = {bar.part for voice in tune.voices.values() for bar in voice.bars if bar.part and bar.length}
     # Many a header's P: is a remark.
-    if not named or not re.fullmatch(r"[A-Z(][A-Z0-9().\s]*", tune.order.text):
+    if not named or not re.fullmatch(r"[A-Z(][A-Z0-9().\s-]*", tune.order.text):
         return ""
     order = _expanded(tune.order)
     if missing := sorted(set(order) - named):
@@ -87,12 +101,12 @@ def _expanded(place: Place) -> str:
             groups[-1].append(sign)
             size += 1
         elif groups[-1]:
-            times = int(sign) if len(sign) < 10 else LIMITS.events + 1
+            times = int(sign) if len(sign) < 10 else MOST_EVENTS + 1
             size += len(groups[-1][-1]) * max(times - 1, 0)
-            if size <= LIMITS.events:
-                groups[-1][-1] *= min(times, LIMITS.events)
-        if size > LIMITS.events:
-            raise MusiklaError(f"this asks for more than {LIMITS.events:,} parts", here)
+            if size <= MOST_EVENTS:
+                groups[-1][-1] *= min(times, MOST_EVENTS)
+        if size > MOST_EVENTS:
+            raise MusiklaError(f"this asks for more than {MOST_EVENTS:,} parts", here)
     if len(groups) > 1:
         raise MusiklaError("a bracket is not closed in this order of parts", place)
     return "".join(groups[0])

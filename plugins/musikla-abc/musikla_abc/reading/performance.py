@@ -101,11 +101,12 @@ class _Player:
 
     def _graces(self, stroke: Stroke, position: Fraction, voice: Voice) -> Fraction:
         """They come on the beat, and hurry if they would leave nothing of their note."""
-        wanted = sum(head.length for head in stroke.graces)
+        wanted = sum(heads[0].length for heads in stroke.graces)
         room = min([stroke.length, *(head.length for head in stroke.heads)])
         ratio = 1 if wanted < room else room / 2 / wanted
-        for head in stroke.graces:
-            self._sounds.append(_Sound(position, position := position + head.length * ratio, voice, head.place, head))
+        for heads in stroke.graces:
+            start, position = position, position + heads[0].length * ratio
+            self._sounds.extend(_Sound(start, position, voice, head.place, head) for head in heads)
         return position
 
     def _voice_for(self, style: Style, metre: Metre | None, tempo: int) -> Voice:

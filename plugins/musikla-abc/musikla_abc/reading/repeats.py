@@ -7,6 +7,9 @@ from musikla_core import LIMITS, MusiklaError, Place
 
 from .bars import Bar
 
+#: Lower than the core's limit, as a tune is held whole in memory, at up to a few kilobytes an event.
+MOST_EVENTS = min(LIMITS.events, 250_000)
+
 
 class Run:
     """Bars that are played straight through."""
@@ -51,8 +54,8 @@ class Strain(NamedTuple):
 
 
 def check_size(events: int, seconds: float, place: Place) -> None:
-    if events > LIMITS.events:
-        raise MusiklaError(f"this tune would have more than {LIMITS.events:,} notes and rests", place)
+    if events > MOST_EVENTS:
+        raise MusiklaError(f"this tune would have more than {MOST_EVENTS:,} notes and rests", place)
     if seconds > LIMITS.hours * 3600:
         raise MusiklaError(f"this tune would last more than {LIMITS.hours} hours", place)
 

@@ -96,7 +96,7 @@ class Tune:
             self._is_begun = True
         elif field == "P":
             # Only a letter names a part. Anything else is a remark, such as "D.S.".
-            if found := re.match(r"[A-Z](?![\w.])", place.text):
+            if found := re.match(r"[A-Z](?![^\W\d]|\. ?\w)", place.text):
                 self.part = found[0]
         elif field == "I":
             self.directives.obey(place, self.voice)

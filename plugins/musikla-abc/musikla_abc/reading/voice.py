@@ -2,7 +2,7 @@
 
 from copy import copy
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from musikla_core import Key, MusiklaError, Place
 
@@ -74,12 +74,13 @@ class WrittenVoice:
         self.style = style
         self.tuning = tuning
         self.bars: list[Bar] = []
-        self.graces: list[Head] = []
+        self.graces: list[list[Head]] = []
         self.last: Stroke | None = None
         #: The bar being written. It is not the last one after `&&`.
         self._at = -1
         #: Each open tuplet's ratio, and how many notes it has still to take.
         self._tuplets: list[tuple[Fraction, int]] = []
+        self._just_opened: tuple[Fraction, int] | None = None
         self._owed: Fraction | None = None
 
     def change(self, **settings: object) -> None:
@@ -133,24 +134,38 @@ class WrittenVoice:
         if self._tuplets:
             for ratio, _ in self._tuplets:
                 stroke.stretch(ratio)
+                for head in chain(*stroke.graces):
+                    head.length *= ratio
             self._tuplets = [(ratio, left - 1) for ratio, left in self._tuplets if left > 1]
         if self._owed:
             stroke.stretch(self._owed)
         self.bar(place, part).layers[-1].append(stroke)
-        self.last, self.graces, self._owed = stroke, [], None
+        self.last, self.graces, self._owed, self._just_opened = stroke, [], None, None
+
+    def fit_graces(self, length: Fraction) -> None:
+        """Make the grace notes that are waiting last so long together."""
+        ratio = length / sum(heads[0].length for heads in self.graces)
+        for head in chain(*self.graces):
+            head.length *= ratio
 
     def tuplet(self, notes: int, in_time_of: int | None, count: int | None, place: Place) -> None:
         if len(self._tuplets) >= _MOST_TUPLETS:
             raise MusiklaError(f"tuplets are nested more than {_MOST_TUPLETS} deep", place)
         upper = self.style.metre[0] if self.style.metre else 4
         usual = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}.get(notes, 3 if upper % 3 == 0 and upper > 3 else 2)
-        self._tuplets.append((Fraction(in_time_of or usual, notes), count or notes))
+        tuplet = Fraction(in_time_of or usual, notes), count or notes
+        if tuplet != self._just_opened:  # `(3(3` is a slip for a slur and a triplet
+            self._tuplets.append(tuplet)
+        self._just_opened = tuplet
 
-    def break_rhythm(self, signs: str, swung: bool) -> bool:
-        """`A>B` lengthens the last note by what it takes from the next. False if there is no note to change."""
+    def break_rhythm(self, signs: str, usual: Fraction) -> bool:
+        """`A>B` lengthens the last note by what it takes from the next. False if there is no note to change.
+
+        `usual` is what a single sign leaves of the shorter note.
+        """
         if not self.last or self._owed:
             return False
-        short = _SHORT if swung and len(signs) == 1 else Fraction(1, 2 ** len(signs))
+        short = usual if len(signs) == 1 else Fraction(1, 2 ** len(signs))
         first, self._owed = (2 - short, short) if signs[0] == ">" else (short, 2 - short)
         self.last.stretch(first)
         return True
