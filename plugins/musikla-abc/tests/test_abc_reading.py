@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from musikla_abc.plugin import musikla_inputs
 from musikla_abc.reading.file import read_file
 
-from musikla_core import Key, MusiklaError, Note, Score, Title
+from musikla_core import Control, Key, Marker, MusiklaError, Note, Score, Title
 from musikla_core.testing import check_reader, run
 
 NAMES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"]
@@ -142,6 +142,7 @@ def test_pitches_and_what_is_not_played(text, expected):
     {DE}C {/A}G                     ==> D@0+1/4 E@1/4+1/4 C@1/2+1/2 A@1+1/4 G@5/4+3/4
     {D2E2}C                         ==> D@0+1/4 E@1/4+1/4 C@1/2+1/2
     (3{D}CEF                        ==> D@0+1/6 C@1/6+1/2 E@2/3+2/3 F@4/3+2/3
+    {D}(3CEF                        ==> D@0+1/4 C@1/4+5/12 E@2/3+2/3 F@4/3+2/3
     (3(3CDE                         ==> C@0+2/3 D@2/3+2/3 E@4/3+2/3
     {[CE]D}G                        ==> C@0+1/4 E@0+1/4 D@1/4+1/4 G@1/2+1/2
     (C4{DE})|F                      ==> C@0+4 F@4+1
@@ -303,6 +304,19 @@ def test_the_command_plays_the_first_tune_and_says_that_there_are_more(musikla):
     assert (
         "My Book.ABC:21:3: error:" in musikla("run", "-c", 'read("My Book.ABC", tune = 8)', "-o", "-", status=1).stderr
     )
+
+
+def test_words_above_the_staff_are_markers():
+    events = music(tune('|:"^Verse"C "^4""^rit.""_low""Am"D:|')).events()
+    assert [(event.text, event.time) for event in events if isinstance(event, Marker)] == [("Verse", 0), ("Verse", 2)]
+
+
+def test_markers_and_the_pedal_are_read_back():
+    def cues(events):
+        return [(event.code(), event.time) for event in events if isinstance(event, Marker | Control)]
+
+    written = run('L/4 C marker("Été") D sustainon() E sustainoff() F marker("B") G', outputs=["out.abc"]).events
+    assert cues(run('read("out.abc")').events) == cues(written) and len(cues(written)) == 4
 
 
 def test_a_hornpipe_can_be_read_as_written():

@@ -43,6 +43,14 @@ class Head:
     tied: bool = False
 
 
+class Cue(NamedTuple):
+    """What is written over a note and happens with it."""
+
+    #: A marker's text, or whether the sustain pedal goes down.
+    value: str | bool
+    place: Place
+
+
 @dataclass(slots=True)
 class Stroke:
     """A note, a chord, or with no heads a rest."""
@@ -53,6 +61,7 @@ class Stroke:
     place: Place
     #: One list for each grace note or chord.
     graces: list[list[Head]]
+    cues: tuple[Cue, ...]
 
     def stretch(self, ratio: Fraction) -> None:
         self.length *= ratio
@@ -84,5 +93,7 @@ class Bar:
     def measure(self) -> None:
         self.length = max(sum((stroke.length for stroke in layer), Fraction(0)) for layer in self.layers)
         strokes = [stroke for layer in self.layers for stroke in layer]
-        self.events = sum(max(len(stroke.heads), 1) + sum(map(len, stroke.graces)) for stroke in strokes) or 1
+        self.events = (
+            sum(max(len(stroke.heads), 1) + sum(map(len, stroke.graces)) + len(stroke.cues) for stroke in strokes) or 1
+        )
         self.seconds = sum(float(stroke.length) * float(stroke.style.tempo.whole_note) for stroke in self.layers[0])

@@ -9,7 +9,8 @@ from unicodedata import name as name_of
 
 from musikla_core import MusiklaError, Place
 
-from .bars import Head
+from ..text import decoded
+from .bars import Cue, Head
 
 if TYPE_CHECKING:
     from .tune import Tune
@@ -40,6 +41,9 @@ _SIGN = re.compile(
 #: Signs that cannot stand inside a chord or among grace notes.
 _OUTSIDE = ("bar", "bars_rest", "ending", "overlay")
 _DYNAMICS = {"pppp": 12, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127, "ffff": 127}
+_PEDAL = {"ped": True, "ped-up": False}
+#: Fingerings, and the words that a score makes anew from the tempos.
+_NO_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
 _MOST_DIGITS = 4
 
 
@@ -77,7 +81,7 @@ class Body:
         length = _length(found["length"], voice.style.unit, place)
         head = voice.tuning.head(found["sign"], found["letter"], found["marks"], length, place, voice.style.drums)
         if self._graces:
-            head.length *= self._tune.directives.grace_scale
+            head.length *= self._tune.directives.grace_scale * voice.tuplet_ratio
         if self._graces and not (self._chord and self._chord.start > self._graces.start):
             voice.graces.append([head])
         elif self._chord:
@@ -158,6 +162,12 @@ class Body:
     def _on_decoration(self, found: re.Match[str], place: Place) -> None:
         if velocity := _DYNAMICS.get(found[0][1:-1]):
             self._tune.voice.change(velocity=velocity)
+        elif (is_down := _PEDAL.get(found[0][1:-1])) is not None:
+            self._tune.voice.cues.append(Cue(is_down, place))
+
+    def _on_unplayed(self, found: re.Match[str], place: Place) -> None:
+        if found[0].startswith('"^') and not _NO_MARKER.fullmatch(text := decoded(found[0][2:-1])):
+            self._tune.voice.cues.append(Cue(text, place))
 
     def _on_field(self, found: re.Match[str], place: Place) -> None:
         if found[0][1] in "VP":

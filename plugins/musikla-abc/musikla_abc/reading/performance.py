@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from musikla_core import Event, Music, MusiklaError, Note, Place, Rest, Title, Voice
+from musikla_core import Control, Event, Marker, Music, MusiklaError, Note, Place, Rest, Title, Voice
 
 from .bars import Bar, Head, Metre, Stroke, Style
 from .form import unfold
@@ -12,16 +12,19 @@ from .repeats import check_size
 from .timing import Clock, true_metres
 from .tune import Tune
 
+_SUSTAIN = 64
+
 
 @dataclass(slots=True)
 class _Sound:
-    """A note that a tie may still lengthen, or with no head a rest."""
+    """A note that a tie may still lengthen, or a cue, or with neither a rest."""
 
     start: Fraction
     end: Fraction
     voice: Voice
     place: Place
     head: Head | None = None
+    cue: str | bool | None = None
 
 
 def perform(tune: Tune) -> Music:
@@ -41,6 +44,10 @@ def perform(tune: Tune) -> Music:
                 velocity, voice = sound.voice.velocity, sound.voice
                 fields = head.pitch, velocity, head.spelling, head.follows_key
                 events.append(Note(*fields, time=time, duration=duration, voice=voice, place=sound.place))
+            elif isinstance(sound.cue, str):
+                events.append(Marker(sound.cue, time=time, voice=sound.voice, place=sound.place))
+            elif sound.cue is not None:
+                events.append(Control(_SUSTAIN, 127 * sound.cue, time=time, voice=sound.voice, place=sound.place))
             else:
                 events.append(Rest(time=time, duration=duration, voice=sound.voice, place=sound.place))
     title = [Title(tune.title, voice=events[0].voice, place=tune.title_place)] if tune.title else []
@@ -71,8 +78,10 @@ class _Player:
         return self._sounds
 
     def _strike(self, stroke: Stroke, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:
-        tempo, count = self._clock.index(start), len(self._sounds)
+        tempo = self._clock.index(start)
         voice = self._voice_for(stroke.style, metre, tempo)
+        self._sounds += [_Sound(start, start, voice, place, cue=value) for value, place in stroke.cues]
+        count = len(self._sounds)
         reached, tied = self._ties.pop(layer, (start, []))
         onset = self._graces(stroke, start, voice) if stroke.graces else start
         held = _Held(tied) if tied and reached == onset else None

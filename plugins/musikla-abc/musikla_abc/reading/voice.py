@@ -3,12 +3,13 @@
 from copy import copy
 from fractions import Fraction
 from itertools import chain, pairwise
+from math import prod
 
 from musikla_core import Key, MusiklaError, Place
 
 from ..pitches import ALTERATIONS, FIFTHS, SEMITONES, signature
 from . import fields
-from .bars import Bar, Head, Stroke, Style
+from .bars import Bar, Cue, Head, Stroke, Style
 from .fields import Signature
 
 _MOST_TUPLETS = 8
@@ -75,6 +76,7 @@ class WrittenVoice:
         self.tuning = tuning
         self.bars: list[Bar] = []
         self.graces: list[list[Head]] = []
+        self.cues: list[Cue] = []
         self.last: Stroke | None = None
         #: The bar being written. It is not the last one after `&&`.
         self._at = -1
@@ -130,17 +132,20 @@ class WrittenVoice:
         self.last = None
 
     def add(self, heads: list[Head], length: Fraction, place: Place, part: str | None) -> None:
-        stroke = Stroke(heads, length, self.style, place, self.graces)
+        stroke = Stroke(heads, length, self.style, place, self.graces, tuple(self.cues))
+        self.cues.clear()
         if self._tuplets:
             for ratio, _ in self._tuplets:
                 stroke.stretch(ratio)
-                for head in chain(*stroke.graces):
-                    head.length *= ratio
             self._tuplets = [(ratio, left - 1) for ratio, left in self._tuplets if left > 1]
         if self._owed:
             stroke.stretch(self._owed)
         self.bar(place, part).layers[-1].append(stroke)
         self.last, self.graces, self._owed, self._just_opened = stroke, [], None, None
+
+    @property
+    def tuplet_ratio(self) -> Fraction:
+        return Fraction(prod(ratio for ratio, _ in self._tuplets))
 
     def fit_graces(self, length: Fraction) -> None:
         """Make the grace notes that are waiting last so long together."""
