@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from files import letters, write
-from timing import MUSIKLA, Command, once, row, side_by_side
+from timing import MUSIKLA, Command, megabytes, once, row, side_by_side
 
 
 def _program(count: int) -> str:
@@ -31,7 +31,7 @@ def _solfege(count: int) -> str:
 INPUTS: dict[str, Callable[[int], str]] = {
     "mkl": _program,
     "abc": lambda count: "X:1\nM:4/4\nL:1/8\nK:C\n" + _bars(count, str, " |\n"),
-    "mel": lambda count: "".join(letters(count)).upper(),
+    "mel": lambda count: "cegeca" * (count // 6),
     "asl": _solfege,
     "principal": lambda count: f"play [{' '.join(letters(count)).upper()}] on piano;",
     "logo": lambda count: "fd 10 rt 91\n" * count,
@@ -85,7 +85,8 @@ ENDLESS = "T600 L/32; fun wander() { C + random(0, 12); wander() }; wander() | :
 
 def memory_to(name: str, target: Command, seconds: int) -> None:
     small, large = (
-        once([MUSIKLA, "run", "-c", ENDLESS, "--duration", each, "-o", *target])[1] for each in (seconds, 10 * seconds)
+        megabytes([MUSIKLA, "run", "-c", ENDLESS, "--duration", each, "-o", *target])
+        for each in (seconds, 10 * seconds)
     )
     work = f"Memory for {10 * seconds:,} s of endless music to {name}"
     row(

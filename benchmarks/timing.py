@@ -19,21 +19,35 @@ def start(command: Command, **options: object) -> "subprocess.Popen[bytes]":
     return subprocess.Popen([str(word) for word in command], env=ENVIRONMENT, **options)
 
 
-def once(command: Command) -> tuple[float, float]:
-    """Seconds, and the most memory in megabytes."""
-    began = time.perf_counter()
-    process = start(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    said = process.stderr.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    if status:
+def _output(command: Command) -> bytes:
+    process = start(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    output, said = process.communicate()
+    if process.returncode:
         raise SystemExit(f"{' '.join(map(str, command))} failed:\n{said.decode()}")
-    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return output
+
+
+def once(command: Command) -> float:
+    """Seconds."""
+    began = time.perf_counter()
+    _output(command)
+    return time.perf_counter() - began
+
+
+def megabytes(command: Command) -> float:
+    """The most memory. A small process starts the command, since a child's peak begins at its parent's size."""
+    launcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    return int(_output([sys.executable, "-S", "-c", launcher, *command])) / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
 
 
 def side_by_side(*commands: Command, rounds: int) -> list[float]:
     """The median seconds of each. They take turns, after a round that warms the caches."""
-    times = [[once(command)[0] for command in commands] for _ in range(rounds + 1)]
+    times = [[once(command) for command in commands] for _ in range(rounds + 1)]
     return [median(column) for column in zip(*times[1:], strict=True)]
 
 

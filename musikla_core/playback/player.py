@@ -9,7 +9,7 @@ from ..live.parts import Events, Part
 from ..live.stage import Stage
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, TooLongError
-from ..music.events import SPAN, START
+from ..music.events import START
 from ..music.performance import Manner, perform_in, too_long, too_many_events
 from ..music.time import MAX_EVENTS, MAX_TICKS, Exact
 from ..settings import Settings
@@ -69,6 +69,8 @@ class Player(Rack):
                 end = stop.value[0] if stop.value else until or 0
                 if stage.keyboards or stage.agenda:
                     self.session.run(None, end, until)
+                elif until is None and end > MAX_TICKS:
+                    raise too_long() from None
                 else:
                     self.finish(end, live_too=True)
                 return
@@ -77,15 +79,14 @@ class Player(Rack):
                 self.session.run(Part(events, 0, firm=True, first=event), event[START], until)
                 return
             batch.append(event)
-            if until is None and event[START] + event[SPAN] > MAX_TICKS:
+            if len(batch) < _BATCH:
+                continue
+            if until is None and event[START] > MAX_TICKS:
                 raise too_long()
-            count += 1
-            if not count % _BATCH:
-                self.flush()
-                if not self.has_outputs:
-                    return
-                # Music that has an end set for it may be any size, as long as time moves on.
-                if until is not None and event[START] != time:
-                    count, time = 0, event[START]
-                if count > MAX_EVENTS:
-                    raise too_many_events()
+            self.flush()
+            if not self.has_outputs:
+                return
+            # Music that has an end set for it may be any size, as long as time moves on.
+            count, time = 0 if until is not None and event[START] != time else count + _BATCH, event[START]
+            if count > MAX_EVENTS:
+                raise too_many_events()

@@ -86,6 +86,8 @@ class _Parameter(NamedTuple):
             return lambda frame: Unevaluated(node, run, frame.scope)
         if not all(map(_kind, self.kinds)):
             return run
+        if isinstance(node, Constant) and node.value.__class__ in self.kinds:
+            return run
         kinds, place = frozenset(self.kinds), node.place
 
         def read(frame: Frame) -> Any:

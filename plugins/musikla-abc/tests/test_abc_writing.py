@@ -157,6 +157,11 @@ def test_any_written_music_survives(survives, metre, key, one, other):
     survives(run(code, outputs=["tune.abc"]).notes)
 
 
+def test_a_line_opens_with_its_first_instrument():
+    written("L/4 I41 C I74 D I1 E")
+    assert [note.instrument for note in read_back()] == [41, 74, 1]
+
+
 def test_names_and_settings_come_back():
     written("K_Em S3/4 T100 L/4; :lead = :alto_sax V70; :lead e3 | :piano V90 ([GB]3 | E,,3) | :drums C,,")
     voices = {note.voice for note in read_back()}

@@ -37,8 +37,8 @@ class VoiceWriter:
         self._instrument = part.instrument
 
     def directives(self) -> Iterator[str]:
-        if self._instrument != 1 or not self.part.drums:
-            yield f"%%MIDI program {self._instrument - 1}"
+        if self.part.instrument != 1 or not self.part.drums:
+            yield f"%%MIDI program {self.part.instrument - 1}"
         # Left alone, abc2midi accents the beats and spreads the chords.
         velocity = median_low([tone.note.velocity for tone in self._tones[:_OPENING_NOTES]] or [0])
         yield f"%%MIDI beat {velocity} {velocity} {velocity} 1"
