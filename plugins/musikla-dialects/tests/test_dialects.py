@@ -221,3 +221,15 @@ def test_a_spoilt_program_gets_only_our_errors(example):
             assert error.place.source.name.startswith("fuzz") and not error.__cause__, error
 
     spoil()
+
+
+def test_a_spoilt_auxiliary_file_gets_only_our_errors():
+    words = ["BPM", "instrument", "x", "piano", "C4", "B#", "0", "1.5", "200", "=", ":", ";", ",", "-", "->", "é"]
+
+    @settings(max_examples=100, derandomize=True, database=None, deadline=None)
+    @given(st.sampled_from(["", "instrument x:", "x ="]), st.lists(st.sampled_from(words), max_size=6))
+    def spoil(opening, rest):
+        Path("a.auxiliar").write_text(f"{opening} {' '.join(rest)};", encoding="utf-8")
+        assert "Error" not in outcome("a.principal", "play [C] on piano;")
+
+    spoil()
