@@ -15,8 +15,8 @@ from types import ModuleType
 
 from .interpreter import NOWHERE, Interpreter, load_plugins
 from .live.clock import VirtualClock
-from .live.hands import Hand
 from .live.keys import KeyName, find_kind
+from .live.takes import Stroke, replay
 from .music.algebra import Music, alone
 from .music.errors import MusiklaError, Source
 from .music.events import Event, Note
@@ -77,18 +77,18 @@ def run(
             assert not registry.plugins[-1].failure, registry.plugins[-1].failure
     interpreter = Interpreter(registry, Settings(), recording.warnings.append, seed=0)
     world = interpreter.world
-    stage, hand = world.stage, Hand(world.stage)
+    stage = world.stage
     stage.complain = errors.append
     player = Player(world.settings, world.warn, errors.append, world.inputs, clock or VirtualClock(), world.inbox)
     interpreter.share(player)
     player.session.is_replay = True
-    timed = [(from_seconds(seconds), event) for seconds, event in keys]
-    for time, event in timed:
+    strokes = []
+    for seconds, event in sorted(keys, key=lambda timed: timed[0]):
         kind = find_kind(registry, event.kind)
-        names = [KeyName.of(kind, key) for key in (event.key, *event.aliases)]
-        stage.at(time, partial(hand.strike, kind, names, event.pressed, event.parameters))
-    for last in (hand.lift_all, stage.wind_down) if timed else ():
-        stage.at(max(time for time, _ in timed), last)
+        key, *aliases = (KeyName.of(kind, each) for each in (event.key, *event.aliases))
+        strokes.append(Stroke(from_seconds(seconds), event.pressed, kind, key, event.parameters, aliases))
+    if strokes:
+        replay(stage, strokes, 0, stage.wind_down)
     player.add(Request(OutputFormat("recording", "", lambda target: recording), "", {}))
     for words in outputs:
         for request in split(

@@ -32,6 +32,7 @@ class Stroke(NamedTuple):
     kind: KeyKind
     key: KeyName
     parameters: Mapping[str, Any]
+    aliases: Sequence[KeyName] = ()
 
 
 def read_take(path: Path, registry: Registry) -> list[Stroke]:
@@ -120,8 +121,8 @@ def _text(value: object) -> str:
 def replay(stage: Stage, strokes: Sequence[Stroke], start: Exact, then: Callable[[], None] | None = None) -> None:
     """Put a take on the stage's agenda. Keys that it leaves down come up at its end."""
     hand = Hand(stage)
-    for time, pressed, kind, key, parameters in strokes:
-        stage.at(start + time, partial(hand.strike, kind, [key], pressed, parameters))
+    for time, pressed, kind, key, parameters, aliases in strokes:
+        stage.at(start + time, partial(hand.strike, kind, [key, *aliases], pressed, parameters))
     for last in filter(None, (hand.lift_all, then)):
         stage.at(start + (strokes[-1].time if strokes else 0), last)
 

@@ -316,3 +316,10 @@ def measure(music: Music) -> Extent:
 
 def notes_of(music: Music, endless_too: bool = False) -> Iterator[Note]:
     return (event for event in to_the_end(music, finite=not endless_too) if isinstance(event, Note))
+
+
+def only_note(music: Music, complaint: str) -> Note:
+    notes = list(islice(notes_of(music, endless_too=True), 2))
+    if len(notes) != 1:
+        raise MusiklaError(complaint)
+    return notes[0]

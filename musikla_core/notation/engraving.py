@@ -101,7 +101,6 @@ class _Engraver:
                 staves.fill(layout.into_lines(staff), self._bars, self._keys, False)
                 for staff in layout.into_staves(placed)
             ]
-        if not voice.drums:
             marks.mark_instruments(filled, voice.instrument)
         if dynamics:
             marks.mark_dynamics(filled, voice.drums)

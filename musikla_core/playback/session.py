@@ -102,9 +102,8 @@ class Session:
                 rack.scheduler.start(self._reached * (1 / TICKS))
             elif rack.live and self._sounds and (due is None or due > self._reached):
                 rack.scheduler.start(self._reached * (1 / TICKS))
-            if not (
-                self._by_clock(listening) if rack.scheduler.is_started and (listening or rack.live) else self._at_once()
-            ):
+            is_paced = rack.scheduler.is_started and (listening or rack.live)
+            if not (self._by_clock(listening) if is_paced else self._at_once()):
                 return
 
     def _at_once(self) -> bool:

@@ -54,7 +54,7 @@ class Context:
     def path(self, name: str | Path) -> Path:
         """A file that the program names, relative to the program. No `-o` will overwrite it."""
         world = self._frame.world
-        path = world.folder(self._place) / Path(name).expanduser()
+        path = world.path(self._place, name)
         world.inputs.add(path)
         return path
 

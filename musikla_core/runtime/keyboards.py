@@ -11,10 +11,10 @@ from ..music.algebra import Music, series
 from ..music.bars import Position
 from ..music.errors import MusiklaError, Place, nearest
 from ..music.grids import Grid, Snapper
-from ..music.performance import notes_of
+from ..music.performance import only_note
 from ..music.voice import Changes
 from ..plugins.offers import KeyKind
-from ..syntax.builder import KEY_FLAGS
+from ..syntax.builder import KEY_FLAGS, not_a_flag
 from .context import Context
 from .faults import located
 from .frame import Frame, Run
@@ -33,17 +33,12 @@ class Kind:
     def __call__(self, key: object = None) -> KeyName:
         if key is None:
             return KeyName.any(self._kind)
-        return parse_key(self._kind, str(_pitch_of(music) if (music := playable(key)) else key))
+        if music := playable(key):
+            key = only_note(music, "a piano key is one note").pitch
+        return parse_key(self._kind, str(key))
 
     def __repr__(self) -> str:
         return f"<kind of key {self._kind.name}>"
-
-
-def _pitch_of(music: Music) -> int:
-    pitches = [note.pitch for note, _ in zip(notes_of(music, endless_too=True), range(2), strict=False)]
-    if len(pitches) != 1:
-        raise MusiklaError("a piano key is one note")
-    return pitches[0]
 
 
 def key_for(value: object, world: World) -> KeyName:
@@ -266,8 +261,7 @@ class Keyboard(Bindings, Hosted):
 
 def checked_flag(flag: str) -> str:
     if flag not in KEY_FLAGS:
-        hint = nearest(flag, KEY_FLAGS) or f"the flags are {', '.join(KEY_FLAGS)}"
-        raise MusiklaError(f"`{flag}` is not a keyboard flag", hint=hint)
+        raise not_a_flag(flag)
     return flag
 
 

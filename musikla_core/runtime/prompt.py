@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..music.errors import Source
+from ..syntax.lexer import NAME
 from ..syntax.parser import parse
 from .context import Context
 from .faults import located
@@ -14,8 +15,7 @@ from .members import MISSING, find_member, member_names
 from .modules import compile_program
 from .values import Object
 
-_NAME = r"[^\W\d][\w\\]*"
-_AT_END = re.compile(rf"(?:\$?(?P<owner>{_NAME})(?P<path>(?:::\w+)*)::|(?P<mark>[$:]))?(?P<start>[\w\\]*)$")
+_AT_END = re.compile(rf"(?:\$?(?P<owner>{NAME})(?P<path>(?:::\w+)*)::|(?P<mark>[$:]))?(?P<start>[\w\\]*)$")
 
 
 def evaluate(context: Context, source: Source, variables: Mapping[str, object]) -> Any:

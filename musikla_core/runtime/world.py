@@ -51,3 +51,7 @@ class World:
 
     def folder(self, place: Place) -> Path:
         return self.folders.get(place.source, Path())
+
+    def path(self, place: Place, name: str | Path) -> Path:
+        """A file that the code at this place names."""
+        return self.folder(place) / Path(name).expanduser()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ..live.buffers import Tape
@@ -130,7 +129,7 @@ def save_buffers(context: Context, buffers: list[Buffer], file: str) -> None:
 
     >>> keyboard\\bufpad($loops); $loops::[1]::from_music(C D E); keyboard\\save_buffers($loops, "loops.mkl")
     """
-    path = context._frame.world.folder(context.place) / Path(file).expanduser()
+    path = context._frame.world.path(context.place, file)
     save(context, [each.to_music() for each in _buffers_in(buffers)], path)
 
 

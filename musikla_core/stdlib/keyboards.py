@@ -94,7 +94,7 @@ def record(context: Context, file: str | None) -> None:
     from ..live.takes import Recorder
 
     stage, world = stage_at(context), context._frame.world
-    path = world.folder(context.place) / Path(file).expanduser() if file else None
+    path = world.path(context.place, file) if file else None
     if stage.recorder and path and same_file(stage.recorder.path, path):
         return
     if stage.recorder:

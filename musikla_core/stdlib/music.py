@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from ..music.algebra import Music, Repeated, alone, series, together
+from ..music.bars import bar_length
 from ..music.errors import MusiklaError, nearest
 from ..music.events import Event, Note
 from ..music.harmony import CHORDS, Interval, Scale
@@ -160,7 +161,7 @@ def metronome(context: Context) -> Music:
     voice = context.voice.replace(name="metronome", drums=True, instrument=1, bank=0, soundfont=None)
     beat = Fraction(1 if voice.beats % 3 or voice.beats == 3 else 3, voice.beat_unit)
     click = Note(_LOW_WOOD_BLOCK, duration=beat * voice.whole_note, voice=voice, place=context.place)
-    others = Repeated(alone(click), int(Fraction(voice.beats, voice.beat_unit) / beat) - 1)
+    others = Repeated(alone(click), int(bar_length(voice) / beat) - 1)
     return Repeated(series([alone(click.replace(pitch=_HIGH_WOOD_BLOCK)), others]), None, here(context))
 
 

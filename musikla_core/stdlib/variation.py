@@ -8,7 +8,7 @@ from ..music import timing
 from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, deferred, series, together
 from ..music.errors import MusiklaError, TooLongError, blame
 from ..music.events import SPAN, START, Event, Note, Rest, placed
-from ..music.performance import measure, notes_of, to_the_end
+from ..music.performance import measure, only_note, to_the_end
 from ..music.pitch import out_of_range, readable
 from ..music.time import Exact, Number, exact, from_milliseconds, scaled
 from ..music.transforms import rewritten
@@ -46,10 +46,7 @@ def seconds_of(length: Number, context: Context) -> Fraction:
 
 
 def one_note(music: Music, role: str) -> Note:
-    notes = [note for note, _ in zip(notes_of(music, endless_too=True), range(2), strict=False)]
-    if len(notes) != 1:
-        raise MusiklaError(f"{role} must be one note, such as C")
-    return notes[0]
+    return only_note(music, f"{role} must be one note, such as C")
 
 
 def repitched(note: Note, pitch: int, spelling: int) -> Note:

@@ -230,6 +230,10 @@ def _is_flag(part: Token | tree.Constant) -> bool:
 def _flag(part: Token | tree.Constant) -> str:
     word = part.place.text
     if not _is_flag(part):
-        hint = nearest(word, KEY_FLAGS) or f"the flags are {', '.join(KEY_FLAGS)}"
-        raise MusiklaError(f"`{word}` is not a keyboard flag", part.place, hint)
+        raise not_a_flag(word, part.place)
     return word
+
+
+def not_a_flag(word: str, place: Place | None = None) -> MusiklaError:
+    hint = nearest(word, KEY_FLAGS) or f"the flags are {', '.join(KEY_FLAGS)}"
+    return MusiklaError(f"`{word}` is not a keyboard flag", place, hint)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import groupby
 
+from ..music.bars import bar_length
 from ..music.events import SPAN, START, Event, Note, Rest, quoted
 from ..music.instruments import VOICES
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, written
@@ -81,9 +82,7 @@ class _Line:
     def _write(self, word: str, span: Exact) -> None:
         self._bars[-1].append(word)
         self.time += span
-        bars, self._in_bar = divmod(
-            self._in_bar + self._wholes(span), Fraction(self._voice.beats, self._voice.beat_unit)
-        )
+        bars, self._in_bar = divmod(self._in_bar + self._wholes(span), bar_length(self._voice))
         if bars:
             self._bars.append([])
 

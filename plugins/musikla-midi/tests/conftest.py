@@ -1,13 +1,9 @@
-import importlib
 import io
 import json
 import os
-import shutil
 import subprocess
-import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 from types import SimpleNamespace
 from uuid import uuid4
 
@@ -16,28 +12,9 @@ import pytest
 from musikla_midi.reading.choices import Choices
 from musikla_midi.reading.file import read_file
 from musikla_midi.writing.file import FileOutput
+from plugin_fixtures import COMMAND, module, program
 
-COMMAND = str(Path(sys.executable).with_name("musikla"))
-
-
-def missing(what):
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is not installed")
-
-
-@pytest.fixture(scope="session")
-def program():
-    return lambda name: shutil.which(name) or missing(name)
-
-
-@pytest.fixture(scope="session")
-def module():
-    def load(name):
-        try:
-            return importlib.import_module(name)
-        except ImportError:
-            return missing(name)
-
-    return load
+__all__ = ["module", "program"]
 
 
 @pytest.fixture(autouse=True)
