@@ -34,6 +34,9 @@ def check(code, expected):
     if true then $a = 1         ==> 1:17 | { and }
     tune = C                    ==> 1:6 | $
     c, d                        ==> 1:2 | upper-case
+    f(key = D, scale = "dorian") ==> 1:18 | comma | octave
+    f(CD, by = 2)               ==> 1:10 | comma | octave
+    f(C _B,, by = 2)            ==> 1:13 | comma | octave
     ^ C                         ==> 1:1 | sharp
     C/2H                        ==> 1:4 | `H`
     C // comment                ==> 1:4 | #

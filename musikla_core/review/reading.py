@@ -5,11 +5,11 @@ from itertools import pairwise
 from typing import Any
 
 from ..music.errors import MusiklaError, Place, nearest
-from ..runtime.arguments import COMMA_HINT
 from ..runtime.frame import Frame
 from ..runtime.host import HostFunction, Unevaluated
 from ..runtime.lookup import find_voice, undefined
 from ..syntax import tree
+from ..syntax.mistakes import COMMA_HINT
 from ..syntax.tree import Node
 
 _LEAVES = (tree.Sound, tree.Tie, tree.Modifier, tree.Constant, tree.Token, Place)

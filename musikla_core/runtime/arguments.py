@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from ..music.errors import MusiklaError, Place, nearest
 from ..syntax import tree
+from ..syntax.mistakes import COMMA_HINT
 from .frame import Run
-
-COMMA_HINT = "a comma that touches an upper-case note lowers it an octave; separate such arguments with ;"
 
 
 class Argument(NamedTuple):

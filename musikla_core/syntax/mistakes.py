@@ -7,7 +7,9 @@ from collections.abc import Callable
 from ..music.errors import MusiklaError, Place, Source
 from . import notes
 
+COMMA_HINT = "a comma that touches an upper-case note lowers it an octave; separate such arguments with ;"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_JOINED = re.compile(r"[A-G],+\s*\$?\w+\s*$")  # as in f(key = D, scale = ...)
 
 # What word processors and PDFs put in place of the characters that a program needs.
 _LOOK_ALIKES = {
@@ -78,6 +80,8 @@ def unexpected(place: Place, brackets: list[Place], accepts: Callable[[str], boo
         hint += "; statements are grouped with { }" if found == ";" else ""
     elif found and found in ")]}" and not opening:
         hint = "there is no open bracket for it to close"
+    elif found == "=" and opening and closer == ")" and _JOINED.search(place.source.text, opening.end, place.start):
+        hint = COMMA_HINT
     return MusiklaError(f"unexpected `{found}`" if found else "the program ends too soon", place, hint)
 
 

@@ -8,8 +8,8 @@ from ...music.algebra import SILENCE, Music, series, together
 from ...music.errors import MusiklaError
 from ...music.voice import NamedVoice, Voice
 from ...syntax import tree
+from ...syntax.mistakes import COMMA_HINT
 from ...syntax.tree import Node
-from ..arguments import COMMA_HINT
 from ..compiled import Compiled, branch, compile_node, made_of, operand
 from ..frame import Frame
 from ..lookup import find_voice
