@@ -6,6 +6,7 @@ from pathlib import Path
 
 from musikla_core import MusiklaError
 
+from .drafts import replacing
 from .sounds import NATIVE_RATE, load_sound, opened
 
 _EXTENSIONS = (".wav", ".aif", ".aiff", ".aifc", ".au", ".caf", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3")
@@ -19,32 +20,34 @@ def is_optimized(file: Path) -> bool:
 def optimize(file: Path, target: Path) -> None:
     if target.suffix.lower() != ".wav":
         raise MusiklaError(f"an optimized sample is a WAV file, so {target.name} must end in .wav")
-    frames = load_sound(os.path.realpath(file)).frames
-    draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    sound = load_sound(os.path.realpath(file))
     try:
-        with draft.open("xb") as stream, wave.open(stream, "wb") as writer:
-            writer.setparams((2, 2, NATIVE_RATE, len(frames), "NONE", ""))
-            writer.writeframes(frames.tobytes())
-        draft.replace(target)
+        if target.exists() and target.samefile(file):
+            raise MusiklaError("the optimized sample would overwrite the original", hint="give it another name")
+        with replacing(target) as stream, wave.open(stream, "wb") as writer:
+            writer.setparams((2, 2, NATIVE_RATE, 0, "NONE", ""))
+            for frames in sound.frames():
+                writer.writeframesraw(frames.tobytes())
     except OSError as error:
         raise MusiklaError(f"cannot write {target}: {str(error.strerror).lower()}") from error
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def optimize_folder(folder: Path, target: Path) -> None:
     if os.path.realpath(folder) == os.path.realpath(target):
         raise MusiklaError("the optimized samples would overwrite the originals", hint="name another folder for them")
     try:
-        copies = _copies(folder, target)
+        # A program that does this on every run should wait only the first time.
+        stale = {copy: file for copy, file in _copies(folder, target).items() if not _is_fresh(copy, file)}
         target.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise MusiklaError(f"cannot use the folder {error.filename}: {str(error.strerror).lower()}") from error
-    for copy, file in copies.items():
-        # A program that does this on every run should wait only the first time.
-        if not (copy.exists() and copy.stat().st_mtime_ns > file.stat().st_mtime_ns):
-            optimize(file, copy)
+    for copy, file in stale.items():
+        optimize(file, copy)
+
+
+def _is_fresh(copy: Path, file: Path) -> bool:
+    status = file.stat()  # an older sound that is moved or unpacked over it keeps its mtime, but not its ctime
+    return copy.exists() and copy.stat().st_mtime_ns > max(status.st_mtime_ns, status.st_ctime_ns)
 
 
 def _copies(folder: Path, target: Path) -> dict[Path, Path]:

@@ -20,19 +20,26 @@ from .sampler import PADDING
 NATIVE_RATE = 44100
 _MAX_MINUTES = 30
 _FULL_SCALE = 32768
+#: A float file may hold any number at all, and the resampler must not overflow.
+_LOUDEST = 1e12
+
+
+class NoRoomError(MusiklaError):
+    """The file is sound, but too large."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sound:
     #: One for mono, else left and right. Each has the sampler's padding at both ends.
-    sides: NDArray[np.int16]
+    sides: list[NDArray[np.int16]]
     rate: int
     seconds: Fraction
 
-    @property
-    def frames(self) -> NDArray[np.int16]:
-        """Left and right in pairs, without the silence."""
-        return self.sides[[0, -1], PADDING:-PADDING].T
+    def frames(self) -> Iterator[NDArray[np.int16]]:
+        """Left and right in pairs, without the padding, a second at a time."""
+        left, right = self.sides[0][PADDING:-PADDING], self.sides[-1][PADDING:-PADDING]
+        for at in range(0, len(left), self.rate):
+            yield np.column_stack([left[at : at + self.rate], right[at : at + self.rate]])
 
 
 def load_sound(file: str, rate: int = NATIVE_RATE) -> Sound:
@@ -64,32 +71,53 @@ def _unreadable(file: str, error: OSError) -> MusiklaError:
 @lru_cache(maxsize=256)
 def _load(file: str, rate: int, version: tuple[int, int]) -> Sound:
     try:
-        frames, own_rate = _read(file)
-        seconds = Fraction(len(frames), own_rate)
-        if own_rate != rate:
-            import soxr  # type: ignore[import-untyped]
-
-            frames = soxr.resample(frames, own_rate, rate)
-        # Resampling, mixing down or a float file can go past full scale.
-        frames *= _FULL_SCALE / max(1, frames.max(initial=0), -frames.min(initial=0))
-        sides = np.zeros((frames.shape[1], len(frames) + 2 * PADDING), np.int16)
-        sides[:, PADDING:-PADDING] = frames.round(out=frames).clip(-_FULL_SCALE, _FULL_SCALE - 1, out=frames).T
+        sound, peak = _convert(file, rate, 1)
+        if peak > 1:  # resampling, mixing down or a float file can go past full scale
+            del sound
+            sound, _ = _convert(file, rate, 1 / peak)
     except MemoryError:
-        raise MusiklaError(f"the sample {file} does not fit in memory") from None
-    return Sound(sides, rate, seconds)
+        raise NoRoomError(f"the sample {file} does not fit in memory") from None
+    return sound
 
 
-def _read(file: str) -> tuple[NDArray[np.float32], int]:
-    blocks, length = [], 0
-    with opened(Path(file)) as sound:
-        # In blocks, since a damaged header may claim any length.
-        while len(block := sound.read(1 << 16, dtype="float32", always_2d=True)):
-            length += len(block)
-            if length > _MAX_MINUTES * 60 * sound.samplerate:
-                raise MusiklaError(f"the sample {file} is longer than {_MAX_MINUTES} minutes")
-            np.nan_to_num(block, copy=False, posinf=0, neginf=0)
-            # Surround channels are shared between left and right.
-            blocks.append(block[:, :2] + block[:, 2:].sum(axis=1, keepdims=True) / 2 if sound.channels > 2 else block)
-        if not blocks:
-            raise MusiklaError(f"the sample {file} has no sound in it")
-        return np.concatenate(blocks), sound.samplerate
+def _convert(file: str, rate: int, scale: float) -> tuple[Sound, float]:
+    """The sound, and its peak before scaling. It is never whole in memory as floats, which take twice the room."""
+    peak, padding = 0.0, bytes(2 * PADDING)
+    with opened(Path(file)) as source:
+        sides = [bytearray(padding) for _ in range(min(source.channels, 2))]
+        blocks = _blocks(source, file)
+        if source.samplerate != rate:
+            blocks = _resampled(blocks, len(sides), source.samplerate, rate)
+        for block in blocks:
+            peak = max(peak, float(np.abs(block).max(initial=0)))
+            whole = (block * (_FULL_SCALE * scale)).round().clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
+            for side, column in zip(sides, whole.T, strict=True):
+                side += column.tobytes()
+        seconds = Fraction(source.tell(), source.samplerate)
+    if not seconds:
+        raise MusiklaError(f"the sample {file} has no sound in it")
+    for side in sides:
+        side += padding
+    return Sound([np.frombuffer(side, np.int16) for side in sides], rate, seconds), peak
+
+
+def _blocks(source: soundfile.SoundFile, file: str) -> Iterator[NDArray[np.float32]]:
+    """In mono or stereo. The frames are counted as they come, since a damaged header may claim any length."""
+    length = 0
+    while len(block := source.read(min(source.samplerate, 1 << 16), dtype="float32", always_2d=True)):
+        length += len(block)
+        if length > _MAX_MINUTES * 60 * source.samplerate:
+            raise MusiklaError(f"the sample {file} is longer than {_MAX_MINUTES} minutes")
+        block[~(np.abs(block) < _LOUDEST)] = 0
+        # Surround channels are shared between left and right.
+        yield block[:, :2] + block[:, 2:].sum(axis=1, keepdims=True) / 2 if source.channels > 2 else block
+
+
+def _resampled(
+    blocks: Iterator[NDArray[np.float32]], sides: int, own_rate: int, rate: int
+) -> Iterator[NDArray[np.float32]]:
+    import soxr  # type: ignore[import-untyped]
+
+    stream = soxr.ResampleStream(own_rate, rate, sides)
+    yield from map(stream.resample_chunk, blocks)
+    yield stream.resample_chunk(np.empty((0, sides), np.float32), last=True)

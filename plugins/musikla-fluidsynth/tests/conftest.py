@@ -142,6 +142,11 @@ class Command:
         assert done.returncode == status, done.stderr
         return done
 
+    def peak_memory(self, *words):
+        """In bytes. It is measured through a small parent, since a child's peak starts from its parent's."""
+        watcher = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        return 1024 * int(subprocess.check_output([sys.executable, "-c", watcher, MUSIKLA, *map(str, words)]))
+
     def start(self, *words, **options):
         return running(MUSIKLA, *map(str, words), **{"stderr": subprocess.PIPE, "text": True} | options)
 

@@ -6,7 +6,6 @@ import os
 import pty
 import resource
 import subprocess
-import sys
 import termios
 from contextlib import suppress
 from pathlib import Path
@@ -127,12 +126,9 @@ def test_a_disk_that_fills_while_encoding_is_noticed(kind):
 
 
 def test_memory_does_not_grow_with_the_length(musikla, tones):
-    # Through a small parent, since a child's peak starts from its parent's.
-    watcher = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-
     def peak(seconds):
-        words = ["run", "-c", "C/16 * true", "--duration", str(seconds), "--soundfont", tones, "-o", "x.wav", *DRY]
-        return int(subprocess.check_output([sys.executable, "-c", watcher, musikla.path, *words]))
+        words = ["run", "-c", "C/16 * true", "--duration", seconds, "--soundfont", tones, "-o", "x.wav", *DRY]
+        return musikla.peak_memory(*words)
 
     assert peak(20) * 1.15 > peak(200)
     assert soundfile.info("x.wav").duration == approx(200, abs=0.2)

@@ -1,6 +1,8 @@
 """sample() and its companions."""
 
 import json
+import resource
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -85,11 +87,13 @@ def test_source_that_is_written_out_plays_the_same(render, beep, musikla, hear, 
         ('sample("s.flac", len = -1)', "cannot be negative"),
         ('optimize_sample("s.flac", "t.mp3")', "must end in .wav"),
         ('optimize_sample("s.flac", "none/t.wav")', "cannot write"),
+        ('optimize_sample("s.wav", "./s.wav")', "would overwrite the original"),
         ('optimize_samples_folder(".", ".")', "would overwrite the originals"),
     ],
 )
 def test_a_fault_points_at_the_call(musikla, beep, home, call, message):
     beep("s.flac")
+    beep("s.wav")
     beep("empty.wav", seconds=0)
     (home / "junk.mp3").write_bytes(b"ID3" + bytes(range(256)) * 20)
     (home / "cut.flac").write_bytes((home / "s.flac").read_bytes()[:3000])
@@ -115,3 +119,57 @@ def test_optimizing_a_file_and_a_folder(musikla, beep, hear, home):
     assert hear("kit/optimized/low.wav").pitches(0, 1) == [50]
     beep("kit/low.flac")
     assert "would both become low.wav" in musikla("run", "-c", code, status=1).stderr
+
+
+def test_a_folder_is_optimized_again_only_where_a_sound_has_changed(musikla, beep, hear, home):
+    (home / "kit").mkdir()
+    for file, pitch in {"older.flac": 50, "kit/a.flac": 60, "kit/b.flac": 70}.items():
+        beep(file, pitch)
+    musikla("run", "-c", 'optimize_samples_folder("kit")')
+    untouched = (home / "kit/optimized/b.wav").stat().st_mtime_ns
+    (home / "older.flac").replace("kit/a.flac")
+    musikla("run", "-c", 'optimize_samples_folder("kit")')
+    assert hear("kit/optimized/a.wav").pitches(0, 1) == [50]
+    assert (home / "kit/optimized/b.wav").stat().st_mtime_ns == untouched
+
+
+@pytest.mark.parametrize("killed", [False, True], ids=["full disk", "kill"])
+def test_optimizing_that_is_cut_short_leaves_only_the_old_file(musikla, beep, home, killed):
+    beep("s.flac", seconds=5)
+    (home / "out").mkdir()
+    (home / "out/s.wav").write_text("old")
+    # Python ignores the signal for a file that is too large. Otherwise it kills, in the middle of the write.
+    code = 'pymodule("signal", "signal")(pymodule("signal", "SIGXFSZ"), pymodule("signal", "SIG_DFL"));' * killed
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+    code += 'optimize_sample("s.flac", "out/s.wav")'
+    musikla("run", "-c", code, status=-signal.SIGXFSZ if killed else 1, preexec_fn=limit)
+    assert [file.read_bytes() for file in (home / "out").iterdir()] == [b"old"]
+
+
+def test_a_wav_that_claims_more_than_it_has_plays_what_is_there(render, beep, home):
+    beep("s.wav")
+    data = bytearray((home / "s.wav").read_bytes())
+    data[4:8] = data[40:44] = (4_000_000_000).to_bytes(4, "little")
+    (home / "s.wav").write_bytes(data)
+    heard = render('sample("s.wav") C')
+    assert (heard.pitches(0.1, 0.9), heard.pitches(1.1, 1.9)) == ([81], [60])
+
+
+def test_wild_numbers_in_a_float_file_are_passed_over(render):
+    sound = np.sin(2 * np.pi * 880 * np.arange(48000) / 48000)
+    sound[:4] = np.nan, np.inf, 3e38, -3e38
+    soundfile.write("s.wav", sound, 48000, subtype="FLOAT")
+    heard = render('sample("s.wav")')
+    assert (heard.pitches(0.1, 0.9), heard.warnings) == ([81], "")
+
+
+def test_a_sample_takes_little_more_memory_than_its_sound(musikla):
+    def peak(seconds):
+        soundfile.write("s.wav", np.ones((48000 * seconds, 2), np.int16), 48000)
+        return musikla.peak_memory("run", "-c", 'sample("s.wav")', "-o", "x.jsonl")
+
+    assert peak(301) - peak(1) < 1.5 * 300 * 44100 * 4
