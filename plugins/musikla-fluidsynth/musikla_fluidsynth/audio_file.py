@@ -7,6 +7,7 @@ processor to itself, and the progress bar knows how far there is to go.
 import math
 import os
 import shutil
+import stat
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from fractions import Fraction
@@ -18,10 +19,10 @@ from musikla_core import Event, MusiklaError, Output, Target, Title
 
 from .band import Band
 from .configuration import Configuration
+from .cues import CueSheet
 from .encoding import ceiling, check_format, encode
 from .progress import progress
 from .rendering import render
-from .score import Score
 from .tape import SILENT, Frames, Tape
 
 #: 24 dB. Music that needs more was meant to be very soft.
@@ -42,13 +43,14 @@ class AudioFile(Output):
             self._rate = self._band.synth.rate
             check_format(kind, self._rate)
             self._gain = configuration.number("synth.gain") if "synth.gain" in configuration.chosen else None
-            name = getattr(target.file, "name", None)
-            self._draft = Path(name) if target.name != "-" and isinstance(name, str) and Path(name).is_file() else None
-            self._score = Score(self._scratch(), self._rate)
+            self._file = target.file
+            self._folder = _folder_of(self._file, target.name)
+            self._cues = CueSheet(self._scratch(), self._rate)
             self._parts = self._parts.pop_all()
 
     def send_all(self, events: Sequence[Event]) -> None:
-        self._score.add(events)
+        for cue in self._cues.add(events):
+            self._band.prepare(cue)
         self._title = self._title or next((event.text for event in events if isinstance(event, Title)), "")
 
     def send(self, event: Event) -> None:
@@ -58,15 +60,15 @@ class AudioFile(Output):
         name, length = self.target.name, math.ceil(duration * self._rate)
         with progress(f"Rendering {name}", length) as advance:
             tape = Tape(self._band.synth, self._scratch(), advance)
-            render(self._score, max(length, 1), self._band, tape)  # some formats cannot hold nothing at all
+            render(self._cues, max(length, 1), self._band, tape)  # some formats cannot hold nothing at all
         scale = self._level(tape.peak)
         # An encoder goes back to fill in its header, which a pipe does not allow.
-        file = self.target.file if self._draft else self._scratch()
+        file = self._file if self._folder else self._scratch()
         with progress(f"Writing {name}", tape.length) as advance:
             encode(_counted(tape.play_back(scale), advance), tape.length, file, self._kind, self._rate, self._title)
-        if not self._draft:
+        if not self._folder:
             file.seek(0)
-            shutil.copyfileobj(file, self.target.file)
+            shutil.copyfileobj(file, self._file)
 
     def close(self) -> None:
         self._parts.close()
@@ -88,9 +90,17 @@ class AudioFile(Output):
 
     def _scratch(self) -> IO[bytes]:
         """A nameless file, beside the target if possible: the system's temporary folder is often memory."""
-        file = TemporaryFile(dir=self._draft and self._draft.parent)  # noqa: SIM115 - closed with the output
+        file = TemporaryFile(dir=self._folder)  # noqa: SIM115 - closed with the output
         self._parts.callback(_discard, file)
         return file
+
+
+def _folder_of(file: IO[bytes], name: str) -> Path | None:
+    """None for standard output, a pipe or a device."""
+    with suppress(OSError):  # a file in memory has no number
+        if name != "-" and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+            return Path(os.path.realpath(name)).parent
+    return None
 
 
 def _discard(file: IO[bytes]) -> None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from typing import NamedTuple
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from musikla_core import MusiklaError, Settings
 
@@ -13,6 +14,9 @@ from .instruments import Instruments
 from .sampler import Sampler
 from .soundfonts import find_soundfont
 from .synth import Synth
+
+if TYPE_CHECKING:
+    from .sounds import Sound
 
 _ALL_SOUND_OFF, _RESET, _ALL_NOTES_OFF = 120, 121, 123
 
@@ -27,15 +31,18 @@ class Held(NamedTuple):
 class Band:
     def __init__(self, configuration: Configuration, settings: Settings, warn: Warn, *, live: bool) -> None:
         self.soundfont = find_soundfont(settings)
+        #: It says each thing once, however often the music comes round to it.
+        self.warn: Warn = cache(warn)
         with ExitStack() as parts:
             # The synthesizer reads the sampler's memory, so it must be the first to go.
             self._sampler = parts.enter_context(closing(Sampler()))
             self.synth = parts.enter_context(closing(Synth(configuration)))
-            self._instruments = Instruments(self.synth, self.soundfont, warn)
+            self._instruments = Instruments(self.synth, self.soundfont, self.warn)
             self.close = parts.pop_all().close
         self._channels = Channels(self.synth)
         # Live there is no time to resample, so a sample plays as it was read and the synthesizer makes it fit.
         self._sample_rate = None if live else self.synth.rate
+        self._sounds: dict[str, Sound] = {}
         self._actions: dict[str, Callable[..., Held | None]] = {
             "note": self._note,
             "control": self._control,
@@ -45,6 +52,11 @@ class Band:
         }
         self.has_played = False
         self._has_sounded = False
+
+    def prepare(self, cue: Cue) -> None:
+        """Read a cue's sample now, as the file may be gone by the time that a take is rendered."""
+        if cue[0] == "sample":
+            self._sound(cue[2])
 
     def play(self, cue: Cue, wait: int = 0) -> Held | None:
         """`wait` is how many frames the cue lies from the start of the next block. Only a sample can be so exact."""
@@ -82,12 +94,23 @@ class Band:
         self.synth.press(channel.number, pitch, velocity)
         return self._hold(channel, pitch)
 
-    def _sample(self, wait: int, voice: str, file: str, velocity: int) -> Held:
-        from .sounds import NATIVE_RATE, load_sound
-
-        sound = load_sound(file, self._sample_rate or NATIVE_RATE)
+    def _sample(self, wait: int, voice: str, file: str, velocity: int) -> Held | None:
+        if not (sound := self._sound(file)):
+            return None
         channel = self._channels.find(voice, None)
         return self._hold(channel, self._sampler.start(self.synth, channel.number, sound, velocity, wait))
+
+    def _sound(self, file: str) -> "Sound | None":
+        """sample() has read the file once, but it may have been moved or be half saved since."""
+        from .sounds import NATIVE_RATE, NoRoomError, load_sound
+
+        try:
+            self._sounds[file] = load_sound(file, self._sample_rate or NATIVE_RATE)
+        except NoRoomError:
+            raise
+        except MusiklaError as error:
+            self.warn(f"{error.message}; {'it plays as it was' if file in self._sounds else 'it is left out'}", None)
+        return self._sounds.get(file)
 
     def _hold(self, channel: Channel, key: int) -> Held:
         self.has_played = True

@@ -1,7 +1,8 @@
 """Events as the band takes them: plain values, which can wait in a file."""
 
-from collections.abc import Sequence
-from typing import Any
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
 
 from musikla_core import Bend, Control, Event, Note
 
@@ -10,6 +11,8 @@ from .instruments import DRUM_BANK
 
 #: A word for what to do, then what it is done with.
 Cue = Sequence[Any]
+#: A cue, after the frames on which it starts and ends.
+TimedCue = tuple[int, int, Cue]
 
 
 def cue_for(event: Event) -> Cue | None:
@@ -31,3 +34,26 @@ def cue_for(event: Event) -> Cue | None:
     if isinstance(event, SoundfontUnload):
         return "sfunload", event.file
     return None
+
+
+class CueSheet:
+    """The cues of a piece, until it is whole. They are kept in a file, so that memory does not grow with the piece."""
+
+    def __init__(self, file: IO[bytes], rate: int) -> None:
+        self._file = file
+        self._rate = rate
+
+    def add(self, events: Iterable[Event]) -> list[Cue]:
+        rows: list[TimedCue] = []
+        for event in events:
+            if cue := cue_for(event):
+                start, end = event.seconds()
+                rows.append((round(start * self._rate), round(end * self._rate), cue))
+        if rows:
+            self._file.write(json.dumps(rows).encode() + b"\n")
+        return [cue for _, _, cue in rows]
+
+    def __iter__(self) -> Iterator[TimedCue]:
+        self._file.seek(0)
+        for line in self._file:
+            yield from json.loads(line)

@@ -5,26 +5,27 @@ from contextlib import ExitStack, closing, suppress
 from functools import lru_cache
 from pathlib import Path
 
-from musikla_core import Settings
+from musikla_core import MusiklaError, Settings
 
 from .configuration import Configuration, Warn
 from .library import NoLibraryError
-from .soundfonts import inspect
+from .soundfonts import check_header
 from .synth import Preset, Synth
 
 #: Where a SoundFont keeps its drum kits.
 DRUM_BANK = 128
 
+#: By bank and program.
+_Presets = dict[tuple[int, int], Preset]
+
 
 class Instruments:
     def __init__(self, synth: Synth, soundfont: str, warn: Warn) -> None:
         self._synth, self._warn = synth, warn
-        self._fonts: dict[str, dict[tuple[int, int], Preset]] = {}
+        self._fonts = {soundfont: self._read(soundfont)}
         #: The latest first, and the run's own SoundFont always last.
         self._stack = [soundfont]
         self._chosen: dict[tuple[str | None, int, int], Preset] = {}
-        self._missed: set[str] = set()
-        self._font(soundfont)
 
     def load(self, file: str) -> None:
         self._font(file)
@@ -37,17 +38,17 @@ class Instruments:
             self._stack.remove(file)
             self._chosen.clear()
         else:
-            self._miss(f"sfunload does nothing here, as sfload has not loaded {file}")
+            self._warn(f"sfunload does nothing here, as sfload has not loaded {file}", None)
 
     def find(self, file: str | None, bank: int, program: int) -> Preset:
         """`program` counts from 0. With a `file`, no other SoundFont is looked in."""
         key = file, bank, program
         if key not in self._chosen:
-            self._chosen[key] = self._choose([file] if file else self._stack, bank, program)
+            self._chosen[key] = self._choose([file] if file and self._font(file) else self._stack, bank, program)
         return self._chosen[key]
 
     def _choose(self, files: list[str], bank: int, program: int) -> Preset:
-        presets: dict[tuple[int, int], Preset] = {}
+        presets: _Presets = {}
         for file in reversed(files):
             presets |= self._font(file)
         # MIDI numbers a bank in two halves, and a SoundFont has only the upper one.
@@ -59,23 +60,26 @@ class Instruments:
         found = presets.get((DRUM_BANK, 0) if drums else (0, program)) or presets[min(presets)]
         wanted = f"drum kit {program + 1}" if drums else f"instrument {program + 1}" + f" in bank {bank}" * bool(bank)
         names = " or ".join(Path(file).name for file in files)
-        self._miss(f"there is no {wanted} in {names}, so {found.name!r} plays in its place")
+        self._warn(f"there is no {wanted} in {names}, so {found.name!r} plays in its place", None)
         return found
 
-    def _font(self, file: str) -> dict[tuple[int, int], Preset]:
+    def _font(self, file: str) -> _Presets:
+        """Empty if it cannot be loaded. The music has begun by now, and may be a take that will not come again."""
         if file not in self._fonts:
-            self._fonts[file] = {(preset.bank, preset.program): preset for preset in self._synth.load(file)}
+            try:
+                self._fonts[file] = self._read(file)
+            except MusiklaError as error:
+                self._fonts[file] = {}
+                self._warn(f"{error.message}; {Path(self._stack[-1]).name} plays in its place", None)
         return self._fonts[file]
 
-    def _miss(self, message: str) -> None:
-        if message not in self._missed:
-            self._missed.add(message)
-            self._warn(message, None)
+    def _read(self, file: str) -> _Presets:
+        return {(preset.bank, preset.program): preset for preset in self._synth.load(file)}
 
 
 def preload(file: str) -> None:
     """Check a SoundFont, and have its sounds in memory before an output asks for them."""
-    inspect(file)
+    check_header(file)
     with suppress(NoLibraryError):  # the piece may be going only to a MIDI file
         _hold(file, Path(file).stat().st_mtime_ns)
 

@@ -1,10 +1,10 @@
-"""Plays a score onto tape, as fast as it will go."""
+"""Plays cues onto tape, as fast as it will go."""
 
 from collections.abc import Iterable
 from heapq import heappop, heappush
 
 from .band import Band, Held
-from .cues import Cue
+from .cues import TimedCue
 from .sampler import PADDING
 from .synth import BLOCK
 from .tape import Tape
@@ -13,7 +13,7 @@ from .tape import Tape
 _MOST_AT_ONCE = 128
 
 
-def render(score: Iterable[tuple[int, int, Cue]], length: int, band: Band, tape: Tape) -> None:
+def render(cues: Iterable[TimedCue], length: int, band: Band, tape: Tape) -> None:
     """The synthesizer runs from one cue to the next in a single call, which is what lets it use every core."""
     endings: list[tuple[int, int, Held]] = []
 
@@ -26,7 +26,7 @@ def render(score: Iterable[tuple[int, int, Cue]], length: int, band: Band, tape:
         tape.run_to(frame)
 
     moment = queued = 0
-    for order, (start, end, cue) in enumerate(score):
+    for order, (start, end, cue) in enumerate(cues):
         block = _nearest_block(start)
         run_to(block)
         if tape.length != moment:

@@ -33,7 +33,7 @@ def _candidates() -> Iterator[Path]:
         yield Path(package.origin).with_name("TimGM6mb.sf2")
 
 
-def inspect(file: str) -> None:
+def check_header(file: str) -> None:
     """Refuse the usual wrong files, in plainer words than FluidSynth has for them."""
     try:
         with Path(file).open("rb") as stream:

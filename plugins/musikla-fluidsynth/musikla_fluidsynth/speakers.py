@@ -5,7 +5,7 @@ import time
 from contextlib import ExitStack, closing
 from fractions import Fraction
 
-from musikla_core import Event, LiveOutput, Target
+from musikla_core import Event, LiveOutput, MusiklaError, Target
 
 from .band import Band, Held
 from .configuration import Configuration
@@ -36,8 +36,11 @@ class Speakers(LiveOutput):
         self._held: dict[int, list[Held]] = {}
 
     def send(self, event: Event) -> None:
-        if (cue := cue_for(event)) and (held := self._band.play(cue)):
-            self._held.setdefault(id(event), []).append(held)
+        try:
+            if (cue := cue_for(event)) and (held := self._band.play(cue)):
+                self._held.setdefault(id(event), []).append(held)
+        except MusiklaError as error:  # one sound that there is no room for must not end a performance
+            self._band.warn(f"{error.message}; the rest plays on", error.hint)
 
     def release(self, event: Event) -> None:
         if waiting := self._held.get(id(event)):

@@ -10,7 +10,7 @@ from musikla_core import MusiklaError
 from .configuration import Configuration
 from .library import FAILED, complaints, library
 from .quiet import quietly
-from .soundfonts import damaged, inspect
+from .soundfonts import check_header, damaged
 
 #: The synthesizer works this many frames at a time, and events take effect between blocks.
 BLOCK = 64
@@ -39,7 +39,7 @@ class Synth:
 
     def load(self, file: str) -> list[Preset]:
         """Load a SoundFont, and say what is in it."""
-        inspect(file)
+        check_header(file)
         complaints.clear()
         with quietly():
             font = self._fluid.fluid_synth_sfload(self.pointer, os.fsencode(file), 0)

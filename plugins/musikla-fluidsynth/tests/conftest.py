@@ -10,6 +10,7 @@ import time
 import uuid
 from contextlib import contextmanager
 from ctypes.util import find_library
+from itertools import groupby
 from pathlib import Path
 from statistics import mode
 
@@ -129,8 +130,11 @@ class Heard:
         loud = np.flatnonzero(np.abs(self.frames).max(axis=1) > self.peak / 10)
         return list(loud[np.diff(loud, prepend=-self.rate) > after * self.rate] / self.rate)
 
-    def from_first_sound(self):
-        return Heard(self.between(self.onsets()[0], self.seconds), self.rate)
+    def chords(self):
+        """Each set of pitches that is held for a tenth of a second, in order, however long the gaps between."""
+        moments = (self.pitches(at, at + 0.04) for at in np.arange(0, self.seconds - 0.04, 0.02))
+        steady = (chord for chord, same in groupby(moments) if chord and len(list(same)) >= 5)
+        return [chord for chord, _ in groupby(steady)]
 
 
 class Command:
@@ -241,16 +245,34 @@ class PulseAudio:
     def ask(self, *words):
         return subprocess.run(["pactl", *words], capture_output=True, text=True).stdout
 
-    def record(self, play, sink="null"):
-        raw = Path("recording.raw")
+    @contextmanager
+    def listening(self, sink="null"):
+        recording = Recording(Path(f"{sink}.raw"))
         words = ["-d", f"{sink}.monitor", "--format=float32le", "--rate=44100", "--channels=2", "--latency-msec=20"]
-        with raw.open("wb") as file, running("parec", *words, stdout=file):
-            wait_for(lambda: raw.stat().st_size, "parec")
-            play()
-            enough = raw.stat().st_size + 44100
-            wait_for(lambda: raw.stat().st_size > enough, "the end of the recording")
-        data = raw.read_bytes()
-        return Heard(np.frombuffer(data[: len(data) // 8 * 8], "<f4").reshape(-1, 2), 44100)
+        with recording.file.open("wb") as file, running("parec", *words, stdout=file):
+            wait_for(lambda: recording.file.stat().st_size, "parec")
+            yield recording
+
+
+class Recording:
+    """It grows as a test goes on. Tests wait for what they expect, so a busy machine only makes them slower."""
+
+    def __init__(self, file):
+        self.file = file
+
+    def so_far(self):
+        return Heard(np.fromfile(self.file, "<f4", self.file.stat().st_size // 8 * 2).reshape(-1, 2), 44100)
+
+    def hears(self, *pitches):
+        """Waits until these are all that sounds, in sound that is recorded from now on."""
+        since = self.so_far().seconds
+
+        def is_heard():
+            heard = self.so_far()
+            end = heard.seconds
+            return end > since + 0.3 and all(heard.pitches(end - at, end - at + 0.1) == [*pitches] for at in (0.1, 0.2))
+
+        wait_for(is_heard, f"the pitches {pitches}")
 
 
 @pytest.fixture

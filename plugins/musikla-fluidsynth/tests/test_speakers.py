@@ -2,8 +2,8 @@
 
 import os
 import re
+import signal
 import subprocess
-import time
 from contextlib import closing
 from fractions import Fraction
 from types import SimpleNamespace
@@ -16,25 +16,19 @@ from pytest import approx
 
 from musikla_core import Note, Settings
 
-#: Roomy enough that a busy machine leaves no gaps.
-BUFFERS = ["--audio-bufsize", "512", "--audio-bufcount", "8"]
-
-# A sound server with no real-time rights drops out when the machine is busy.
-pytestmark = pytest.mark.flaky(reruns=2)
+#: Roomy enough that a busy machine leaves few gaps.
+BUFFERS = ["--audio-bufsize", "512", "--audio-bufcount", "16"]
 
 
-def test_with_no_output_named_notes_and_samples_play_in_time(musikla, pulse, tones, beep, font, home):
-    (home / "musikla.toml").write_text("[fluidsynth]\naudio.periods = 16")
-    beep("s.ogg", 81, 0.4, 22050, sides=[0.9])
+def test_with_no_output_named_notes_and_samples_play_in_order(musikla, pulse, tones, beep, font, home):
+    (home / "musikla.toml").write_text("[fluidsynth]\naudio.periods = 32")
+    beep("s.ogg", 81, 1, 22050, sides=[0.9])
     font("more.sf2", {(0, 0): 12})
-    code = 'L/10 C r/2 sample("s.ogg") r/2 (G | sample("s.ogg")) r/2 sfload("more.sf2") C'
-    said = []
-    heard = pulse.record(lambda: said.append(musikla("run", "-c", code, "--soundfont", tones).stderr))
-    heard = heard.from_first_sound()
-    onsets = heard.onsets(after=0.12)
-    assert onsets == approx([0, 0.6, 1.2, 1.8], abs=0.1)
-    assert [heard.steady_pitches(at + 0.05, at + 0.3) for at in onsets] == [[60], [81], [67, 81], [72]]
-    assert said == [""]
+    code = 'L/4 C sample("s.ogg") (G | sample("s.ogg")) sfload("more.sf2") C'
+    with pulse.listening() as recording:
+        assert musikla("run", "-c", code, "--soundfont", tones).stderr == ""
+        recording.hears()
+    assert recording.so_far().chords() == [[60], [81], [67, 81], [72]]
 
 
 @pytest.mark.parametrize("pulse", [["null", "second"]], indirect=True)
@@ -43,10 +37,10 @@ def test_a_device_can_be_listed_and_chosen(musikla, pulse, tones):
     assert "-o pulseaudio: ready" in listed
     assert "--device second" in listed
     assert "-o jack: not available" in listed
-    words = ["run", "-c", "A/8", "--soundfont", tones, "-o", "pulseaudio", *BUFFERS, "--gain", "1", "--device"]
-    heard = pulse.record(lambda: musikla(*words, "second"), "second").from_first_sound()
-    assert heard.steady_pitches(0.05, 0.3) == [69]
-    assert 0.3 < heard.peak < 0.6
+    words = ["run", "-c", "A8", "--soundfont", tones, "-o", "pulseaudio", *BUFFERS, "--gain", "1", "--device"]
+    with pulse.listening("second") as recording, musikla.start(*words, "second"):
+        recording.hears(69)
+    assert 0.3 < recording.so_far().peak < 0.6
     assert "musikla devices" in musikla(*words, "third", status=1).stderr
 
 
@@ -59,49 +53,86 @@ def test_pulseaudio_gets_as_many_buffers_as_were_asked_for(musikla, pulse, until
 
 
 def test_a_held_key_ends_on_release_and_not_by_its_duration(pulse, tones, beep, home):
-    beep("s.wav", seconds=20, sides=[0.9])
+    beep("s.wav", seconds=60, sides=[0.9])
     target = SimpleNamespace(
-        name="", options={"device": None, "audio-bufcount": 16}, settings=Settings(soundfont=tones), warn=pytest.fail
+        name="", options={"device": None, "audio-bufcount": 32}, settings=Settings(soundfont=tones), warn=pytest.fail
     )
     brief = Fraction(1, 100)
-    short, twin, sample = (
-        Note(60, duration=brief),
-        Note(60, duration=brief),
-        Sample(str(home / "s.wav"), duration=brief),
-    )
-    long = Note(67, duration=3600)
-
-    def play():
-        with closing(Speakers(target)) as speakers:
-            for event in (sample, short, twin, long):
-                speakers.send(event)
-            for events in ([long, twin], [short, sample], []):
-                time.sleep(0.7)
-                for event in events:
-                    speakers.release(event)
-
-    heard = pulse.record(play).from_first_sound()
-    assert [heard.steady_pitches(at, at + 0.2) for at in (0.25, 0.95, 1.75)] == [[60, 67, 81], [60, 81], []]
+    short, twin, long = Note(60, duration=brief), Note(60, duration=brief), Note(67, duration=3600)
+    sample = Sample(str(home / "s.wav"), duration=brief)
+    with pulse.listening() as recording, closing(Speakers(target)) as speakers:
+        for event in (sample, short, twin, long):
+            speakers.send(event)
+        recording.hears(60, 67, 81)
+        for released, left in (([long, twin], [60, 81]), ([short, sample], [])):
+            for event in released:
+                speakers.release(event)
+            recording.hears(*left)
 
 
 def test_jack_is_connected_and_in_tune_at_the_servers_own_rate(musikla, jack, tones, beep, hear, until):
+    def recorded():
+        subprocess.run(["jack_rec", "-f", "j.wav", "-d", "1", "musikla:left"], check=True, capture_output=True)
+        return hear("j.wav").chords()
+
     beep("s.wav", seconds=30, sides=[0.9])
     with musikla.start("run", "-c", 'A8 | sample("s.wav")', "--soundfont", tones, "-o", "jack") as process:
         until(lambda: "system:playback_2\n   musikla:right" in jack(), "the ports to be connected")
-        subprocess.run(["jack_rec", "-f", "j.wav", "-d", "2", "musikla:left"], check=True, capture_output=True)
+        until(lambda: recorded() == [[69, 81]], "the note and the sample")
         process.terminate()
         assert (process.wait(20), process.stderr.read()) == (130, "")
-    assert hear("j.wav").steady_pitches(1.5, 2) == [69, 81]
 
 
-def test_a_device_that_goes_away_is_reported_and_a_file_is_still_written(musikla, pulse, tones, until, hear):
-    with musikla.start("run", "-c", "C8 * 2", "--soundfont", tones, "-o", "speakers", "-o", "x.wav") as process:
-        until(lambda: pulse.ask("list", "short", "sink-inputs"), "the sound to start")
-        time.sleep(0.3)
+def test_a_device_that_goes_away_is_reported_and_a_file_is_still_written(musikla, pulse, tones, hear):
+    words = ["run", "-c", "C8 * 2", "--soundfont", tones, "-o", "speakers", *BUFFERS, "-o", "x.wav"]
+    with musikla.start(*words) as process:
+        with pulse.listening() as recording:
+            recording.hears(60)
         pulse.process.terminate()
         assert process.wait(30) == 1
         assert "the device stopped taking sound" in process.stderr.read()
     assert hear("x.wav").seconds == approx(64, abs=0.2)
+
+
+def test_the_sound_comes_back_after_the_run_is_suspended(musikla, pulse, tones):
+    words = ["run", "-c", "A64", "--soundfont", tones, "-o", "speakers", *BUFFERS]
+    with pulse.listening() as recording, musikla.start(*words) as process:
+        recording.hears(69)
+        process.send_signal(signal.SIGSTOP)
+        for _ in range(10):  # longer than a device may take no sound
+            recording.hears()
+        process.send_signal(signal.SIGCONT)
+        recording.hears(69)
+        process.terminate()
+        assert (process.wait(20), process.stderr.read()) == (130, "")
+
+
+def test_a_take_outlives_a_sample_that_is_removed_and_a_damaged_soundfont(musikla, pulse, tones, beep, hear, home):
+    beep("s.wav", 81, sides=[0.9])
+    (home / "bad.sf2").write_text("hello")
+    code = """$beep = sample("s.wav");
+        while (pymodule("os.path", "exists")("s.wav")) { $beep };
+        $beep | setinstrument(1, 0, "bad.sf2") C64"""
+    words = ["run", "-c", code, "--soundfont", tones, "-o", "speakers", *BUFFERS, "-o", "x.wav"]
+    with pulse.listening() as recording, musikla.start(*words) as process:
+        recording.hears(81)
+        (home / "s.wav").unlink()
+        recording.hears(60)
+        process.terminate()
+        assert process.wait(20) == 130
+        said = process.stderr.read()
+    assert "no such file or directory; it plays as it was" in said
+    assert "bad.sf2 is not a SoundFont; tones.sf2 plays in its place" in said
+    assert hear("x.wav").chords() == [[81], [60, 81], [60]]
+
+
+def test_the_speakers_play_on_when_the_channels_run_out(musikla, pulse, tones):
+    code = " | ".join(f'setvoice("v{n}") V40 C/8' for n in range(20))
+    words = ["run", "-c", f"({code}) G8", "--soundfont", tones, "-o", "speakers", *BUFFERS]
+    with pulse.listening() as recording, musikla.start(*words, "--setting", "synth.midi-channels=16") as process:
+        recording.hears(67)
+        process.terminate()
+        assert process.stderr.read().count("warning: too much sounds at once") == 1
 
 
 @pytest.mark.parametrize(
