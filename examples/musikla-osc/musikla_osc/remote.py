@@ -19,6 +19,10 @@ def listen(live: Live) -> Iterator[None]:
     from pythonosc.dispatcher import Dispatcher
     from pythonosc.osc_server import BlockingOSCUDPServer
 
+    class Server(BlockingOSCUDPServer):
+        def handle_error(self, *_: object) -> None:  # in place of a traceback
+            live.warn("an OSC message could not be read, and is ignored")
+
     def heard(key: str, value: object = 1, *others: object) -> None:
         # This is the server's thread. `send` only queues, so it is safe here.
         live.send(KeyEvent("OscButton", key, pressed=bool(value)))
@@ -30,7 +34,7 @@ def listen(live: Live) -> Iterator[None]:
     # Anyone who can reach the port can press keys, so it is this machine only unless the user says otherwise.
     host, port = settings.get("host", "127.0.0.1"), settings.get("port", 9000)
     try:
-        server = BlockingOSCUDPServer((host, int(port)), dispatcher)
+        server = Server((host, int(port)), dispatcher)
     except (OSError, OverflowError, TypeError, ValueError) as error:
         hint = "set host and port under [osc] in musikla.toml"
         raise MusiklaError(f"cannot listen for OSC on {host}:{port}: {error}", hint=hint) from error

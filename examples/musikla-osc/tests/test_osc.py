@@ -70,12 +70,15 @@ def test_remote_control_of_the_real_command(receiver, free_port, tmp_path):
     (tmp_path / "musikla.toml").write_text(f"[osc]\nport = {free_port}\n")
     (tmp_path / "pad.mkl").write_text(r'@keyboard hold extend { [keyboard\OscButton("/pad/1")]: E }; light("ready")')
     command = [Path(sys.executable).with_name("musikla"), tmp_path / "pad.mkl", "-o", target(receiver)]
-    with subprocess.Popen(command) as process, SimpleUDPClient("127.0.0.1", free_port) as remote:
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    with SimpleUDPClient("127.0.0.1", free_port) as remote:
         try:
             assert received(receiver, 1) == [("/musikla/light", "ready", 1)]
+            receiver.sendto(b"/\xff\0\0", ("127.0.0.1", free_port))
             for address, value in [("/pad/2", 1), ("/pad/1", 1), ("/pad/1", 0)]:
                 remote.send_message(address, value)
             assert received(receiver, 2) == [("/musikla/note", "default", 64, 127), ("/musikla/note", "default", 64, 0)]
         finally:
             process.terminate()
-    assert process.returncode == 130
+            said = process.communicate()[1]
+    assert (process.returncode, said) == (130, "musikla: warning: an OSC message could not be read, and is ignored\n")
