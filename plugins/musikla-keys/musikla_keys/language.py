@@ -9,7 +9,7 @@ from prompt_toolkit.document import Document
 from pygments.lexers import get_lexer_by_name
 from pygments.token import Comment, String, is_token_subtype
 
-from musikla_core import Context, Event, Music
+from musikla_core import Context, Event, Music, MusiklaError
 
 LEXER = get_lexer_by_name("musikla")
 
@@ -43,7 +43,10 @@ def run(context: Context, code: str) -> object:
         return value
     # Through the context, so that an object that cannot be shown is an error like any other.
     text = context.call(lambda: _shown(value))
-    print(text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}...", flush=True)
+    try:
+        print(text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}...", flush=True)
+    except OSError as error:  # a closed pipe or a full disk must not end a performance
+        raise MusiklaError(f"cannot print the value: {str(error.strerror).lower()}") from error
     return None
 
 

@@ -135,14 +135,20 @@ class Terminal:
         self.notes = [event for event in map(json.loads, log) if event["type"] == "note"]
         return [note["pitch"] for note in self.notes]
 
+    def hang_up(self):
+        """As when its window is closed."""
+        self._closed = True
+        self._reader.join()
+        with Path(os.devnull).open() as nothing:
+            os.dup2(nothing.fileno(), self._master)
+
     def close(self):
         self.process.send_signal(signal.SIGHUP)
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(5)
         self.process.kill()
         self.process.wait()
-        self._closed = True
-        self._reader.join()
+        self.hang_up()
         os.close(self._master)
         os.close(self._slave)
 

@@ -88,6 +88,28 @@ def test_ctrl_z_in_the_editor(terminal):
     run.ends("exit\n", status=0)
 
 
+def test_a_value_that_cannot_be_printed_does_not_cost_the_take(terminal):
+    run = terminal()
+    run.shows("^shell>")
+    run.type("$MUSIKLA repl -o x.jsonl | true; exit 0\n")
+    run.shows("^mkl>$")
+    enter(run, "E/100", "E/100")
+    enter(run, "6 * 7", "cannot print the value: broken pipe")
+    assert run.ends("\x04", status=0) == [64]
+
+
+@pytest.mark.parametrize("spoil", [Path.mkdir, lambda file: file.write_bytes(b"+\xff\0\n+cut")], ids=["folder", "junk"])
+def test_the_editor_works_whatever_has_become_of_its_history(repl, spoil):
+    file = Path(os.environ["XDG_STATE_HOME"], "musikla", "history")
+    file.parent.mkdir(parents=True)
+    spoil(file)
+    run = repl()
+    enter(run, "6 * 7", "^42")
+    run.type("\x1b[A")
+    run.shows(r"^42\nmkl> 6 \* 7$")
+    run.ends()
+
+
 def test_buffers_are_saved_under_the_name_that_is_typed(playing):
     run = playing(r"keyboard\bufpad($loops); $loops::[1]::from_music(C D)")
     for keys in ("\x1b", "\x15mine.mkl\r"):

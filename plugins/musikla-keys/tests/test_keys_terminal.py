@@ -1,4 +1,6 @@
+import json
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -60,6 +62,20 @@ def test_the_terminal_is_put_back_however_the_run_ends(playing, ending):
         run.process.send_signal(signal.SIGTERM)
     run.ends("", status={"error": 1, "closed": 0}.get(ending, 130))
     run.until(lambda: not any(line.startswith(("quit", "mkl>")) for line in run.lines))
+
+
+@pytest.mark.parametrize("in_the_editor", [False, True])
+def test_closing_the_terminal_saves_the_take(playing, in_the_editor):
+    run = playing(r"@keyboard hold extend { a: E } + keyboard\repl()", kitty=True)
+    run.type("\x1b[97u")
+    run.until(lambda: run.lit() == "a")
+    if in_the_editor:
+        run.type("\x1b[92u")
+        run.shows("^mkl>")
+    run.hang_up()
+    assert run.process.wait(20) == 130
+    assert json.loads(Path("x.jsonl").read_text())["pitch"] == 64
+    assert run.take[:1] == ["press a"]
 
 
 @pytest.mark.parametrize(("kitty", "suspend", "key"), [(False, "\x1a", "a"), (True, "\x1b[122;5u", "\x1b[97u")])
