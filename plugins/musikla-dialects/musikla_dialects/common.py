@@ -1,6 +1,8 @@
 """What the three languages share: reading a file, the limits, and the way from notes to music."""
 
+import re
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -10,10 +12,31 @@ from musikla_core import LIMITS, Grammar, Music, MusiklaError, Note, Place, Rest
 
 #: Parts of a tree are trees or tokens, as the grammar has it.
 Node = Any
+#: Whole numbers stay integers, which are far faster.
+Exact = int | Fraction
+
+#: Lower than the core's limit, as a piece is held whole in memory.
+MOST_NOTES = LIMITS.events // 10
+#: A step is about one name, number or sign that is run. Slower work counts as several, so a runaway stops in seconds.
+MOST_STEPS = 10_000_000
+#: How often a length may be doubled or halved.
+MOST_DOUBLINGS = 16
+#: For the languages that have comments and strings.
+CODE_SLIPS = {
+    r"/\*": "end this comment with */",
+    r'"[^"\n]*(\n|$)': 'end this text with " on the same line',
+    r"(?<=[0-9]{18})[0-9]": "a number has 18 digits at most",
+}
+_DEEPEST = 3 * LIMITS.nesting
 
 
 def grammar_beside(module: str, name: str, words: dict[str, str]) -> Grammar:
     return Grammar(Path(module).with_name(name).read_text(encoding="utf-8"), words)
+
+
+def kind_of(node: Node) -> str:
+    """The name of a tree's rule, or of a token's terminal."""
+    return str(node.data if hasattr(node, "children") else node.type)
 
 
 class Reading:
@@ -21,7 +44,24 @@ class Reading:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self._steps = 0
+        self.steps = 0
+
+    def parse(self, grammar: Grammar, slips: Mapping[str, str]) -> Node:
+        """`slips` has a hint for each pattern that may match where the parser stops."""
+        try:
+            tree = grammar.parse(self.source)
+        except MusiklaError as error:
+            at = error.place.start if error.place else 0
+            hints = (hint for slip, hint in slips.items() if re.compile(slip).match(self.source.text, at))
+            error.hint = next(hints, error.hint)
+            raise
+        # The parser limits brackets, but a long chain of operators also makes a deep tree.
+        level: list[Node] = [tree]
+        for _ in range(_DEEPEST):
+            level = [part for node in level for part in node.children if hasattr(part, "children")]
+        if level:
+            raise self.error(level[0], "this is nested too deeply, or has too many operators in a row")
+        return tree
 
     def place(self, node: Node) -> Place:
         return Grammar.place(self.source, node)
@@ -30,9 +70,9 @@ class Reading:
         return MusiklaError(message, self.place(node), hint)
 
     def step(self, node: Node, count: int = 1) -> None:
-        self._steps += count
-        if self._steps > LIMITS.events:
-            raise self.error(node, f"this takes more than {LIMITS.events:,} steps, and may never end")
+        self.steps += count
+        if self.steps > MOST_STEPS:
+            raise too_slow(self.place(node))
 
     def answer(self, node: Node, prompt: str = "") -> str:
         print(prompt, end="", flush=True)
@@ -41,12 +81,22 @@ class Reading:
         return line.strip()
 
 
+def size_of(node: Node) -> int:
+    """The steps that code takes, apart from the blocks and repeats inside it, which count their own."""
+    size, waiting = 0, [node]
+    while waiting:
+        size += 1
+        parts = getattr(waiting.pop(), "children", ())
+        waiting += [part for part in parts if part is not None and kind_of(part) not in ("block", "repeat")]
+    return size
+
+
 @dataclass(slots=True)
 class Sound:
-    """A note, or with no pitch a rest. A tie may still make it longer. Times are in seconds."""
+    """A note, or with no pitch a rest. A tie may still make it longer."""
 
-    start: Fraction
-    length: Fraction
+    start: Exact
+    length: Exact
     pitch: int | None
     voice: Voice
     place: Place
@@ -54,30 +104,40 @@ class Sound:
 
 
 class Piece:
-    def __init__(self) -> None:
+    def __init__(self, unit: Exact = 1) -> None:
+        """The times of its sounds are counted in `unit` seconds."""
+        self._unit = unit
+        self._latest = simplest(Fraction(LIMITS.hours * 3600, unit))
         self._sounds: list[Sound] = []
 
     def add(self, sound: Sound) -> Sound:
         if sound.pitch is not None and not 0 <= sound.pitch <= 127:
             raise MusiklaError(f"this makes pitch {sound.pitch}, outside 0 to 127", sound.place)
-        if sound.start + sound.length > LIMITS.hours * 3600:
-            raise too_long(sound.place)
-        if len(self._sounds) >= LIMITS.events:
+        if len(self._sounds) >= MOST_NOTES:
             raise too_many(sound.place)
+        self.lengthen(sound, 0)
         self._sounds.append(sound)
         return sound
 
+    def lengthen(self, sound: Sound, length: Exact) -> None:
+        if length:
+            sound.length += length
+        if sound.start + sound.length > self._latest:
+            raise too_long(sound.place)
+
     def music(self) -> Music:
-        return Music.from_events([_event(sound) for sound in self._sounds])
+        return Music.from_events([self._event(sound) for sound in self._sounds])
+
+    def _event(self, sound: Sound) -> Note | Rest:
+        time, duration = sound.start * self._unit, sound.length * self._unit
+        if sound.pitch is None:
+            return Rest(time=time, duration=duration, voice=sound.voice, place=sound.place)
+        spelling: Any = sound.spelling
+        return Note(sound.pitch, spelling=spelling, time=time, duration=duration, voice=sound.voice, place=sound.place)
 
 
-def _event(sound: Sound) -> Note | Rest:
-    if sound.pitch is None:
-        return Rest(time=sound.start, duration=sound.length, voice=sound.voice, place=sound.place)
-    spelling: Any = sound.spelling
-    return Note(
-        sound.pitch, spelling=spelling, time=sound.start, duration=sound.length, voice=sound.voice, place=sound.place
-    )
+def simplest(number: Exact) -> Exact:
+    return number.numerator if number.denominator == 1 else number
 
 
 def too_long(place: Place) -> MusiklaError:
@@ -85,4 +145,8 @@ def too_long(place: Place) -> MusiklaError:
 
 
 def too_many(place: Place) -> MusiklaError:
-    return MusiklaError(f"this music has more than {LIMITS.events:,} notes", place)
+    return MusiklaError(f"this music has more than {MOST_NOTES:,} notes and rests, and may never end", place)
+
+
+def too_slow(place: Place) -> MusiklaError:
+    return MusiklaError(f"this takes more than {MOST_STEPS:,} steps, and may never end", place)

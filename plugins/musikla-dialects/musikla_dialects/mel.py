@@ -4,41 +4,56 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from musikla_core import LIMITS, Music, Source, Voice, deeper, read_source
+from musikla_core import LIMITS, Context, Music, Source, Voice, deeper, read_source
 
-from .common import Node, Piece, Reading, Sound, grammar_beside
+from .common import MOST_DOUBLINGS, MOST_STEPS, Node, Piece, Reading, Sound, grammar_beside, kind_of
 
 _GRAMMAR = grammar_beside(__file__, "mel.lark", {"COUNT": "a number"})
+_SLIPS = {
+    "[♯♭]": "^ goes up a semitone and _ goes down one; then . plays the note",
+    "\u02c6": "type ^ instead",
+    "(?<=[a-gA-G])[0-9]": "a letter has no octave: it is the nearest such note, and ^{12} goes up an octave",
+    r"\{": "a count can follow only ^ _ < or >",
+}
 _VOICE = Voice(tempo=120)
 _LETTERS = dict(zip("cdefgab", (0, 2, 4, 5, 7, 9, 11), strict=True))
 _ABOVE = {"NOTE": (0,), "LETTER": (0,), "CHORD": (0, 4, 7), "REST": (None,)}
-_MOST_DOUBLINGS = 16
+#: Seconds: a quarter note that is halved as often as it may be.
+_SHORTEST = Fraction(1, 2 ** (MOST_DOUBLINGS + 1))
+_STEPS_A_COMMAND = 8
 
 
-def read(file: Path) -> Music:
-    source = read_source(file)
-    melody = _Melody(source)
-    melody.play(_GRAMMAR.parse(source).children)
+def read(context: Context, file: Path) -> Music:
+    melody = _Melody(read_source(file))
+    melody.play(melody.parse(_GRAMMAR, _SLIPS).children)
     if melody.tie:
         raise melody.error(melody.tie, "this tie has no note after it")
+    if melody.sharp:
+        hint = "for a sharp, go up with ^ and play it with a dot; for a comment, put a space before the #"
+        context.warn(
+            f"{melody.place(melody.sharp)}: the # after this note makes a comment of the rest of the line", hint
+        )
     return melody.piece.music()
 
 
 class _Melody(Reading):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self.piece = Piece()
+        self.piece = Piece(_SHORTEST)
         self.tie: Node = None
-        self._pitch, self._doublings, self._time = 60, 0, Fraction(0)
+        #: The first letter that was probably meant to be sharp.
+        self.sharp: Node = None
+        self._pitch, self._doublings, self._time = 60, 0, 0
         self._latest: list[Sound] = []
         self._macros: dict[str, list[Node]] = {}
+        #: The commands that each call runs, as far as is known where its macro is defined.
         self._sizes: dict[str, int] = {}
         self._calls: dict[str, None] = {}
 
     def play(self, commands: list[Node]) -> None:
         for command in commands:
-            self.step(command)
-            match getattr(command, "data", None) or command.type:
+            self.step(command, _STEPS_A_COMMAND)
+            match kind_of(command):
                 case "change":
                     self._change(command)
                 case "macro":
@@ -62,6 +77,7 @@ class _Melody(Reading):
         name = name.rstrip("=").strip()
         if call := next((each for each in body if each == f"\\{name}"), None):
             raise self.error(call, f"the macro {name} calls itself, so it would never end")
+        self.step(command, len(body))
         self._macros[name] = body
         self._sizes[f"\\{name}"] = sum(self._sizes.get(each, 1) if isinstance(each, str) else 1 for each in body)
 
@@ -76,8 +92,10 @@ class _Melody(Reading):
             raise self.error(command, f"there is no macro called {name}", hint)
         if name in self._calls:
             raise self.error(command, f"the macro {name} calls itself, so it would never end")
-        if self._sizes[command] > LIMITS.events:
-            self.step(command, self._sizes[command])  # refused now, and not when it has gone that far
+        if len(self._calls) >= LIMITS.call_depth:
+            raise self.error(command, f"macros are nested more than {LIMITS.call_depth:,} deep")
+        if (steps := self._sizes[command] * _STEPS_A_COMMAND) > MOST_STEPS:
+            self.step(command, steps)  # refused now, and not when it has gone that far
         before = self._pitch, self._doublings
         self._calls[name] = None
         deeper(len(self._calls), partial(self.play, self._macros[name]))
@@ -87,15 +105,17 @@ class _Melody(Reading):
     def _sound(self, command: Node) -> None:
         if command.type == "LETTER":
             self._pitch += (_LETTERS[command.lower()] - self._pitch + 5) % 12 - 5  # a tritone goes up
-        if abs(self._doublings) > _MOST_DOUBLINGS:
+            if self.source.text.startswith("#", command.end_pos):
+                self.sharp = self.sharp or command
+        if abs(self._doublings) > MOST_DOUBLINGS:
             raise self.error(command, f"this note is far too {'long' if self._doublings > 0 else 'short'}")
-        length = Fraction(2) ** (self._doublings - 1)
+        length = 1 << (self._doublings + MOST_DOUBLINGS)
         pitches = [None if above is None else self._pitch + above for above in _ABOVE[command.type]]
         if self.tie:
             if pitches != [sound.pitch for sound in self._latest]:
                 raise self.error(self.tie, "a tie joins notes of the same pitch, and these differ")
             for sound in self._latest:
-                sound.length += length
+                self.piece.lengthen(sound, length)
         else:
             self._latest = [
                 self.piece.add(Sound(self._time, length, pitch, _VOICE, self.place(command))) for pitch in pitches

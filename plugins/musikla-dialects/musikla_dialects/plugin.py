@@ -17,10 +17,10 @@ def _asl(file: Path) -> Music:
     return read(file)
 
 
-def _mel(file: Path) -> Music:
+def _mel(context: Context, file: Path) -> Music:
     from .mel import read
 
-    return read(file)
+    return read(context, file)
 
 
 @hook

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from musikla_dialects import plugin
+from musikla_dialects import common, plugin
 
 import musikla_core
 from musikla_core import MusiklaError, Note, testing
@@ -65,6 +65,7 @@ def check(name, code, expected):
     ^{99}.                      ==> 1:6 this makes pitch 159
     <{999999999}.               ==> 1:13 this note is far too long
     . h                         ==> 1:3 unexpected `h`
+    <{16}.~.~.                  ==> 1:6 this music goes on for more than 24 hours
     X=[..                       ==> 1:6 the program ends too soon
 """)
 def test_mel(code, expected):
@@ -73,7 +74,7 @@ def test_mel(code, expected):
 
 def test_mel_macros_that_double_and_double_are_refused():
     macros = "".join(f"M{n + 1}=[\\M{n} \\M{n}] " for n in range(60))
-    check("a.mel", f"M0=[.] {macros}\n\\M60", "2:1 this takes more than 5,000,000 steps")
+    check("a.mel", f"M0=[.] {macros}\n\\M60", "2:1 this takes more than 10,000,000 steps")
 
 
 @table(r"""
@@ -104,7 +105,17 @@ def test_mel_macros_that_double_and_double_are_refused():
     number[] n = 0->1; at n[2] play [C] on piano;                       ==> 1:25 there is no item 2
     loop [C] on piano;                                                  ==> 1:1 a loop lasts until the piece ends
     play [C] on piano 99999999999999 times;                             ==> 1:1 this music goes on for more than 24 hours
-    performance a = [C{99}] on piano; play a; after a always play a;    ==> 1:43 this music goes on for more than 24 hours
+    performance a = [C{99}] on piano; play a; after a always play a;    ==> 1:43 this always comes after its own end
+    performance a = [C] on piano; performance b = [D] on piano; play a; after a always play b; after b play a; ==> 60 62 60 62
+    sequence s = []; for number i in 0->2 { s = [s C|E{.5}] + i; } play [s{2}] on piano; ==> 63 67@0 63 67@1 62 66@2
+    play [C D’ E] on piano;                                             ==> 1:10 unexpected character ’
+    play [C D, E] on piano;                                             ==> 1:10 unexpected `,`
+    play [C D on piano];                                                ==> 1:11 on is not a note
+    number x = 1 / (2 - 2);                                             ==> 1:14 division by zero
+    number x = 3; for number i in 0->99 { x = x * x; }                  ==> 1:45 this number has too many digits
+    for number i in 0->4000000 { }                                      ==> 1:17 an array holds 500,000 items at most
+    sequence s = [C]; for number i in 0->99 { s = [s s]; }              ==> 1:50 a sequence holds 500,000 notes at most
+    play [R{9999}] on piano; loop [C{.01}] on piano;                    ==> 1:26 this music has more than 500,000 notes
     play [C] on piano                                                   ==> 1:18 the program ends too soon
 """)
 def test_principal(code, expected):
@@ -134,6 +145,8 @@ def test_principal_says_what_is_never_played_and_where_the_setup_is_wrong():
     Voice | [Do.n (Re, Fa).c] [Mi Mi Mi~] | Mi.b |                  ==> 60+2/3 62+1/3 65@2/3 64 64 64+7/3
     Voice 2z||: 2z||: if (Time = 1) { Re.b } else { Do.b } :|| if (Time = 0) { Mi.b } :|| ==> 60+2 62 64 60 62
     Voice | Do.n Re | twicez||: Mi Fa.c Fa :|| Sol.b                ==> 60 62 64 65+1/2 65 64+1 65+1/2 65 67+2
+    Voice | Do.c Re held | 2z||: Mi Fa :||                          ==> 60+1/2 62 71+1 64 65 64 65
+    Voice | [[Do.n Do Do] Re] |                                     ==> 60+4/9 60 60 62+2/3
     Voice | held Do |                                               ==> 71 60
     Voice Saxo | Do.b | Chorus { Voice | Re.b | Re | Voice Shot | Mi.b | } Voice | Fa.b | ==> 60+2i66 62i1 64@2i128 62i1 65
     Voice | Do.b |; Beat 3:8 Speed c*:60 Voice | Re.n* |            ==> 60+2 62
@@ -164,6 +177,8 @@ FUNCTIONS = """
     write true or 1 / 0 = 1; write not true and false           ==> truefalse
     i = 0;; while i < 2 { write "a%n"; ++i } write i != 2       ==> a a false
     read x; read y; write x * y                                 ==> 42
+    write "100%%n"; write 7 / -2; write -6 / -3; write 7 % -2   ==> 100%n-321
+    write Fall Raise Half Do; write Raise Do = #Do              ==> Half Dotrue
     write same(Do.n, true); write same(Do, false) = Do3         ==> Raise Do.ntrue
 """)
 def test_asl_programs(code, expected, capsys, monkeypatch):
@@ -180,10 +195,92 @@ def test_asl_programs(code, expected, capsys, monkeypatch):
     func main() { x = f() } func f() { }            ==> 1:19 f returns no value
     func main() { main() }                          ==> 1:15 calls are nested too deeply
     func main() { x = 2; while true { x *= x } }    ==> 1:37 this number is too large
+    func main() { if false { f(1, 2) } } func f(x) { } ==> 1:26 f takes 1 argument, but was given 2
+    func main() { x = 1; x %= 0 }                   ==> 1:24 division by zero
+    func main() { x = Do; while true { x = Half x } } ==> 1:40 this note is far too short
     func main() { write “hi” }                      ==> 1:21 unexpected character “
 """)
 def test_asl_mistakes(code, expected):
     check("a.asl", code, expected)
+
+
+SCORE = "func main() { Beat 2:4 Speed n:60 Voice "
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "hint"),
+    [
+        ("a.principal", "play [C D’] on piano;", "type ' instead"),
+        ("a.principal", "play [C E♭] on piano;", "type b instead"),
+        ("a.principal", "play [C, D] on piano;", "with no commas"),
+        ("a.principal", "play [C{1,5}] on piano;", "as in C{1.5}"),
+        ("a.principal", "play [C] on pianno;", "did you mean piano?"),
+        ("a.principal", "/* open", "end this comment"),
+        ("a.asl", SCORE + "| do.b | }", "the notes are Do Re Mi"),
+        ("a.asl", SCORE + "| Do.n re | }", "the notes are Do Re Mi"),
+        ("a.asl", SCORE + "| Fa#.b | }", "stands before its note"),
+        ("a.asl", SCORE + "||: Do.b :|| }", "as in 2z||:"),
+        ("a.asl", "func main() { x = 1.5 }", "numbers are whole"),
+        ("a.mel", "C4 D4", "a letter has no octave"),
+        ("a.mel", ".{3}", "a count can follow only"),
+    ],
+)
+def test_a_common_slip_gets_a_hint_in_its_own_language(name, code, hint):
+    Path(name).write_text(code, encoding="utf-8")
+    with pytest.raises(MusiklaError) as caught:
+        musikla_core.read(name)
+    assert hint in caught.value.hint
+
+
+def test_mel_warns_that_a_sharp_sign_starts_a_comment():
+    with pytest.warns(UserWarning, match="a.mel:1:4: the # after this note"):
+        assert outcome("a.mel", "<e f# g") == "64 65"
+
+
+@table(r"""
+    func main() { while true { } }                                      ==> 1:15 this takes more than
+    func main() { f(60) } func f(n) {\nif n > 0 { f(n - 1); f(n - 1) } } ==> 2:12 this takes more than
+    func main() { Beat 1:4 Speed n:99 Voice 99z||:\n999z||: Do.n :|| :|| } ==> 2:1 this takes more than
+""")
+def test_a_runaway_is_stopped(code, expected, monkeypatch):
+    monkeypatch.setattr(common, "MOST_STEPS", 1000)
+    check("a.asl", code, expected)
+
+
+def test_a_step_is_a_word_of_code_and_not_a_turn_of_a_loop(monkeypatch):
+    monkeypatch.setattr(common, "MOST_STEPS", 1000)
+    for name, code in (
+        ("a.asl", "func main() { for (i = 0; i < 20; ++i) { BODY } }"),
+        ("a.principal", "for number i in 1->20 { BODY }"),
+    ):
+        assert outcome(name, code.replace("BODY", "x = i + 1;")) == ""
+        assert "this takes more than" in outcome(name, code.replace("BODY", "x = i + 1;" * 20))
+
+
+def test_endless_notes_are_refused():
+    chord = f"({', '.join(['Do'] * 500)}).n"
+    check(
+        "a.asl", f"func main() {{ while true {{ Beat 1:4 Speed n:60 Voice |\n{chord} | }} }}", "2:1 this music has more"
+    )
+
+
+def test_a_long_chain_of_operators_is_refused_at_its_place():
+    check("a.asl", f"func main() {{ x =\n1{' + 1' * 5000} }}", "2:1 this is nested too deeply")
+    check("a.principal", f"x =\n1{' + 1' * 5000};", "2:1 this is nested too deeply")
+    assert outcome("a.principal", f"x = 1{' and 1' * 5000}; y = 1{' + 1' * 1000};") == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("a.asl", "func main() { for (i = 0; i < 60000; ++i) { x = Raise Do.n; Beat 1:4 Speed n:99 Voice | x | } }"),
+        ("a.principal", "sequence s = []; for number i in 1->60000 { s = [s C]; } play s on piano;"),
+    ],
+    ids=["asl", "principal"],
+)
+def test_a_long_piece_may_be_computed_a_note_at_a_time(name, code):
+    Path(name).write_text(code)
+    assert sum(1 for _ in musikla_core.read(name).notes()) == 60_000
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
@@ -230,6 +327,10 @@ def test_a_spoilt_auxiliary_file_gets_only_our_errors():
     @given(st.sampled_from(["", "instrument x:", "x ="]), st.lists(st.sampled_from(words), max_size=6))
     def spoil(opening, rest):
         Path("a.auxiliar").write_text(f"{opening} {' '.join(rest)};", encoding="utf-8")
-        assert "Error" not in outcome("a.principal", "play [C] on piano;")
+        Path("a.principal").write_text("play [C] on piano;")
+        try:
+            musikla_core.read("a.principal")
+        except MusiklaError as error:
+            assert error.place and not error.__cause__, error
 
     spoil()

@@ -1,19 +1,30 @@
 """Notes as values."""
 
 import re
-from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
+
+from ..common import MOST_DOUBLINGS
+
+MOST_TRIPLETS = 8
+#: Lengths are counted in ticks. There are enough for the shortest note to be dotted, halved and put in triplets.
+WHOLE: int = 2 ** (7 + MOST_DOUBLINGS) * 3**MOST_TRIPLETS
 
 _NAMES = ("Do", "Re", "Mi", "Fa", "Sol", "La", "Si")
 _SEMITONES = (0, 2, 4, 5, 7, 9, 11)
 _FIFTHS = (0, 2, 4, -1, 1, 3, 5)
-_LENGTHS = {name: Fraction(1, 2**at) for at, name in enumerate(("r", "b", "n", "c", "sc", "f", "sf"))}
+_LENGTHS = {name: WHOLE >> at for at, name in enumerate(("r", "b", "n", "c", "sc", "f", "sf"))}
 _NOTE = re.compile(r"([^A-Z]*)([A-Za-z]+)([0-9]?)\.?(.*)")
+#: Semitones and doublings.
+_CHANGES = {"Raise": (1, 0), "Fall": (-1, 0), "Twice": (0, 1), "Half": (0, -1)}
+
+#: The alteration of each degree and octave.
+Armor = dict[tuple[int | None, int], int]
 
 
 class Length(NamedTuple):
-    #: In whole notes, without the dot.
-    plain: Fraction
+    #: Without the dot.
+    plain: int
     dotted: bool = False
 
     @staticmethod
@@ -21,45 +32,51 @@ class Length(NamedTuple):
         return Length(_LENGTHS[text.strip(".*")], text.endswith("*"))
 
     @property
-    def whole(self) -> Fraction:
-        return self.plain * Fraction(3, 2) if self.dotted else self.plain
+    def ticks(self) -> int:
+        return self.plain * 3 // 2 if self.dotted else self.plain
 
 
 class Solfa(NamedTuple):
-    text: str
+    written: str
     #: None is a rest.
     degree: int | None
     octave: int
-    alteration: int
+    accidental: int
     natural: bool
     length: Length | None
-    #: What Half and Twice have done.
-    stretch: Fraction = Fraction(1)
+    #: What Raise and Fall have done, and what Twice and Half have.
+    raised: int = 0
+    doublings: int = 0
 
     @staticmethod
+    @lru_cache(maxsize=1024)
     def of(text: str) -> "Solfa":
         match = _NOTE.fullmatch(text)
         assert match
         marks, name, octave, length = match.groups()
         degree = _NAMES.index(name) if name in _NAMES else None
         natural = bool(marks) and marks[0] not in "#$"
-        alteration = marks.count("#") - marks.count("$")
-        return Solfa(text, degree, int(octave or 3), alteration, natural, Length.of(length) if length else None)
+        accidental = marks.count("#") - marks.count("$")
+        return Solfa(text, degree, int(octave or 3), accidental, natural, Length.of(length) if length else None)
+
+    def __str__(self) -> str:
+        pitch = "Raise " * self.raised + "Fall " * -self.raised
+        return pitch + "Twice " * self.doublings + "Half " * -self.doublings + self.written
 
     def altered(self, word: str) -> "Solfa":
-        if word in ("Raise", "Fall"):
-            return self._replace(
-                text=f"{word} {self.text}", alteration=self.alteration + (1 if word == "Raise" else -1)
-            )
-        return self._replace(
-            text=f"{word} {self.text}", stretch=self.stretch * 2 if word == "Twice" else self.stretch / 2
-        )
+        semitones, doublings = _CHANGES[word]
+        return self._replace(raised=self.raised + semitones, doublings=self.doublings + doublings)
 
-    def pitched(self, armor: dict[tuple[int | None, int], int], transport: int) -> tuple[int | None, int | None]:
+    @property
+    def meaning(self) -> tuple[object, ...]:
+        """What two notes share if they are equal, however they were written."""
+        return self.degree, self.octave, self.accidental + self.raised, self.natural, self.length, self.doublings
+
+    def pitched(self, armor: Armor, transport: int) -> tuple[int | None, int | None]:
         """The pitch, and the spelling where there is one to keep."""
         if self.degree is None:
             return None, None
-        alteration = self.alteration + (0 if self.natural else armor.get((self.degree, self.octave), 0))
+        alteration = self.accidental + self.raised + (0 if self.natural else armor.get((self.degree, self.octave), 0))
         transport *= not self.natural
         spelling = _FIFTHS[self.degree] + 7 * alteration if abs(alteration) < 3 and not transport % 12 else None
         return 12 * (self.octave + 2) + _SEMITONES[self.degree] + alteration + transport, spelling

@@ -1,17 +1,14 @@
-"""Runs a program: functions, statements and expressions."""
+"""Turns a program's statements into closures, and then runs them."""
 
-import operator
-from collections.abc import Callable
-from fractions import Fraction
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from musikla_core import Music, MusiklaError, Place, Source, deeper, read_source
+from musikla_core import Music, MusiklaError, Place, Source, read_source
 
-from ..common import Node, Piece, Reading, grammar_beside
-from .notes import Solfa
-from .score import Score
+from ..common import CODE_SLIPS, Node, grammar_beside, size_of
+from .expressions import Expressions, Run, Variables
+from .performance import Performance
+from .score import compile_score
 
 _WORDS = {
     "NAME": "a name",
@@ -19,209 +16,136 @@ _WORDS = {
     "NOTE": "a note",
     "SPEED_NOTE": "a length such as n",
     "REPEAT": "a repeat",
+} | dict.fromkeys(("SIGN", "TIMES", "COMPARE", "AND", "OR"), "an operator")
+_SLIPS = CODE_SLIPS | {
+    r"(?<=\s[0-9])\.[0-9]|(?<=[0-9]{2})\.[0-9]": "numbers are whole",
+    r"\.": "after a |, the notes are Do Re Mi Fa Sol La Si and Quiet, and the lengths .r .b .n .c .sc .f .sf",
+    "[#$♯♭♮]": "an accidental stands before its note: #Fa is sharp, $Si flat and ¬Fa natural",
+    r"(?<=\|\|):": "a repeat opens with its count, as in 2z||:",
 }
 _GRAMMAR = grammar_beside(__file__, "grammar.lark", _WORDS)
-_NOUNS = {int: "a number", bool: "true or false", str: "a string", Solfa: "a note"}
-_LARGEST = 2**63
-
-#: Each variable is a list of one value, which a reference parameter shares.
-Variables = dict[str, list[Any]]
-
-
-def _quotient(left: int, right: int) -> int:
-    return int(Fraction(left, right))  # toward zero
-
-
-_ON_NUMBERS: dict[str, Callable[[int, int], Any]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": _quotient,
-    "%": lambda left, right: left - right * _quotient(left, right),
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-}  # fmt: skip
+_STEPS_A_WRITE = 20
 
 
 def read(file: Path) -> Music:
-    source = read_source(file)
-    program = Program(source, _GRAMMAR.parse(source).children)
-    program.run()
-    return program.piece.music()
+    return _Program(read_source(file)).run()
 
 
-class Program(Reading):
-    def __init__(self, source: Source, functions: list[Node]) -> None:
+class _Program(Expressions):
+    """A statement gives None, or a list with the value if it reached a `return`."""
+
+    def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self.piece = Piece()
-        #: Seconds at which the next voice starts, and how many scores have begun.
-        self.time, self.scores = Fraction(0), 0
-        self._depth = 0
+        self._performance = Performance()
         self._answers: list[str] = []
-        self._functions: dict[str, Node] = {}
-        for function in functions:
-            if self._functions.setdefault(name := function.children[0], function) is not function:
+
+    def run(self) -> Music:
+        functions = [function.children for function in self.parse(_GRAMMAR, _SLIPS).children]
+        for name, parameters, _ in functions:
+            if name in self.parameters:
                 raise self.error(name, f"there are two functions called {name}")
+            if name == "main" and parameters.children:
+                raise self.error(name, "main takes no parameters")
+            self.parameters[str(name)] = parameters.children
+        if "main" not in self.parameters:
+            hint = "start with func main() { ... }"
+            raise MusiklaError("there is no function called main", Place(self.source, 0, 0), hint)
+        self.bodies = {str(name): self._block(body) for name, _, body in functions}
+        self.bodies["main"]({})
+        return self._performance.music()
 
-    def run(self) -> None:
-        if "main" not in self._functions:
-            raise MusiklaError(
-                "there is no function called main", Place(self.source, 0, 0), "start with func main() { ... }"
-            )
-        name, parameters, body = self._functions["main"].children
-        if parameters.children:
-            raise self.error(name, "main takes no parameters")
-        self._run(body, {})
-
-    def _run(self, node: Node, variables: Variables) -> list[Any] | None:
-        """Gives a list with the value, if a return was reached."""
+    def _statement(self, node: Node) -> Run:
         parts = node.children
         match node.data:
             case "block":
-                for statement in parts:
-                    if returned := self._run(statement, variables):
-                        return returned
+                return self._block(node)
             case "condition":
-                branch = parts[1] if self.value(parts[0], variables, bool) else parts[2]
-                return self._run(branch, variables) if branch else None
+                test, then = self.expect(parts[0], bool), self._block(parts[1])
+                otherwise = self._statement(parts[2]) if parts[2] else _nothing
+                return lambda variables: then(variables) if test(variables) else otherwise(variables)
             case "while_loop":
-                return self._loop(node, None, parts[0], None, parts[1], variables)
+                return self._loop(node, None, parts[0], None, parts[1])
             case "for_loop":
-                return self._loop(node, parts[0], parts[1], parts[2], parts[3], variables)
+                return self._loop(node, *parts)
+            case "assign" if parts[1] == "=":
+                return _setting(parts[0], self.compile(parts[2]))
             case "assign":
-                name, mark, right = parts
-                value = self.value(right, variables)
-                if mark != "=":
-                    value = self._arithmetic(
-                        mark, mark[0], self.value(name, variables, int), self._as(int, value, right)
-                    )
-                variables.setdefault(name, [None])[0] = value
+                name, mark, amount = parts
+                return _setting(name, self.arithmetic(mark, self.expect(name, int), self.expect(amount, int)))
             case "count":
                 name, mark = parts if parts[0].type == "NAME" else reversed(parts)
-                variables[name][0] = self._arithmetic(mark, mark[0], self.value(name, variables, int), 1)
+                return _setting(name, self.arithmetic(mark, self.expect(name, int), lambda variables: 1))
             case "call":
-                self._call(node, variables)
+                return _ignoring(self.call(node, needs_value=False))
             case "give":
-                return [parts[1] and self.value(parts[1], variables)]
+                value = self.compile(parts[1]) if parts[1] else _nothing
+                return lambda variables: [value(variables)]
             case "read":
-                variables.setdefault(parts[0], [None])[0] = self._read(node)
+                return _setting(parts[0], lambda variables: self._read(node))
             case "write":
-                value = self.value(parts[0], variables)
-                print(
-                    value.text
-                    if isinstance(value, Solfa)
-                    else str(value).lower()
-                    if isinstance(value, bool)
-                    else value,
-                    end="",
-                    flush=True,
-                )
-            case _:
-                Score(self, node, variables).play()
-        return None
+                value = self.compile(parts[0])
+                return lambda variables: self._write(value(variables))
+        return compile_score(self, node, self._performance)
 
-    def _loop(
-        self, node: Node, first: Node, test: Node, then: Node, body: Node, variables: Variables
-    ) -> list[Any] | None:
-        if first:
-            self._run(first, variables)
-        while test is None or self.value(test, variables, bool):
-            self.step(node)
-            if returned := self._run(body, variables):
-                return returned
-            if then:
-                self._run(then, variables)
-        return None
+    def _block(self, node: Node) -> Run:
+        statements, size = [self._statement(statement) for statement in node.children], size_of(node)
+
+        def run(variables: Variables) -> Any:
+            self.steps += size
+            for statement in statements:
+                if returned := statement(variables):
+                    return returned
+            return None
+
+        return run
+
+    def _loop(self, node: Node, first: Node, condition: Node, then: Node, body: Node) -> Run:
+        start, advance = (self._statement(part) if part else _nothing for part in (first, then))
+        test = self.expect(condition, bool) if condition else lambda variables: True
+        turn, size = self._block(body), size_of(node)
+
+        def run(variables: Variables) -> Any:
+            start(variables)
+            while test(variables):
+                self.step(node, size)
+                if returned := turn(variables):
+                    return returned
+                advance(variables)
+            return None
+
+        return run
 
     def _read(self, node: Node) -> int | bool:
         while not self._answers:
-            self._answers = self.answer(node).split()
-        word = self._answers.pop(0)
+            self._answers = self.answer(node).split()[::-1]
+        word = self._answers.pop()
         try:
             return word == "true" if word in ("true", "false") else int(word)
         except ValueError:
-            raise self.error(
-                node, f"this reads a whole number, true or false, and the answer was {word[:30]!r}"
-            ) from None
+            message = f"this reads a whole number, true or false, and the answer was {word[:30]!r}"
+            raise self.error(node, message) from None
 
-    def _call(self, node: Node, variables: Variables) -> Any:
-        name, *arguments = node.children
-        if name not in self._functions:
-            raise self.error(name, f"there is no function called {name}")
-        _, parameters, body = self._functions[name].children
-        if len(arguments) != len(parameters.children):
-            raise self.error(node, f"{name} takes {len(parameters.children)} arguments, but was given {len(arguments)}")
-        own: Variables = {}
-        for parameter, argument in zip(parameters.children, arguments, strict=True):
-            by_reference, inner = parameter.children
-            if by_reference and getattr(argument, "type", None) != "NAME":
-                raise self.error(argument, f"{inner} is passed by reference, so its argument must be a variable")
-            own[inner] = variables.setdefault(argument, [None]) if by_reference else [self.value(argument, variables)]
-        self.step(node)
-        self._depth += 1
-        try:
-            return (deeper(self._depth, partial(self._run, body, own)) or [None])[0]
-        except MusiklaError as error:
-            if error.place:
-                error.calls.append(self.place(node))
-            error.place = error.place or self.place(node)
-            raise
-        finally:
-            self._depth -= 1
+    def _write(self, value: object) -> None:
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        self.steps += _STEPS_A_WRITE + len(text)
+        print(text, end="", flush=True)
 
-    def value(self, node: Node, variables: Variables, wanted: type | None = None) -> Any:
-        value = self._value(node, variables)
-        return self._as(wanted, value, node) if wanted else value
 
-    def _as(self, wanted: type, value: Any, node: Node) -> Any:
-        if type(value) is not wanted:
-            raise self.error(node, f"{_NOUNS[wanted]} is needed here, not {_NOUNS[type(value)]}")
-        return value
+def _nothing(variables: Variables) -> None:
+    pass
 
-    def _value(self, node: Node, variables: Variables) -> Any:
-        match getattr(node, "data", None) or node.type:
-            case "NAME":
-                if (value := variables.get(node, [None])[0]) is None:
-                    raise self.error(node, f"{node} has no value here", "a function sees only its own variables")
-                return value
-            case "NUMBER":
-                return int(node)
-            case "binary":
-                return self._binary(variables, *node.children)
-            case "TRUTH":
-                return bool(node == "true")
-            case "STRING":
-                return node[1:-1].replace("%n", "\n").replace('\\"', '"').replace("%%", "%")
-            case "NOTE":
-                return self.note(node)
-            case "prefix":
-                mark, inner = node.children
-                if mark.type == "ALTER":
-                    return self.value(inner, variables, Solfa).altered(mark)
-                return (
-                    not self.value(inner, variables, bool)
-                    if mark == "not"
-                    else int(f"{mark}1") * self.value(inner, variables, int)
-                )
-        if (value := self._call(node, variables)) is None:
-            raise self.error(node, f"{node.children[0]} returns no value")
-        return value
 
-    def note(self, token: Node) -> Solfa:
-        note = Solfa.of(str(token))
-        if not 1 <= note.octave <= 8:
-            raise self.error(token, f"the octaves are 1 to 8, not {note.octave}")
-        return note
+def _ignoring(call: Run) -> Run:
+    def run(variables: Variables) -> None:
+        call(variables)
 
-    def _binary(self, variables: Variables, left: Node, mark: Node, right: Node) -> Any:
-        if mark in ("and", "or"):
-            first = self.value(left, variables, bool)
-            return first if first == (mark == "or") else self.value(right, variables, bool)
-        if mark in _ON_NUMBERS:
-            return self._arithmetic(mark, mark, self.value(left, variables, int), self.value(right, variables, int))
-        first = self.value(left, variables)
-        second = self.value(right, variables, type(first))
-        return (first[1:] == second[1:] if isinstance(first, Solfa) else first == second) == (mark != "!=")
+    return run
 
-    def _arithmetic(self, node: Node, mark: str, left: int, right: int) -> Any:
-        if mark in "/%" and not right:
-            raise self.error(node, "division by zero")
-        if abs(result := _ON_NUMBERS[mark](left, right)) >= _LARGEST:
-            raise self.error(node, "this number is too large")
-        return result
+
+def _setting(token: Node, value: Run) -> Run:
+    name = str(token)
+
+    def run(variables: Variables) -> None:
+        variables.setdefault(name, [None])[0] = value(variables)
+
+    return run

@@ -1,188 +1,209 @@
-"""Plays a score, and checks each of its bars."""
+"""Turns a score into closures that play it and check each of its bars."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
 
-from musikla_core import LIMITS, Voice
+from musikla_core import LIMITS, MusiklaError, Place
 
-from ..common import Node, Sound, too_long
-from .notes import Length, Solfa
-
-if TYPE_CHECKING:
-    from .program import Program, Variables
+from ..common import MOST_DOUBLINGS, MOST_NOTES, Node, kind_of, size_of, too_long, too_many
+from .expressions import UNSET, Expressions, Run, Variables
+from .notes import MOST_TRIPLETS, WHOLE, Length, Solfa
+from .performance import Heading, Line, Performance, Stroke
 
 _INSTRUMENTS = {
     "Piano": 1, "Xilofono": 14, "Organo": 20, "Guitarra": 31, "Viola": 42, "Trompa": 61, "Saxo": 66, "Flauta": 74,
     "Percusion": 119, "Shot": 128,
 }  # fmt: skip
+_STEPS_A_VOICE, _STEPS_A_BAR, _STEPS_A_NAMED_NOTE = 20, 5, 10
+
+#: Adds strokes to a line.
+_Play = Callable[[Variables, Line], None]
 
 
-class Score:
-    def __init__(self, program: "Program", node: Node, variables: "Variables") -> None:
-        self.program, self.variables = program, variables
-        _, upper, lower, counted, speed, transport, armor, *self._sections = node.children
-        program.scores += 1
-        self.number = program.scores
-        beats, unit, tempo = (self._from_one(part) for part in (upper, lower, speed))
-        self.bar = Fraction(beats, unit)
-        self.whole_note = 60 / (tempo * Length.of(counted).whole)
-        metre = Voice(beats=beats, beat_unit=unit)
-        self._voice = metre.replace(tempo=60 / (self.whole_note * metre.beat))
-        self.transport: int = program.value(transport, variables, int) if transport else 0
-        self.armor: dict[tuple[int | None, int], int] = {}
-        for note in map(program.note, armor.children if armor else ()):
-            self.armor[note.degree, note.octave] = note.alteration
-        self._written_before = dict(self._lengths_before(node))
+def compile_score(program: Expressions, node: Node, performance: Performance) -> Run:
+    _, upper, lower, counted, speed, shift, signs, *parts = node.children
+    beats, unit, tempo = (_from_one(program, part) for part in (upper, lower, speed))
+    transport = program.expect(shift, int) if shift else lambda variables: 0
+    armor = {(note.degree, note.octave): note.accidental for note in map(program.note, signs.children if signs else ())}
+    beat, score = Length.of(counted).ticks, _Score(program, performance)
+    sections = [score.section(part) for part in parts]
 
-    def _from_one(self, node: Node) -> int:
-        number: int = self.program.value(node, self.variables, int)
-        if number < 1:
-            raise self.program.error(node, f"this must be 1 or more, not {number}")
-        return number
+    def run(variables: Variables) -> None:
+        performance.scores += 1
+        metre = beats(variables), unit(variables)
+        heading = Heading(performance.scores, *metre, beat * tempo(variables), transport(variables), armor)
+        for voices in sections:
+            performance.sections.append([])
+            for name, instrument, play in voices:
+                program.steps += _STEPS_A_VOICE
+                performance.sections[-1].append(line := Line(heading, name, instrument, []))
+                play(variables, line)
 
-    def _lengths_before(self, score: Node) -> Iterator[tuple[int, tuple[Any, ...]]]:
-        """For each sound, a chain back through the names before it to the last length that was written."""
-        chain: tuple[Any, ...] = ()
-        for sound in score.iter_subtrees_topdown():
-            if sound.data == "sound":
-                yield id(sound), chain
-                body = sound.children[-2]
-                if getattr(body, "type", None) == "NAME":
-                    chain = body, chain
-                elif length := written_length(body):
-                    chain = length, ()
-
-    def inherited(self, sound: Node) -> Fraction:
-        chain = self._written_before[id(sound)]
-        while chain:
-            source, chain = chain
-            length = (
-                source if isinstance(source, Length) else getattr(self.variables.get(source, [None])[0], "length", None)
-            )
-            if length:
-                return length.plain
-        raise self.program.error(sound, "the first note of a score needs a length", "as in Do.n")
-
-    def play(self) -> None:
-        for section in self._sections:
-            voices = section.children if section.data == "chorus" else [section]
-            if section.data == "chorus" and not 2 <= len(voices) <= 16:
-                raise self.program.error(section, f"a chorus has from 2 to 16 voices, and this has {len(voices)}")
-            names: Counter[str] = Counter()
-            self.program.time = max([self._play_voice(voice, names) for voice in voices])
-
-    def _play_voice(self, node: Node, names: Counter[str]) -> Fraction:
-        _, instrument, *passage = node.children
-        name = str(instrument or "Piano")
-        if name not in _INSTRUMENTS:
-            raise self.program.error(
-                instrument, f"there is no instrument called {name}", f"choose from {', '.join(_INSTRUMENTS)}"
-            )
-        names[name] += 1
-        own_name = name.lower() + (f"_{names[name]}" if names[name] > 1 else "")
-        line = _Line(self, self._voice.replace(name=own_name, instrument=_INSTRUMENTS[name]))
-        line.play(passage)
-        return line.time
+    return run
 
 
-def written_length(body: Node) -> Length | None:
-    if getattr(body, "data", None) == "chord":
-        return Length.of(body.children[-1]) if body.children[-1] else None
-    return Solfa.of(str(body)).length
+def _from_one(program: Expressions, node: Node) -> Run:
+    number = program.expect(node, int)
+
+    def run(variables: Variables) -> object:
+        if (value := number(variables)) < 1:
+            raise program.error(node, f"this must be 1 or more, not {value}")
+        return value
+
+    return run
 
 
-class _Line:
-    """One voice."""
+def _in_turn(parts: list[_Play]) -> _Play:
+    def play(variables: Variables, line: Line) -> None:
+        for part in parts:
+            part(variables, line)
 
-    def __init__(self, score: Score, voice: Voice) -> None:
-        self._score, self._program, self._voice = score, score.program, voice
-        self.time = score.program.time
-        self._bars = 0
-        self._in_bar = Fraction(0)
-        self._tied: dict[int | None, Sound] = {}
+    return parts[0] if len(parts) == 1 else play
 
-    def play(self, passage: list[Node]) -> None:
-        bar: list[Node] = []
-        for part in passage:
-            if part == "|" or part.data == "repeat":
-                self._bar(bar)
-                bar = []
-                if part != "|":
-                    self._repeat(part)
-            else:
-                bar.append(part)
-        self._bar(bar)
 
-    def _repeat(self, node: Node) -> None:
-        mark, *passage = node.children
-        word, variables = mark.removesuffix("z||:").strip(), self._score.variables
-        times = int(word) if word.isascii() and word.isdigit() and len(word) < 19 else variables.get(word, [None])[0]
-        if type(times) is not int or times < 0:
-            raise self._program.error(mark, f"a repeat is counted by a number from 0 up, and {word[:30]} is not one")
-        if times * self._score.bar * self._score.whole_note > LIMITS.hours * 3600:
-            raise too_long(self._program.place(mark))
-        self._program.step(mark, times)
-        outer, first_bar = variables.pop("Time", None), self._bars
-        for turn in range(times):
-            variables["Time"], self._bars = [turn], first_bar  # bars are numbered as they are written
-            self.play(passage)
-        variables.pop("Time", None)
-        if outer:
-            variables["Time"] = outer
+class _Score:
+    def __init__(self, program: Expressions, performance: Performance) -> None:
+        self._program, self._performance = program, performance
+        #: The last length that was written, and the names since, latest first: their notes may have lengths too.
+        self._length: Length | None = None
+        self._names: tuple[str, ...] = ()
 
-    def _bar(self, items: list[Node]) -> None:
-        if not items:
-            return
-        self._bars, self._in_bar = self._bars + 1, Fraction(0)
-        self._items(items, Fraction(1))
+    def section(self, node: Node) -> list[tuple[str, int, _Play]]:
+        """For a voice, or for each in a chorus: its name, its instrument and its music."""
+        voices = node.children if node.data == "chorus" else [node]
+        if node.data == "chorus" and not 2 <= len(voices) <= 16:
+            raise self._program.error(node, f"a chorus has from 2 to 16 voices, and this has {len(voices)}")
+        found, seen = [], Counter[str]()
+        for voice in voices:
+            _, instrument, *passage = voice.children
+            if (name := str(instrument or "Piano")) not in _INSTRUMENTS:
+                hint = f"choose from {', '.join(_INSTRUMENTS)}"
+                raise self._program.error(instrument, f"there is no instrument called {name}", hint)
+            seen[name] += 1
+            own_name = name.lower() + (f"_{seen[name]}" if seen[name] > 1 else "")
+            found.append((own_name, _INSTRUMENTS[name], self._passage(passage)))
+        return found
+
+    def _passage(self, written: list[Node]) -> _Play:
+        parts: list[_Play] = []
+        for is_sign, group in groupby(written, key=lambda part: kind_of(part) in ("BAR", "repeat")):
+            items = [part for part in group if part != "|"]
+            parts += map(self._repeat, items) if is_sign else [self._bar(items)]
+        return _in_turn(parts)
+
+    def _repeat(self, node: Node) -> _Play:
+        mark, *written = node.children
+        word, passage, size = mark.removesuffix("z||:").strip(), self._passage(written), size_of(node)
+        number = int(word) if word.isascii() and word.isdigit() and len(word) < 19 else None
+
+        def play(variables: Variables, line: Line) -> None:
+            times, heading = variables.get(word, UNSET)[0] if number is None else number, line.heading
+            if type(times) is not int or times < 0:
+                message = f"a repeat is counted by a number from 0 up, and {word[:30]} is not one"
+                raise self._program.error(mark, message)
+            if times * heading.beats * WHOLE > LIMITS.hours * 60 * heading.ticks_a_minute * heading.beat_unit:
+                raise too_long(self._program.place(mark))
+            self._program.step(mark, times * size)
+            outer, first_bar = variables.pop("Time", None), line.bars
+            for turn in range(times):
+                variables["Time"], line.bars = [turn], first_bar  # bars are numbered as they are written
+                passage(variables, line)
+            variables.pop("Time", None)
+            if outer:
+                variables["Time"] = outer
+
+        return play
+
+    def _bar(self, items: list[Node]) -> _Play:
+        program, performance, notes = self._program, self._performance, self._items(items, 0)
+        place = program.place(items[0])._replace(end=program.place(items[-1]).end)
         # A bar that is only a condition may be left out altogether.
-        if self._in_bar != self._score.bar and (self._in_bar or any(item.data != "choice" for item in items)):
-            excess, place = self._in_bar - self._score.bar, self._program.place
-            fault = "long" if excess > 0 else "short"
-            error = self._program.error(
-                items[0],
-                f"bar {self._bars} of score {self._score.number} is too {fault} by {abs(excess)}",
-                f"it holds {self._in_bar} of a whole note, and its Beat is {self._voice.beats}:{self._voice.beat_unit}",
-            )
-            error.place = place(items[0])._replace(end=place(items[-1]).end)
-            raise error
+        may_be_empty = all(item.data == "choice" for item in items)
 
-    def _items(self, items: list[Node], ratio: Fraction) -> None:
-        for item in items:
-            if item.data == "sound":
-                self._sound(item, ratio)
-            elif item.data == "choice":
-                test, then, otherwise = item.children
-                chosen = then if self._program.value(test, self._score.variables, bool) else otherwise
-                self._items([chosen] if chosen else [], ratio)
-            else:
-                self._items(item.children, ratio * Fraction(2, 3) if item.data == "triplet" else ratio)
+        def play(variables: Variables, line: Line) -> None:
+            line.bars += 1
+            program.steps += _STEPS_A_BAR
+            before, ticks = len(line.strokes), 0
+            notes(variables, line)
+            for stroke in line.strokes[before:]:
+                ticks += stroke.ticks
+                performance.notes += len(stroke.notes)
+            if performance.notes > MOST_NOTES:
+                raise too_many(place)
+            if ticks * line.heading.beat_unit != line.heading.beats * WHOLE and (ticks or not may_be_empty):
+                raise _wrong_length(line, Fraction(ticks, WHOLE), place)
 
-    def _sound(self, node: Node, ratio: Fraction) -> None:
+        return play
+
+    def _items(self, items: list[Node], triplets: int) -> _Play:
+        return _in_turn([self._item(item, triplets) for item in items])
+
+    def _item(self, item: Node, triplets: int) -> _Play:
+        if item.data == "sound":
+            return self._sound(item, triplets)
+        if item.data == "choice":
+            condition, *branches = item.children
+            test = self._program.expect(condition, bool)
+            then, otherwise = (self._items([branch] if branch else [], triplets) for branch in branches)
+            return lambda variables, line: (then if test(variables) else otherwise)(variables, line)
+        if (triplets := triplets + (item.data == "triplet")) > MOST_TRIPLETS:
+            raise self._program.error(item, f"triplets are nested more than {MOST_TRIPLETS} deep")
+        return self._items(item.children, triplets)
+
+    def _sound(self, node: Node, triplets: int) -> _Play:
         *words, body, tie = node.children
-        score, is_chord = self._score, getattr(body, "data", None) == "chord"
-        notes: list[Solfa] = [
-            self._program.value(each, score.variables, Solfa) for each in (body.children[:-1] if is_chord else [body])
-        ]
-        if is_chord and any(note.length for note in notes):
+        program, place, last_length, names = self._program, self._program.place(node), self._length, self._names
+
+        def stroke(notes: list[Solfa], written: Length | None, variables: Variables) -> Stroke:
+            for word in words:
+                notes = [program.altered(note, word) for note in notes]
+            if not (length := written or _inherited(last_length, names, variables)):
+                raise MusiklaError("the first note of a score needs a length", place, "as in Do.n")
+            ticks = (length.ticks if written else length.plain) << (notes[0].doublings + MOST_DOUBLINGS + triplets)
+            return Stroke(notes, (ticks >> MOST_DOUBLINGS) // 3**triplets, bool(tie), place)
+
+        if kind_of(body) == "NAME":
+            self._names = str(body), *(name for name in names if name != body)
+            value = program.expect(body, Solfa)
+
+            def play(variables: Variables, line: Line) -> None:
+                program.steps += _STEPS_A_NAMED_NOTE
+                note = value(variables)
+                line.strokes.append(stroke([note], note.length, variables))
+
+            return play
+        notes, written = self._written(body)
+        if written:
+            self._length, self._names = written, ()
+        elif names:
+            return lambda variables, line: line.strokes.append(stroke(notes, None, variables))
+        fixed = stroke(notes, written, {})
+        return lambda variables, line: line.strokes.append(fixed)
+
+    def _written(self, body: Node) -> tuple[list[Solfa], Length | None]:
+        if kind_of(body) == "NOTE":
+            return [note := self._program.note(body)], note.length
+        *tokens, length = body.children
+        notes = [self._program.note(token) for token in tokens]
+        if any(note.length for note in notes):
             raise self._program.error(body, "a chord's length stands after its bracket", "as in (Do, Mi).n")
-        for word in words:
-            notes = [note.altered(word) for note in notes]
-        written = written_length(body) if is_chord else notes[0].length
-        wholes = (written.whole if written else score.inherited(node)) * notes[0].stretch * ratio
-        length, tied, self._tied = wholes * score.whole_note, self._tied, {}
-        for note in notes:
-            pitch, spelling = note.pitched(score.armor, score.transport)
-            if sound := tied.pop(pitch, None):
-                sound.length += length
-            else:
-                sound = self._program.piece.add(
-                    Sound(self.time, length, pitch, self._voice, self._program.place(node), spelling)
-                )
-            if tie:
-                self._tied[pitch] = sound
-        self._program.step(node)
-        self.time += length
-        self._in_bar += wholes
+        return notes, Length.of(length) if length else None
+
+
+def _inherited(written: Length | None, names: tuple[str, ...], variables: Variables) -> Length | None:
+    for name in names:
+        if isinstance(note := variables.get(name, UNSET)[0], Solfa) and note.length:
+            return note.length
+    return written
+
+
+def _wrong_length(line: Line, held: Fraction, place: Place) -> MusiklaError:
+    number, beats, unit, *_ = line.heading
+    excess = held - Fraction(beats, unit)
+    return MusiklaError(
+        f"bar {line.bars} of score {number} is too {'long' if excess > 0 else 'short'} by {abs(excess)}",
+        place,
+        f"it holds {held} of a whole note, and its Beat is {beats}:{unit}",
+    )

@@ -4,31 +4,32 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 
-from musikla_core import read_source
+from musikla_core import Source, read_source
 
-from ..common import Node, Reading, grammar_beside
-from .values import INSTRUMENTS, TONE, Instrument, pitch_of
+from ..common import Exact, Node, Reading, grammar_beside, kind_of
+from .values import INSTRUMENTS, SLIPS, TONE, Instrument, pitch_of
 
 _GRAMMAR = grammar_beside(__file__, "auxiliary.lark", {"NAME": "a name", "NUMBER": "a number", "TONE": "a note"})
 
 
 @dataclass
 class Setup:
-    tempo: Fraction = Fraction(120)
+    tempo: Exact = 120
     instruments: dict[str, Instrument] = field(default_factory=INSTRUMENTS.copy)
     tones: dict[str, int] = field(default_factory=dict)
 
 
 def read_setup(file: Path) -> Setup:
     reading = _Auxiliary(read_source(file))
-    reading.setup = Setup()
-    for statement in _GRAMMAR.parse(reading.source).children:
+    for statement in reading.parse(_GRAMMAR, SLIPS).children:
         reading.take(statement)
     return reading.setup
 
 
 class _Auxiliary(Reading):
-    setup: Setup
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.setup = Setup()
 
     def take(self, statement: Node) -> None:
         setup, name, value = self.setup, statement.children[0], statement.children[-1]
@@ -52,7 +53,7 @@ class _Auxiliary(Reading):
         return self.setup.tones[token]
 
     def _instrument(self, node: Node) -> Instrument:
-        if getattr(node, "data", None) == "split":
+        if kind_of(node) == "split":
             zones: dict[int, Instrument] = {}
             for zone in node.children:
                 first, last, player = zone.children

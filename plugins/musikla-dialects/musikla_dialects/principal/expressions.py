@@ -3,19 +3,26 @@
 import operator
 from collections import ChainMap
 from collections.abc import Callable
+from difflib import get_close_matches
 from fractions import Fraction
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from musikla_core import LIMITS, Place, Source
+from musikla_core import Place, Source
 
-from ..common import Node, Reading
+from ..common import MOST_NOTES, Node, Reading, kind_of, simplest
 from .auxiliary import Setup
 from .sequences import compile_sequence
-from .values import Performance
+from .values import STEPS_A_NOTE, TONE, Performance, bounded
 
 _MUSIC = ("sequence", "performance")
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_MOST_BITS = 4096
+_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": Fraction,
+}
+_STEPS_A_FRACTION, _STEPS_A_PERFORMANCE = 15, 4
 
 
 class Typed(NamedTuple):
@@ -59,7 +66,7 @@ class Expressions(Reading):
     def expect(self, node: Node, *kinds: str) -> Typed:
         found = self.compile(node)
         # Brackets around one name read as a sequence or an array, whichever fits.
-        if getattr(node, "type", None) == "SEQUENCE" and found.type not in kinds and f"{found.type}[]" in kinds:
+        if kind_of(node) == "SEQUENCE" and found.type not in kinds and f"{found.type}[]" in kinds:
             return found.as_array()
         if found.type not in kinds:
             hint = (
@@ -69,16 +76,15 @@ class Expressions(Reading):
         return found
 
     def compile(self, node: Node) -> Typed:
-        match getattr(node, "data", None) or node.type:
+        match kind_of(node):
             case "NUMBER":
-                number = Fraction(str(node))
+                number = simplest(Fraction(str(node)))
                 return Typed("number", lambda: number)
             case "NAME":
-                hint = "a hyphen between letters is part of a name; put spaces around a minus" if "-" in node else None
                 if found := self.look_up(node):
                     return found
-                raise self.error(node, f"{node} is not defined", hint)
-            case "SEQUENCE":
+                raise self.error(node, f"{node} is not defined", self._hint_for(node))
+            case "SEQUENCE" | "spoilt_sequence":
                 return self._sequence(node)
             case "array":
                 first = self.expect(node.children[0], "sequence", "performance", "instrument", "number")
@@ -102,33 +108,40 @@ class Expressions(Reading):
                 return self._index(node)
         return self._asked(node)
 
-    def _sequence(self, token: Node) -> Typed:
-        source, start, end = self.place(token)
-        name = token[1:-1].strip()
+    def _hint_for(self, name: str) -> str | None:
+        if TONE.fullmatch(name):
+            return "notes stand in brackets with no commas, as in [C D E]"
+        if "-" in name:
+            return "a hyphen between letters is part of a name; put spaces around a minus"
+        near = get_close_matches(name, [*self.scope, *self.setup.instruments], n=1, cutoff=0.7)
+        return f"did you mean {near[0]}?" if near else None
+
+    def _sequence(self, node: Node) -> Typed:
+        source, start, end = self.place(node)
+        inside = Place(source, start + 1, end - 1)
+        name = inside.text.strip()
         if (found := self.look_up(name)) and found.type != "sequence" and not found.is_array and not name.isupper():
             return found.as_array()
-        return Typed("sequence", compile_sequence(Place(source, start + 1, end - 1), self.setup.tones, self.look_up))
+        return Typed("sequence", compile_sequence(inside, self.setup.tones, self.look_up, partial(self.step, node)))
 
     def playable(self, node: Node) -> Typed:
         return self.expect(node, "performance", "performance[]", "sequence", "sequence[]")
 
     def players(self, node: Node) -> Typed:
         """After `on`, `bass` is the instrument even if a performance has taken its name."""
-        if getattr(node, "type", None) == "NAME" and (found := self.look_up(node)) and found.item != "instrument":
+        if kind_of(node) == "NAME" and (found := self.look_up(node)) and found.item != "instrument":
             return self._instrument(node) or self.expect(node, "instrument")
         return self.expect(node, "instrument", "instrument[]")
 
     def on(self, node: Node, music: Typed, players: Typed) -> Typed:
         if music.is_array and players.is_array:
             raise self.error(node, f"{named(music.type)} cannot be played on an array of instruments", "use a for loop")
+        all_players, all_music = players.as_array().run, music.as_array().run
 
         def run() -> list[Performance]:
-            instruments = players.as_array().run()
-            return [
-                Performance(getattr(each, "sequence", each), one)
-                for each in music.as_array().run()
-                for one in instruments
-            ]
+            instruments, pieces = all_players(), all_music()
+            self.step(node, _STEPS_A_PERFORMANCE * (1 + len(instruments) * len(pieces)))
+            return [Performance(getattr(each, "sequence", each), one) for each in pieces for one in instruments]
 
         return (
             Typed("performance[]", run)
@@ -137,9 +150,9 @@ class Expressions(Reading):
         )
 
     def _joined(self, node: Node) -> Typed:
-        first, *others = _operands(node)
+        first, *others = node.children
         parts = [self.compile(other) for other in others]
-        if getattr(first, "data", None) == "on" and all(part.item == "instrument" for part in parts):
+        if kind_of(first) == "on" and all(part.item == "instrument" for part in parts):
             band = self._together(node, [self.players(first.children[1]), *parts])
             return self.on(node, self.playable(first.children[0]), band)
         head = self.compile(first)
@@ -151,22 +164,25 @@ class Expressions(Reading):
     def _together(self, node: Node, parts: list[Typed]) -> Typed:
         def run() -> list[Any]:
             arrays = [part.as_array().run() for part in parts]
-            self.step(node, sum(map(len, arrays)))
-            return [item for array in arrays for item in array]
+            self._make_room(node, sum(map(len, arrays)))
+            return reduce(operator.iadd, arrays, [])
 
         return Typed(f"{parts[0].item}[]", run)
 
     def _span(self, node: Node) -> Typed:
         first, last = (self.whole(part) for part in node.children)
 
-        def run() -> list[Fraction]:
+        def run() -> range:
             start, stop = first(), last() + 1
-            if stop - start > LIMITS.events:
-                raise self.error(node, f"an array holds {LIMITS.events:,} numbers at most")
-            self.step(node, max(stop - start, 0))
-            return [Fraction(number) for number in range(start, stop)]
+            self._make_room(node, max(stop - start, 0))
+            return range(start, stop)
 
         return Typed("number[]", run)
+
+    def _make_room(self, node: Node, items: int) -> None:
+        if items > MOST_NOTES:
+            raise self.error(node, f"an array holds {MOST_NOTES:,} items at most")
+        self.step(node, 10 + items // 10)
 
     def whole(self, node: Node) -> Callable[[], int]:
         number = self.expect(node, "number")
@@ -192,54 +208,53 @@ class Expressions(Reading):
         return Typed(array.item, run)
 
     def _binary(self, left_node: Node, mark: Node, right_node: Node) -> Typed:
-        left = self.expect(left_node, "number", *_MUSIC)
-        transposes = left.type != "number" and mark in "+-"
-        right: Callable[[], Any] = self.whole(right_node) if transposes else self.expect(right_node, "number").run
+        left, place = self.expect(left_node, "number", *_MUSIC), self.place(mark)
+        if left.type == "number":
+            return self._arithmetic(left.run, mark, self.expect(right_node, "number").run)
+        right: Callable[[], Any] = self.whole(right_node) if mark in "+-" else self.expect(right_node, "number").run
 
         def run() -> Any:
             value, amount = left.run(), right()
-            if left.type == "number":
-                if mark == "/" and not amount:
-                    raise self.error(mark, "division by zero")
-                return self._bounded(mark, _ARITHMETIC[mark](value, amount))
             sequence = getattr(value, "sequence", value)
-            self.step(mark, len(sequence.steps))
-            if transposes:
-                sequence = sequence.moved(amount if mark == "+" else -amount)
+            self.step(mark, STEPS_A_NOTE * (1 + sequence.size))
+            if mark in "+-":
+                sequence = sequence.transposed(amount if mark == "+" else -amount)
             elif amount <= 0:
                 raise self.error(right_node, f"speed changes by a number above zero, not {amount}")
             else:
-                sequence = sequence.moved(0, 1 / amount if mark == "*" else amount)
-                self._bounded(mark, sequence.length)
+                sequence = sequence.stretched(Fraction(1, amount) if mark == "*" else amount)
+                bounded(sequence.length, place)
             return value._replace(sequence=sequence) if left.type == "performance" else sequence
 
         return Typed(left.type, run)
 
-    def _bounded(self, node: Node, number: Fraction) -> Fraction:
-        if max(number.numerator.bit_length(), number.denominator.bit_length()) > _MOST_BITS:
-            raise self.error(node, "this number is too large")
-        return number
+    def _arithmetic(self, left: Callable[[], Any], mark: Node, right: Callable[[], Any]) -> Typed:
+        work, place = _ARITHMETIC[mark], self.place(mark)
+
+        def run() -> Any:
+            try:
+                result = work(left(), right())
+            except ZeroDivisionError:
+                raise self.error(mark, "division by zero") from None
+            if type(result) is not int:
+                self.steps += _STEPS_A_FRACTION
+            return bounded(result, place)
+
+        return Typed("number", run)
 
     def _asked(self, node: Node) -> Typed:
         prompt = (node.children[0] or '""')[1:-1].replace('\\"', '"')
 
-        def number() -> Fraction:
+        def number() -> int:
             answer = self.answer(node, prompt)
             try:
-                return Fraction(int(answer))
+                return int(answer)
             except ValueError:
                 raise self.error(node, f"this reads a whole number, and the answer was {answer[:30]!r}") from None
 
         def sequence() -> Any:
             typed = Source("<stdin>", self.answer(node, prompt).removesuffix(";").removeprefix("[").removesuffix("]"))
-            return compile_sequence(Place(typed, 0, len(typed.text)), self.setup.tones, lambda name: None)()
+            inside = Place(typed, 0, len(typed.text))
+            return compile_sequence(inside, self.setup.tones, lambda name: None, partial(self.step, node))()
 
         return Typed("number", number) if node.data == "get_int" else Typed("sequence", sequence)
-
-
-def _operands(node: Node) -> list[Node]:
-    operands = []
-    while getattr(node, "data", None) == "joined":
-        node, last = node.children
-        operands.append(last)
-    return [node, *reversed(operands)]

@@ -2,19 +2,19 @@
 
 import operator
 from collections.abc import Callable
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from musikla_core import Context, Music, Source, read_source
 
-from ..common import Node, grammar_beside
+from ..common import Node, grammar_beside, size_of
 from .auxiliary import Setup, read_setup
 from .expressions import Expressions, Typed, named
 from .timetable import Cue, Timetable
-from .values import INSTRUMENTS
+from .values import INSTRUMENTS, SLIPS, STEPS_A_NOTE
 
 _WORDS = {"NAME": "a name", "NUMBER": "a number", "TYPE": "a type", "COMPARE": "a comparison", "STRING": "a string"}
+_WORDS |= {"SEQUENCE": "a sequence", "SIGN": "an operator", "TIMES": "an operator"}
 _GRAMMAR = grammar_beside(__file__, "grammar.lark", _WORDS)
 _COMPARISONS = {
     "==": operator.eq,
@@ -25,6 +25,8 @@ _COMPARISONS = {
     ">=": operator.ge,
 }
 
+_STEPS_A_CUE = 30
+
 Run = Callable[[], object]
 
 
@@ -32,21 +34,23 @@ def read(context: Context, file: Path) -> Music:
     source = read_source(file)
     beside = next(filter(Path.is_file, (file.with_suffix(".auxiliar"), file.with_suffix(".AUXILIAR"))), None)
     program = _Program(source, read_setup(context.path(beside.absolute())) if beside else Setup())
-    program.block(_GRAMMAR.parse(source))()
+    program.block(program.parse(_GRAMMAR, SLIPS))()
     return program.timetable.music(program.setup.tempo, context.warn)
 
 
 class _Program(Expressions):
     def __init__(self, source: Source, setup: Setup) -> None:
         super().__init__(source, setup)
-        self.timetable = Timetable()
+        self.timetable = Timetable(self)
 
     def block(self, node: Node) -> Run:
         self.scope = self.scope.new_child()
         statements = [self._statement(statement) for statement in node.children]
         self.scope = self.scope.parents
+        size = size_of(node)
 
         def run() -> None:
+            self.steps += size
             for statement in statements:
                 statement()
 
@@ -120,15 +124,18 @@ class _Program(Expressions):
         if count and verb == "loop":
             raise self.error(count, "a loop goes on to the end of the piece, so it has no number of times")
         times = self.whole(count) if count else lambda: 1
-        at = self.expect(placing.children[0], "number").run if placing and placing.data == "at" else Fraction
+        at = self.expect(placing.children[0], "number").run if placing and placing.data == "at" else lambda: 0
         after = self.playable(placing.children[0]).as_array().run if placing and placing.data == "after" else None
+        performances = music.as_array().run
 
         def run() -> None:
-            cue = Cue(music.as_array().run(), bool(in_turn), None if verb == "loop" else times(), self.place(node))
+            cue = Cue.of(performances(), bool(in_turn), None if verb == "loop" else times(), node)
+            self.step(node, _STEPS_A_CUE + STEPS_A_NOTE * len(cue.performances))
             if cue.times is not None and cue.times < 0:
                 raise self.error(count, f"music is played 0 or more times, not {cue.times}")
             if after:
-                self.timetable.after(after(), cue, always=bool(placing.children[1]))
+                self.step(node, len(subjects := after()))
+                self.timetable.after(subjects, cue, always=bool(placing.children[1]))
             elif (start := at()) < 0:
                 raise self.error(placing, f"the piece starts at 0, so nothing can play at {start}")
             else:

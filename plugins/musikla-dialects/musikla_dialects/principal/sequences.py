@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from musikla_core import LIMITS, MusiklaError, Place
+from musikla_core import MusiklaError, Place
 
-from .values import TONE, Sequence, Step, pitch_of
+from ..common import MOST_DOUBLINGS, MOST_NOTES, Exact, simplest
+from .values import STEPS_A_NOTE, TONE, Chord, Sequence, bounded, pitch_of
 
 _GAP = re.compile(r"(?:\s+|//.*|/\*(?s:.*?)\*/)*+")
 _WORD = re.compile(r"[^\W\d]\w*(?:(?<=[^\W\d_])-[^\W\d_]\w*)*")
@@ -22,33 +23,37 @@ Lookup = Callable[[str], tuple[str, Callable[[], Any]] | None]
 class _Item(NamedTuple):
     #: A pitch, None for a rest, or a way to read a sequence.
     sound: int | Callable[[], Sequence] | None
-    length: Callable[[], Fraction]
+    length: Callable[[], Exact]
     place: Place
 
 
-def compile_sequence(inside: Place, tones: Mapping[str, int], look_up: Lookup) -> Callable[[], Sequence]:
-    chords = list(_Scanner(inside, tones, look_up).chords())
+def compile_sequence(
+    inside: Place, tones: Mapping[str, int], look_up: Lookup, step: Callable[[int], None]
+) -> Callable[[], Sequence]:
+    written = list(_Scanner(inside, tones, look_up).chords())
 
     def build() -> Sequence:
-        steps: list[Step] = []
-        time = Fraction(0)
-        for chord in chords:
-            length, (sound, _, place) = chord[-1].length(), chord[0]
+        parts: list[Chord | Sequence] = []
+        time: Exact = 0
+        size = 0
+        for items in written:
+            length, (sound, _, place) = items[-1].length(), items[0]
             if length < 0:
-                raise MusiklaError("a length cannot be negative", chord[-1].place)
+                raise MusiklaError("a length cannot be negative", items[-1].place)
+            step(STEPS_A_NOTE * len(items))
             if callable(sound):
                 inner = sound()
-                if len(steps) + len(inner.steps) > LIMITS.events // 10:
-                    raise MusiklaError(f"a sequence holds {LIMITS.events // 10:,} notes at most", place)
-                steps += [
-                    Step(time + step.start, *step[1:])
-                    for step in (inner if length == 1 else inner.moved(0, length)).steps
-                ]
-                length *= inner.length
+                if size + inner.size > MOST_NOTES:
+                    raise MusiklaError(f"a sequence holds {MOST_NOTES:,} notes at most", place)
+                if length != 1:
+                    step(STEPS_A_NOTE * inner.size)
+                    inner = inner.stretched(length)
+                parts += [inner] if len(inner.parts) > 1 else inner.parts  # never a long way down to few notes
+                time, size = bounded(time + inner.length, place), size + inner.size
             else:
-                steps += [Step(time, length, pitch, place) for pitch, _, place in chord if not callable(pitch)]
-            time += length
-        return Sequence(steps, time)
+                parts.append(Chord(length, tuple([(pitch, at) for pitch, _, at in items if not callable(pitch)])))
+                time, size = bounded(time + length, place), size + len(items)
+        return Sequence(parts, time, size)
 
     return build
 
@@ -109,14 +114,16 @@ class _Scanner:
         self._at += 1
         return None
 
-    def _length(self) -> Callable[[], Fraction]:
+    def _length(self) -> Callable[[], Exact]:
         start, match = self._at, self._take(_LENGTH)
         if match and match[1] is not None and not _NUMBER.fullmatch(match[1]):
             kind, read = self._look_up(match[1]) or ("", None)
             if kind != "number" or read is None:
                 raise MusiklaError("a length is a number, as in C{1.5}", self._place(start))
             return read
-        length = (
-            Fraction(1) if not match else Fraction(match[1]) if match[1] else Fraction(1, 2 ** min(len(match[0]), 32))
-        )
+        if not match:
+            return lambda: 1
+        if not match[1] and len(match[0]) > MOST_DOUBLINGS:
+            raise MusiklaError("this note is far too short", self._place(start))
+        length = simplest(Fraction(match[1])) if match[1] else Fraction(1, 2 ** len(match[0]))
         return lambda: length

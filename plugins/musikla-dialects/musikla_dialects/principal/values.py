@@ -1,13 +1,22 @@
 """Sequences, instruments and performances. Times are in beats."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import NamedTuple
 
 from musikla_core import MusiklaError, Place
 
+from ..common import CODE_SLIPS, Exact, simplest
+
+#: What it costs to make one note of a sequence anew.
+STEPS_A_NOTE = 12
+SLIPS = CODE_SLIPS | {
+    "♯": "type # instead",
+    "♭": "type b instead",
+    r"(?<=[A-GR#b0-8])(\.|\{[^{}]*,)": "a length is a number of beats, as in C{1.5}",
+}
+_MOST_BITS = 1024
 TONE = re.compile(r"([A-G])([#b]*)([0-8]?)")
 
 
@@ -17,25 +26,45 @@ def pitch_of(tone: re.Match[str]) -> int:
     return 12 * (int(octave or 4) + 1) + ("C D EF G A B".index(letter) + marks.count("#") - marks.count("b")) % 12
 
 
-class Step(NamedTuple):
-    start: Fraction
-    length: Fraction
-    #: None is a rest.
-    pitch: int | None
-    place: Place
+def bounded(number: Exact, place: Place) -> Exact:
+    """Exact arithmetic slows down without end as its numbers grow."""
+    if (abs(number.numerator) | number.denominator).bit_length() > _MOST_BITS:
+        raise MusiklaError("this number has too many digits", place)
+    return simplest(number)
+
+
+class Chord(NamedTuple):
+    length: Exact
+    #: Each pitch, or None for a rest, and where it is written. Most chords are one note.
+    notes: tuple[tuple[int | None, Place], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Sequence:
-    steps: list[Step]
-    length: Fraction
+    #: The sequences in it are not copied, so that a long one can be built a note at a time.
+    parts: "list[Chord | Sequence]"
+    length: Exact
+    #: Its notes and rests.
+    size: int
 
-    def moved(self, semitones: int = 0, ratio: Fraction = Fraction(1)) -> "Sequence":
-        steps = [
-            Step(start * ratio, length * ratio, None if pitch is None else pitch + semitones, place)
-            for start, length, pitch, place in self.steps
+    def chords(self) -> Iterator[Chord]:
+        waiting = self.parts[::-1]
+        while waiting:
+            if isinstance(part := waiting.pop(), Sequence):
+                waiting += part.parts[::-1]
+            else:
+                yield part
+
+    def transposed(self, semitones: int) -> "Sequence":
+        chords: list[Chord | Sequence] = [
+            Chord(length, tuple([(None if pitch is None else pitch + semitones, place) for pitch, place in notes]))
+            for length, notes in self.chords()
         ]
-        return Sequence(steps, self.length * ratio)
+        return Sequence(chords, self.length, self.size)
+
+    def stretched(self, ratio: Exact) -> "Sequence":
+        chords: list[Chord | Sequence] = [Chord(length * ratio, notes) for length, notes in self.chords()]
+        return Sequence(chords, self.length * ratio, self.size)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,79 @@
+"""What a program's scores have played. It is put in time only once the program has ended, if it does."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from musikla_core import Music, Place, Voice
+
+from ..common import Piece, Sound
+from .notes import WHOLE, Armor, Solfa
+
+
+class Stroke(NamedTuple):
+    """A note, a chord or a rest."""
+
+    notes: list[Solfa]
+    ticks: int
+    tied: bool
+    place: Place
+
+
+class Heading(NamedTuple):
+    """What holds for one playing of a score."""
+
+    number: int
+    beats: int
+    beat_unit: int
+    ticks_a_minute: int
+    transport: int
+    armor: Armor
+
+
+@dataclass(slots=True)
+class Line:
+    """One voice of it."""
+
+    heading: Heading
+    name: str
+    instrument: int
+    strokes: list[Stroke]
+    bars: int = 0
+
+
+class Performance:
+    def __init__(self) -> None:
+        #: They follow one another, and the lines of each sound together.
+        self.sections: list[list[Line]] = []
+        self.scores = self.notes = 0
+
+    def music(self) -> Music:
+        piece, time = Piece(), Fraction(0)
+        for lines in self.sections:
+            time = max([_play(line, time, piece) for line in lines])
+        return piece.music()
+
+
+def _play(line: Line, time: Fraction, piece: Piece) -> Fraction:
+    heading = line.heading
+    voice = _voice(line.name, line.instrument, heading.beats, heading.beat_unit, heading.ticks_a_minute)
+    tied: dict[int | None, Sound] = {}
+    for stroke in line.strokes:
+        length, held, tied = Fraction(60 * stroke.ticks, heading.ticks_a_minute), tied, {}
+        for note in stroke.notes:
+            pitch, spelling = note.pitched(heading.armor, heading.transport)
+            if sound := held.pop(pitch, None):
+                piece.lengthen(sound, length)
+            else:
+                sound = piece.add(Sound(time, length, pitch, voice, stroke.place, spelling))
+            if stroke.tied:
+                tied[pitch] = sound
+        time += length
+    return time
+
+
+@lru_cache(maxsize=256)
+def _voice(name: str, instrument: int, beats: int, beat_unit: int, ticks_a_minute: int) -> Voice:
+    voice = Voice(name=name, instrument=instrument, beats=beats, beat_unit=beat_unit)
+    return voice.replace(tempo=Fraction(ticks_a_minute, WHOLE) / voice.beat)
