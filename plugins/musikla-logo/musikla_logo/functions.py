@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 from musikla_core import Context, Live, Music
 
-from .turtle import Turtle
+from .turtle import Turtle, strokes
 
 _TURTLES: WeakKeyDictionary[Live, Turtle] = WeakKeyDictionary()
 
@@ -19,7 +19,7 @@ def setxy(context: Context, x: float, y: float) -> Music:
 
     >>> turtle\\setxy(30, 40)
     """
-    return Music.from_events(_turtle(context).go_to(x, y, context.place, context.voice))
+    return Music.from_events(strokes(_turtle(context).go_to(x, y, context.place), context.voice))
 
 
 def forward(context: Context, distance: float) -> Music:

@@ -10,6 +10,9 @@ from musikla_core import MusiklaError
 if TYPE_CHECKING:
     from .program import Program
 
+_MOST_ITEMS = 1000
+_STEPS_A_PRINT = 15
+
 
 class Primitive(NamedTuple):
     #: A letter for each input: n a number, b true or false, w a word, l a list of numbers, a anything.
@@ -34,7 +37,7 @@ def _home(program: "Program") -> None:
 
 def _clear(program: "Program") -> None:
     _home(program)
-    program.strokes.clear()
+    program.traces.clear()
 
 
 def _random(program: "Program", limit: float) -> float:
@@ -46,9 +49,34 @@ def _random(program: "Program", limit: float) -> float:
 def shown(value: Any) -> str:
     if isinstance(value, list):
         return " ".join(map(shown, value))
-    return (
-        str(value).lower() if isinstance(value, bool) else f"{value:.15g}" if isinstance(value, float) else str(value)
-    )
+    if isinstance(value, float):
+        return f"{value + 0.0:.15g}"  # adding zero turns -0.0 into 0.0
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _same(program: "Program", one: Any, other: Any) -> bool:
+    if type(one) is float and type(other) is float:
+        return math.isclose(one, other, rel_tol=2e-15)  # so that 0.1 * 3 is 0.3
+    first, second = shown(one).lower(), shown(other).lower()
+    program.steps += len(first) + len(second)
+    return first == second
+
+
+def _print(program: "Program", value: Any) -> None:
+    program.steps += _STEPS_A_PRINT + len(text := shown(value))
+    print(text, flush=True)
+
+
+def _list(program: "Program", *items: Any) -> list[Any]:
+    """A list may hold itself twice, again and again, so all that is in it counts."""
+    within = list(items)
+    for item in within:
+        if isinstance(item, list):
+            within += item
+        if len(within) > _MOST_ITEMS:
+            raise MusiklaError(f"list can make {_MOST_ITEMS:,} items at most, counting those of the lists in it")
+    program.steps += len(within)
+    return list(items)
 
 
 OPERATORS = {
@@ -56,8 +84,7 @@ OPERATORS = {
     "/": _pure("nn", operator.truediv), "%": _pure("nn", math.fmod), "^": _pure("nn", math.pow),
     "<": _pure("nn", operator.lt), ">": _pure("nn", operator.gt),
     "<=": _pure("nn", operator.le), ">=": _pure("nn", operator.ge),
-    "=": _pure("aa", lambda one, other: shown(one).lower() == shown(other).lower()),
-    "<>": _pure("aa", lambda one, other: shown(one).lower() != shown(other).lower()),
+    "=": Primitive("aa", _same), "<>": Primitive("aa", lambda program, one, other: not _same(program, one, other)),
 }  # fmt: skip
 
 _BY_NAMES = {
@@ -84,7 +111,7 @@ _BY_NAMES = {
     "local": Primitive("w", lambda program, name: program.make(name, None, local=True)),
     "localmake": Primitive("wa", lambda program, name, value: program.make(name, value, local=True)),
     "repcount": Primitive("", lambda program: float(program.counts[-1] if program.counts else -1)),
-    "print pr show": _pure("a", lambda value: print(shown(value), flush=True)),
+    "print pr show": Primitive("a", _print),
     "random": Primitive("n", _random),
     "sum": OPERATORS["+"],
     "difference": OPERATORS["-"],
@@ -100,7 +127,7 @@ _BY_NAMES = {
     "sqrt": _pure("n", math.sqrt),
     "sin": _pure("n", lambda degrees: math.sin(math.radians(degrees))),
     "cos": _pure("n", lambda degrees: math.cos(math.radians(degrees))),
-    "list": _pure("aa", lambda one, other: [one, other]),
+    "list": Primitive("aa", _list),
     "and": _pure("bb", operator.and_),
     "or": _pure("bb", operator.or_),
     "not": _pure("b", operator.not_),

@@ -7,15 +7,15 @@ from typing import Any
 
 from musikla_core import LIMITS, Grammar, Music, MusiklaError, Place, Source, Voice, deeper, read_source
 
-from .compiler import Compiler, Stop
-from .turtle import Stroke, Turtle
+from .compiler import MOST_STEPS, Compiler, Stop
+from .turtle import Trace, Turtle, strokes
 
-_GRAMMAR = Grammar(
-    Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"), {"END": "`end`", "WORD": "a name"}
-)
-_VOICE = Voice()
-#: No viewer could open a picture of more.
-_MOST_STROKES = LIMITS.events // 5
+_ITEMS = ("WORD", "NUMBER", "QUOTED", "VARIABLE", "LSQB", "LPAR")
+_WORDS = {"END": "`end`"} | dict.fromkeys(_ITEMS, "a word")
+_GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"), _WORDS)
+#: Lower than the core's limit, as a drawing is held whole in memory.
+_MOST_STROKES = LIMITS.events // 10
+_STEPS_A_CALL, _STEPS_A_MOVE = 12, 3
 
 
 def read(file: Path, random: Random) -> Music:
@@ -26,14 +26,14 @@ def read(file: Path, random: Random) -> Music:
     except Stop as stop:
         if stop.value is not None:
             raise MusiklaError("output can be used only inside a procedure", stop.place) from None
-    return Music.from_events(program.strokes)
+    return Music.from_events(strokes(program.traces, Voice()))
 
 
 class Program:
     def __init__(self, source: Source, random: Random) -> None:
         self.random = random
         self.turtle = Turtle()
-        self.strokes: list[Stroke] = []
+        self.traces: list[Trace] = []
         #: The turn of each repeat that is running.
         self.counts: list[int] = []
         #: The command that is running.
@@ -41,17 +41,18 @@ class Program:
         # As in any Logo, a procedure sees the variables of those that called it. So each name has a stack of values.
         self._variables: dict[str, list[Any]] = {}
         self._locals: list[set[str]] = []
-        self._steps = 0
+        self.steps = 0
 
     def go_to(self, x: float, y: float) -> None:
-        self.strokes += self.turtle.go_to(x, y, self.place, _VOICE)
-        if len(self.strokes) > _MOST_STROKES:
+        self.steps += _STEPS_A_MOVE
+        self.traces += self.turtle.go_to(x, y, self.place)
+        if len(self.traces) > _MOST_STROKES:
             raise MusiklaError(f"this drawing has more than {_MOST_STROKES:,} strokes")
 
-    def step(self, place: Place, count: int = 1) -> None:
-        self._steps += count
-        if self._steps > LIMITS.events:
-            raise MusiklaError(f"this takes more than {LIMITS.events:,} steps, and may never end", place)
+    def step(self, place: Place, count: int) -> None:
+        self.steps += count
+        if self.steps > MOST_STEPS:
+            raise MusiklaError(f"this takes more than {MOST_STEPS:,} steps, and may never end", place)
 
     def value_of(self, name: str, place: Place) -> Any:
         value = self._variables.get(name) or [None]
@@ -67,10 +68,10 @@ class Program:
         values[-1:] = [value]
 
     def call(self, body: Callable[[], object], names: Sequence[str], values: Sequence[Any], place: Place) -> Any:
-        self.step(place)
-        self._locals.append(set())
+        self.step(place, _STEPS_A_CALL)
+        self._locals.append(set(names))
         for name, value in zip(names, values, strict=True):
-            self.make(name, value, local=True)
+            self._variables.setdefault(name, []).append(value)
         try:
             deeper(len(self._locals), body)
         except Stop as stop:

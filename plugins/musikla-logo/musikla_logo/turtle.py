@@ -1,5 +1,6 @@
 """The turtle, and the event that it leaves behind."""
 
+from collections.abc import Iterable
 from math import cos, radians, sin
 
 from musikla_core import Event, MusiklaError, Place, Voice
@@ -18,6 +19,20 @@ class Stroke(Event):
     width: float = 1.0
 
 
+#: A stroke before it is an event, which is slow to make: its two ends, its colour, its width and its place.
+Trace = tuple[float, float, float, float, str, float, Place]
+
+
+def strokes(traces: Iterable[Trace], voice: Voice) -> list[Stroke]:
+    made = []
+    for *ends, colour, width, place in traces:
+        # Rounded, so that a square closes exactly; adding zero turns -0.0 into 0.0.
+        x1, y1, x2, y2 = [round(each, 9) + 0.0 for each in ends]
+        if (x1, y1) != (x2, y2):
+            made.append(Stroke(x1, y1, x2, y2, colour, width, voice=voice, place=place))
+    return made
+
+
 class Turtle:
     def __init__(self) -> None:
         self.x = self.y = 0.0
@@ -33,15 +48,11 @@ class Turtle:
     def turn(self, degrees: float) -> None:
         self.heading = (self.heading + degrees) % 360
 
-    def go_to(self, x: float, y: float, place: Place, voice: Voice) -> list[Stroke]:
+    def go_to(self, x: float, y: float, place: Place) -> list[Trace]:
         if not (abs(x) < _FURTHEST and abs(y) < _FURTHEST):
             raise MusiklaError("the turtle has gone too far to be drawn")
-        # Rounded, so that a square closes exactly; adding zero turns -0.0 into 0.0.
-        x1, y1, x2, y2 = (round(float(each), 9) + 0.0 for each in (self.x, self.y, x, y))
-        self.x, self.y = float(x), float(y)
-        if not self.is_down or (x1, y1) == (x2, y2):
-            return []
-        return [Stroke(x1, y1, x2, y2, self._colour, self._width, voice=voice, place=place)]
+        from_x, from_y, self.x, self.y = self.x, self.y, float(x), float(y)
+        return [(from_x, from_y, self.x, self.y, self._colour, self._width, place)] if self.is_down else []
 
     def set_colour(self, *channels: float) -> None:
         if len(channels) != 3 or not all(0 <= channel <= 99 for channel in channels):

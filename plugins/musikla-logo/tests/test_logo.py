@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from musikla_logo import plugin
+from musikla_logo import plugin, program
 from musikla_logo.turtle import Stroke
 
 import musikla_core
@@ -47,6 +47,8 @@ def lines(events):
     to a :x b end to b make "x :x + 1 fd :x end make "x 9 a 1 fd :x ==> 0,0>0,2 0,2>0,11
     to a repeat 9 [ if repcount = 2 [ stop ] fd 1 ] end a a ==> 0,0>0,1 0,1>0,2
     to down :n if :n = 0 [ output 1 ] output down :n - 1 end fd down 5000 ==> 0,0>0,1
+    setpos (list 1 + 1 -3) if 0.1 * 3 = 0.3 [ fd 1 ]        ==> 0,0>2,-3 2,-3>2,-2
+    fd 8 - 4 - 2 fd 2 * -3 + 12 / 2 / 2                     ==> 0,0>0,2 0,2>0,-1
     fd 5 cs fd sqrt 16 stop fd 1                            ==> 0,0>0,4
 """)
 def test_drawing(code, expected):
@@ -67,12 +69,44 @@ def test_drawing(code, expected):
     repeat 3 [ fd 1         ==> 1:16: the program ends too soon
     to a a end a            ==> 1:6: calls are nested too deeply
     output 1                ==> 1:1: output can be used only inside a procedure
-    repeat 1e30 [ ]         ==> 1:1: this takes more than 5,000,000 steps
+    repeat 1e30 [ ]         ==> 1:1: this takes more than 10,000,000 steps
+    to a :x :X end          ==> 1:9: a has two inputs called :x
+    make "a 1 repeat 99 [ make "a list :a :a ] ==> 1:31: list can make 1,000 items at most
+    fd “a                   ==> 1:4: unexpected character “
 """)
 def test_mistakes(code, expected):
     with pytest.raises(MusiklaError) as caught:
         logo(code)
     assert str(caught.value).startswith(f"a.logo:{expected}")
+
+
+def test_a_colour_may_be_computed():
+    (stroke,) = logo('make "red 33 setpencolor (list :red * 3 0 :red) fd 1').events()
+    assert stroke.colour == "#ff0055"
+
+
+def test_a_step_is_a_word_of_code_and_not_a_turn_of_a_loop(monkeypatch):
+    monkeypatch.setattr(program, "MOST_STEPS", 1000)
+    assert lines(logo("repeat 36 [ rt 10 ] fd 1").events()) == "0,0>0,1"
+    for code in (
+        f"repeat 36 [ {'rt 10 ' * 20} ]",
+        "while [ true ] [ ]",
+        "to a :n if :n > 0 [ a :n - 1 a :n - 1 ] end a 60",
+    ):
+        with pytest.raises(MusiklaError, match="takes more than 1,000 steps"):
+            logo(code)
+
+
+@pytest.mark.parametrize("code", ["fd " + "minus " * 5000 + "1", "fd 1" + " + 1" * 5000], ids=["commands", "operators"])
+def test_a_long_chain_is_refused_at_its_place(code):
+    with pytest.raises(MusiklaError, match=r"a.logo:1:\d+: this is nested too deeply"):
+        logo(code)
+
+
+def test_a_variable_without_its_colon_gets_a_hint():
+    with pytest.raises(MusiklaError) as caught:
+        logo("to side :size fd size end")
+    assert caught.value.hint.startswith("a variable is read as :size")
 
 
 def test_musikla_plays_and_draws_and_each_run_has_its_own_turtle():
