@@ -18,7 +18,7 @@ _IS_SWITCH = 4
 _SWITCHES = {"true": 1, "yes": 1, "on": 1, "1": 1, "false": 0, "no": 0, "off": 0, "0": 0}
 
 _OURS = {
-    "synth.gain": 0.4,  # twice FluidSynth's own, which leaves a solo faint; a full band at full velocity can clip
+    "synth.gain": 0.4,  # twice FluidSynth's own, which leaves a solo faint; more would clip too often
     "synth.midi-channels": 256,
     "synth.polyphony": 512,
     "synth.lock-memory": False,
