@@ -154,6 +154,11 @@ def test_a_silent_note_ends_no_other_and_an_instant_one_is_released(write, hear)
     assert spans(notes) == [(0, 2), (1, 1)]
 
 
+def test_an_instant_note_leaves_room_for_another_instrument(write, hear):
+    notes = hear(write([Note(60), Note(62, duration=1, voice=Voice(instrument=9))]))
+    assert [note.instrument for note in notes] == [1, 9]
+
+
 phrases = st.lists(st.tuples(st.integers(1, 40), st.integers(59, 61), st.integers(1, 3)), max_size=5)
 
 

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_midi.writing import encoding
+from musikla_midi.writing.file import FileOutput
 
-from musikla_core import Key, Note, Rest, Voice
+from musikla_core import Control, Key, Note, Rest, Voice
 
 seeded = settings(
     derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=60
@@ -187,15 +188,38 @@ message = st.tuples(wait, st.sampled_from([0x80, 0x90, 0x91, 0xB0, 0xC0, 0xCF, 0
 
 @seeded
 @given(st.text(max_size=200), st.lists(message), wait)
-def test_the_encoder_gives_the_same_bytes_as_mido(name, rows, closing):
-    track, ticks, messages = [mido.MetaMessage("track_name", name=name)], [], []
+def test_mido_reads_what_the_encoder_was_given(name, rows, closing):
+    track, moments, now = [mido.MetaMessage("track_name", name=name)], {}, 0
     for delta, status, first, second in rows:
         data = [first] if status & 0xF0 == 0xC0 else [first, second]
         track.append(mido.Message.from_bytes([status, *data], time=delta))
-        ticks.append(sum(ticks[-1:]) + delta)
-        messages.append(status << 16 | first << 8 | second)
+        moments.setdefault(now := now + delta, []).append(status << 16 | first << 8 | second)
     track.append(mido.MetaMessage("end_of_track", time=closing))
-    theirs = io.BytesIO()
-    mido.MidiFile(type=1, ticks_per_beat=960, charset="utf-8", tracks=[track]).save(file=theirs)
-    ours = encoding.track([(0, 3, name.encode())], ticks, messages, sum(ticks[-1:]) + closing)
-    assert encoding.header(1, 960) + ours == theirs.getvalue()
+    spellings = [encoding.together(messages) for messages in moments.values()]
+    ours = encoding.track([(0, 3, name.encode())], list(moments), spellings, now + closing)
+    assert parsed(encoding.header(1, 960) + ours).tracks == [track]
+
+
+VOICES = [
+    Voice(),
+    Voice(velocity=50),
+    Voice(instrument=9),
+    Voice(name="fast", tempo=90),
+    Voice(name="sharp", key=Key(2)),
+    Voice(name="kick", drums=True),
+    Voice(name="snare", drums=True),
+]
+timings = {"time": st.integers(0, 12), "voice": st.sampled_from(VOICES)}
+busy_notes = st.builds(Note, st.integers(60, 63), st.sampled_from([0, 64, 99]), duration=st.integers(0, 3), **timings)
+others = st.builds(Rest, duration=st.just(2), **timings) | st.builds(
+    Control, st.sampled_from([0, 64, 123]), byte, **timings
+)
+
+
+@seeded
+@given(st.lists(busy_notes, min_size=20, max_size=60), st.lists(others, max_size=8))
+def test_the_short_cut_for_notes_changes_nothing(write, monkeypatch, notes, others):
+    with monkeypatch.context() as patch:
+        patch.setattr(FileOutput, "_open_lane", lambda self, voice: None)
+        the_long_way = write(others + notes)
+    assert write(others + notes) == the_long_way

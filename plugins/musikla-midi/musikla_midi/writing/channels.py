@@ -50,6 +50,10 @@ class Part:
         self.controllers = Controllers()
         self.bend = 0.0
 
+    def is_ready_for(self, voice: Voice) -> bool:
+        """Whether its first channel has this voice's sound."""
+        return bool(self.channels) and self.channels[0].sound == _sound_of(voice)
+
 
 class Channel:
     """A channel, as whoever receives the messages now has it. Times are seconds."""
@@ -68,11 +72,11 @@ class Channel:
         self.struck = -inf
 
     def hold(self, pitch: int, start: float, end: float) -> None:
-        self.struck = start
-        if end > self.ends[pitch]:
-            self.ends[pitch] = end
-            if end > self.until:
-                self.until = end
+        self.ends[pitch] = max(end, self.ends[pitch])
+        self.hold_until(start, end)
+
+    def hold_until(self, start: float, end: float) -> None:
+        self.struck, self.until = max(start, self.struck), max(end, self.until)
 
     def let_go(self, pitch: int, time: float) -> None:
         self.ends[pitch] = time
@@ -170,7 +174,7 @@ class Channels:
 
     def _silent(self, part: Part, time: float) -> Channel | None:
         """The voice's own channel if it can be, or else the one whose last notes have had longest to die away."""
-        silent = [channel for channel in self._pool if channel.until <= time]
+        silent = [channel for channel in self._pool if channel.struck < time and channel.until <= time]
         own = [channel for channel in silent if channel.owner is part]
         free = [channel for channel in silent if channel.until == -inf or not channel.controllers.is_pedalled]
         unused = [channel for channel in free if channel.owner is None]

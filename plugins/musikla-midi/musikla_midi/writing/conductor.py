@@ -27,18 +27,20 @@ class Baton(Generic[Mark]):
         #: For other marks: until when they are heard, and whether they have been passed over.
         self._rivals: dict[Mark, tuple[float, bool]] = {}
 
-    def hear(self, mark: Mark | None, start: float, end: float) -> bool:
-        """Returns whether the mark is in force and nothing is waiting to be decided."""
+    def hear(self, mark: Mark | None, start: float, end: float) -> None:
         if self._offers and start > self._moment:
             self.settle()
         if mark is None:
             pass
         elif mark == self.mark:
-            self._struck, self._until = start, max(end, self._until)
+            self._struck, self._until = max(start, self._struck), max(end, self._until)
         else:
             self._moment = start
             self._offers.append((mark, end))
-        return not self._offers
+
+    def agrees_with(self, mark: Mark | None) -> bool:
+        """Whether the mark is in force, and nothing is waiting to be decided."""
+        return not self._offers and mark in (None, self.mark)
 
     def settle(self) -> None:
         """Decide on the latest moment, now that all that starts then has been heard."""
@@ -85,41 +87,28 @@ class Conductor:
         self.key: Baton[Key] = Baton()
         # By identity, since hashing a voice is slow. The voice is kept so that its id is not used again.
         self._known: dict[int, tuple[_Marks, Voice]] = {}
-        # While everyone agrees the batons are spared the details: they hear the whole stretch as one note.
-        self._agreed: _Marks | None = None
-        self._struck = self._until = 0.0
 
-    def hear(self, voice: Voice, start: float, end: float) -> bool:
-        """Take a note or a rest, in time order. True means that this voice's next ones may be heard as one."""
-        marks = (self._known.get(id(voice)) or self._learn(voice))[0]
-        if marks == self._agreed:
-            self._struck = start
-            if end > self._until:
-                self._until = end
-            return True
-        self._catch_up()
-        if self._tell(marks, start, end):
-            self._agreed, self._struck, self._until = marks, start, end
-        return self._agreed is not None
+    def hear(self, voice: Voice, start: float, end: float) -> None:
+        """Take a note or a rest. They come in time order, apart from those of voices that it agrees with."""
+        tempo, metre, key = self._marks(voice)
+        self.tempo.hear(tempo, start, end)
+        self.metre.hear(metre, start, end)
+        self.key.hear(key, start, end)
+
+    def agrees_with(self, voice: Voice) -> bool:
+        tempo, metre, key = self._marks(voice)
+        return self.tempo.agrees_with(tempo) and self.metre.agrees_with(metre) and self.key.agrees_with(key)
 
     def settle(self) -> None:
-        self._catch_up()
         for baton in (self.tempo, self.metre, self.key):
             baton.settle()
 
-    def _catch_up(self) -> None:
-        if self._agreed:
-            self._tell(self._agreed, self._struck, self._until)
-            self._agreed = None
-
-    def _tell(self, marks: _Marks, start: float, end: float) -> bool:
-        tempo, metre, key = marks
-        return self.tempo.hear(tempo, start, end) & self.metre.hear(metre, start, end) & self.key.hear(key, start, end)
-
-    def _learn(self, voice: Voice) -> tuple[_Marks, Voice]:
+    def _marks(self, voice: Voice) -> _Marks:
+        if known := self._known.get(id(voice)):
+            return known[0]
         if len(self._known) > _REMEMBERED:
             self._known.clear()
         quarter = float(max(_FASTEST, min(voice.whole_note / 4, _SLOWEST)))
         marks = (quarter, (voice.beats, voice.beat_unit), None if voice.drums else voice.key)
         self._known[id(voice)] = marks, voice
-        return marks, voice
+        return marks

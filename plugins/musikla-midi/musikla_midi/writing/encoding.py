@@ -4,8 +4,9 @@ A piece may have millions of channel messages, so each is one integer: status <<
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, repeat
-from operator import and_, sub
+from functools import cache
+from itertools import chain
+from operator import sub
 
 from ..standard import END_OF_TRACK, META, PRESSURE, PROGRAM, TEXT
 
@@ -19,29 +20,29 @@ def header(tracks: int, division: int) -> bytes:
     return _chunk(b"MThd", b"".join(number.to_bytes(2) for number in (1, tracks, division)))
 
 
-def track(metas: Iterable[Meta], ticks: Sequence[int], messages: Sequence[int], end: int) -> bytes:
+def together(messages: Iterable[int]) -> bytes:
+    """Channel messages with no wait between them. A status is left out where it is that of the one before."""
+    spelling, running = bytearray(), None
+    for message in messages:
+        status, first, second = message.to_bytes(3)
+        data = (first,) if status & 0xF0 in (PROGRAM, PRESSURE) else (first, second)
+        spelling.extend((0, *data) if status == running else (0, status, *data))
+        running = status
+    return bytes(spelling[1:])
+
+
+def track(metas: Iterable[Meta], ticks: Sequence[int], spellings: Sequence[bytes], end: int) -> bytes:
     """Meta events in order, then channel messages from the last of them on, then the end of the track."""
     body, now = bytearray(), 0
     for tick, kind, data in metas:
         body += _meta(tick - now, kind, data)
         now = tick
-    # No Python code runs for a message that has been spelt before.
-    waits, running = map(sub, ticks, chain([now], ticks)), map(and_, chain([0], messages), repeat(0xFF0000))
-    body += b"".join(map(_Spellings().__getitem__, zip(waits, running, messages, strict=False)))
+    waits = map(cache(_wait), map(sub, ticks, chain([now], ticks)))
+    for wait, spelling in zip(waits, spellings, strict=True):
+        body += wait
+        body += spelling
     now = ticks[-1] if ticks else now
     return _chunk(b"MTrk", bytes(body) + _meta(max(0, end - now), END_OF_TRACK, b""))
-
-
-class _Spellings(dict[tuple[int, int, int], bytes]):
-    """The bytes for a wait, the status before, and a message. Music repeats itself, so few need working out."""
-
-    def __missing__(self, key: tuple[int, int, int]) -> bytes:
-        wait, running, (status, first, second) = key[0], key[1] >> 16, key[2].to_bytes(3)
-        data = [first] if status & 0xF0 in (PROGRAM, PRESSURE) else [first, second]
-        spelling = _wait(wait) + bytes(data if status == running and wait <= _LONGEST_WAIT else [status, *data])
-        if len(self) < 100_000:
-            self[key] = spelling
-        return spelling
 
 
 def _meta(wait: int, kind: int, data: bytes) -> bytes:

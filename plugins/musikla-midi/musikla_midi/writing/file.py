@@ -20,7 +20,7 @@ from ..standard import (
     TRACK_NAME,
 )
 from . import encoding
-from .channels import Channel, Channels, Part
+from .channels import Channels, Part
 from .conductor import Conductor
 from .encoding import Meta
 from .grid import Grid
@@ -32,6 +32,19 @@ _LONGEST_SECONDS = 10**7
 _ON_TO_OFF = (NOTE_OFF - NOTE_ON << 16) + PLAIN_RELEASE
 
 
+class _Lane:
+    """A short cut for the notes of a voice whose channel is ready, and whose tempo, metre and key are in force."""
+
+    __slots__ = ("channel", "ends", "note_on", "struck", "until", "voice")
+
+    def __init__(self, voice: Voice, part: Part) -> None:
+        self.voice, self.channel = voice, part.channels[0]
+        self.ends = self.channel.ends
+        self.note_on = part.number << 24 | (NOTE_ON | self.channel.number) << 16
+        #: When its latest note began, and when they all have ended.
+        self.struck = self.until = -1.0
+
+
 class FileOutput(Output):
     def __init__(self, target: Target) -> None:
         super().__init__(target)
@@ -39,6 +52,8 @@ class FileOutput(Output):
         self._tape = Tape()
         self._channels = Channels(target, self._add)
         self._conductor = Conductor()
+        #: By the identity of each voice, since hashing one is slow.
+        self._lanes: dict[int, _Lane] = {}
         self._title: str | None = None
         self._texts: list[tuple[float, int, str]] = []
 
@@ -46,59 +61,64 @@ class FileOutput(Output):
         self.send_all([event])
 
     def send_all(self, events: Sequence[Event]) -> None:
-        remaining = iter(events)
-        event = next(remaining, None)
-        while event is not None:
-            if not isinstance(event, Note):
-                self._send_other(event, *event.seconds())
-            elif found := self._send_note(event):
-                event = self._send_run(event.voice, *found, remaining)
-                continue
-            event = next(remaining, None)
+        """Most notes go the way that their voice's last one went, and need nothing looked up."""
+        coming, lanes = self._tape.coming, self._lanes
+        voice = lane = None
+        for event in events:
+            start, end = event.seconds()
+            if event.voice is not voice:
+                voice = event.voice
+                lane = lanes.get(id(voice)) or self._open_lane(voice)
+            if lane and type(event) is Note and lane.ends[pitch := event.pitch] <= start and event.velocity:
+                note_on = lane.note_on + pitch * 256
+                coming[start].append(note_on + event.velocity)
+                coming[end].append(note_on + _ON_TO_OFF)
+                lane.ends[pitch], lane.struck = end, start
+                if end > lane.until:
+                    lane.until = end
+            elif lane and type(event) is Rest:
+                self._conductor.hear(event.voice, start, end)
+            else:
+                self._close_lanes()
+                self._send_other(event, start, end)
+                voice = None
+        self._close_lanes()
+        if events:
+            self._tape.wind(start)
 
-    def _send_note(self, note: Note) -> tuple[Channel, int] | None:
-        """Returns the channel and its note-on message, if more notes of this voice could go the same way."""
-        start, end = note.seconds()
-        voice, pitch, channels = note.voice, note.pitch, self._channels
-        agreed = self._conductor.hear(voice, start, end)
-        part = channels.parts.get(voice.name) or channels.part(voice.name)
+    def _open_lane(self, voice: Voice) -> _Lane | None:
+        part = self._channels.parts.get(voice.name)
+        if part and part.is_ready_for(voice) and self._conductor.agrees_with(voice):
+            self._lanes[id(voice)] = _Lane(voice, part)
+        return self._lanes.get(id(voice))
+
+    def _close_lanes(self) -> None:
+        """Tell the channels and the conductor what they have missed."""
+        for lane in self._lanes.values():
+            if lane.struck >= 0:
+                lane.channel.hold_until(lane.struck, lane.until)
+                self._conductor.hear(lane.voice, lane.struck, lane.until)
+        self._lanes.clear()
+
+    def _send_note(self, note: Note, start: float, end: float) -> None:
+        voice, pitch = note.voice, note.pitch
+        self._conductor.hear(voice, start, end)
+        part = self._channels.part(voice.name)
         if part is None or not note.velocity:  # in MIDI, velocity 0 would end another note
-            return None
-        channel = channels.place(part, note, start)
+            return
+        channel = self._channels.place(part, note, start)
         # A drum rings on whatever ends it, so only other notes need to make way for each other.
         if channel.ends[pitch] > start and not voice.drums:
-            self._tape.end_early(channel.number, pitch, start)
+            self._tape.end_early(channel.number, pitch, channel.ends[pitch], start)
             end = max(end, channel.ends[pitch])
         channel.hold(pitch, start, end)
-        status = part.number << 24 | (NOTE_ON | channel.number) << 16
-        self._tape.times.extend((start, end))
-        self._tape.messages.extend((status | pitch << 8 | note.velocity, (status | pitch << 8) + _ON_TO_OFF))
-        return (channel, status) if agreed and part.channels and channel is part.channels[0] else None
-
-    def _send_run(self, voice: Voice, channel: Channel, status: int, events: Iterator[Event]) -> Event | None:
-        """Most notes follow one of their own voice, and need nothing looked up. Returns the first event that does."""
-        times: list[float] = []
-        messages: list[int] = []
-        ends, other = channel.ends, None
-        for event in events:
-            start, end = span = event.seconds()
-            if type(event) is not Note or event.voice is not voice or ends[pitch := event.pitch] > start:
-                other = event
-                break
-            if velocity := event.velocity:
-                ends[pitch] = end
-                times += span
-                note_on = status + pitch * 256
-                messages += note_on + velocity, note_on + _ON_TO_OFF
-        if times:
-            self._tape.times.fromlist(times)
-            self._tape.messages.fromlist(messages)
-            channel.struck, channel.until = times[-2], max(channel.until, latest := max(times))
-            self._conductor.hear(voice, channel.struck, latest)
-        return other
+        self._add(part, start, NOTE_ON | channel.number, pitch, note.velocity)
+        self._add(part, end, NOTE_OFF | channel.number, pitch, PLAIN_RELEASE)
 
     def _send_other(self, event: Event, start: float, end: float) -> None:
-        if isinstance(event, Rest):
+        if isinstance(event, Note):
+            self._send_note(event, start, end)
+        elif isinstance(event, Rest):
             self._conductor.hear(event.voice, start, end)
         elif isinstance(event, Control) and event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
             self._tape.end_all(start)
@@ -113,8 +133,7 @@ class FileOutput(Output):
             self._texts.append((start, MARKER if isinstance(event, Marker) else TEXT, event.text))
 
     def _add(self, part: Part, time: float, status: int, first: int, second: int) -> None:
-        self._tape.times.append(time)
-        self._tape.messages.append(part.number << 24 | status << 16 | first << 8 | second)
+        self._tape.coming[time].append(part.number << 24 | status << 16 | first << 8 | second)
 
     def finish(self, duration: Fraction) -> None:
         if duration > _LONGEST_SECONDS:

@@ -1,84 +1,121 @@
-"""Holds a file's channel messages until the tempo map is known, then deals them into tracks."""
+"""Holds a file's channel messages until the tempo map is known, then deals them into tracks.
+
+Music repeats itself. So the messages of one moment are kept together, and whatever has to be done to them is done once
+for all the moments that are alike.
+"""
 
 from array import array
 from collections import Counter, defaultdict
-from itertools import islice
-from operator import itemgetter, le
+from collections.abc import Sequence
+from functools import cache
+from itertools import count, groupby
+from operator import itemgetter
 
 from ..standard import NOTE_OFF, NOTE_ON
+from . import encoding
 from .grid import Grid
 
-#: Ticks, and the message at each.
-Track = tuple["array[int]", "array[int]"]
+#: Messages in order. Each is track << 24 | status << 16 | first << 8 | second.
+Moment = tuple[int, ...]
+#: Ticks, and the bytes at each.
+Track = tuple[Sequence[int], Sequence[bytes]]
 
 
 class Tape:
-    """A note's end is added with its start. So at one time, earlier notes end before anything else happens."""
-
     def __init__(self) -> None:
-        #: Seconds, in the order added.
-        self.times = array("d")
-        #: Each is track << 24 | status << 16 | first << 8 | second.
-        self.messages = array("q")
-        self._ended = 0
+        #: Messages by their time in seconds. A note's end is added with its start, so it comes first in its moment.
+        self.coming: defaultdict[float, list[int]] = defaultdict(list)
+        self._crowded = 0
+        # What is past: each moment's time, and its number among the different ones.
+        self._times = array("d")
+        self._past = array("l")
+        self._numbers: defaultdict[Moment, int] = defaultdict(count().__next__)
 
-    def end_early(self, channel: int, pitch: int, time: float) -> None:
-        """End the note that is sounding on this pitch."""
-        wanted = (NOTE_OFF | channel) << 8 | pitch
-        index = len(self.messages) - 1
-        while self.messages[index] >> 8 & 0xFFFF != wanted:
-            index -= 1
-        self.times[index] = min(time, self.times[index])
+    def end_early(self, channel: int, pitch: int, end: float, time: float) -> None:
+        """End at `time` the note that is sounding on this pitch until `end`."""
+        wanted, messages = (NOTE_OFF | channel) << 8 | pitch, self.coming[end]
+        self.coming[time] += [message for message in messages if message >> 8 & 0xFFFF == wanted]
+        messages[:] = [message for message in messages if message >> 8 & 0xFFFF != wanted]
 
     def end_all(self, time: float) -> None:
-        for index in range(self._ended, len(self.times)):
-            self.times[index] = min(time, self.times[index])
-        self._ended = len(self.times)
+        for end in [end for end in self.coming if end > time]:
+            self.coming[time] += self.coming.pop(end)
+
+    def wind(self, now: float) -> None:
+        """Nothing more will come before this time."""
+        if len(self.coming) > self._crowded:
+            self._store([time for time in self.coming if time < now])
+            self._crowded = 2 * len(self.coming)  # or notes that are held for long would be looked at each time
+
+    def _store(self, times: list[float]) -> None:
+        times.sort()
+        self._times.fromlist(times)
+        self._past.extend(map(self._numbers.__getitem__, map(tuple, map(self.coming.pop, times))))
 
     def tracks(self, grid: Grid) -> dict[int, Track]:
-        times, messages = self.times.tolist(), self.messages
-        if not all(map(le, times, islice(times, 1, None))):  # one line of notes is in order already
-            order = sorted(range(len(times)), key=times.__getitem__)
-            messages = array("q", itemgetter(*order)(messages))
-            times.sort()
-            del order
-        ticks = grid.ticks(times)
-        del times
-        in_use = {(message >> 24, message >> 16 & 15) for message in set(messages)}
-        if all(track == 0 for track, _ in in_use):
-            return {0: (ticks, messages)} if messages else {}
+        self._store(list(self.coming))
+        ticks, past, moments = grid.ticks(self._times), self._past, list(self._numbers)
+        in_use = {(message >> 24, message >> 16 & 15) for message in set().union(*moments)}
         users = Counter(channel for _, channel in in_use)
-        shared = {channel for channel, count in users.items() if count > 1}
-        if shared:
-            ticks, messages = _untangled(ticks, messages, shared)
-        tracks: dict[int, Track] = defaultdict(lambda: (array("q"), array("q")))
-        for tick, message in zip(ticks, messages, strict=True):
-            own_ticks, own_messages = tracks[message >> 24]
-            own_ticks.append(tick)
-            own_messages.append(message & 0xFFFFFF)
-        return tracks
+        if shared := {channel for channel, tracks in users.items() if tracks > 1}:
+            ticks, past, moments = _untangled(ticks, past, moments, shared)
+        dealt = [_dealt(moment) for moment in moments]
+        if len({track for track, _ in in_use}) == 1 and all(dealt):
+            ((track, _),) = dealt[0]
+            return {track: (ticks, list(map([spelling for ((_, spelling),) in dealt].__getitem__, past)))}
+        tracks: dict[int, tuple[array[int], list[bytes]]] = defaultdict(lambda: (array("q"), []))
+        for tick, number in zip(ticks, past, strict=True):
+            for track, spelling in dealt[number]:
+                own_ticks, spellings = tracks[track]
+                own_ticks.append(tick)
+                spellings.append(spelling)
+        return dict(tracks)
 
 
-def _untangled(ticks: "array[int]", messages: "array[int]", shared: set[int]) -> Track:
+def _dealt(moment: Moment) -> list[tuple[int, bytes]]:
+    by_track = defaultdict(list)
+    for message in moment:
+        by_track[message >> 24].append(message & 0xFFFFFF)
+    return [(track, encoding.together(messages)) for track, messages in by_track.items()]
+
+
+def _untangled(
+    ticks: "array[int]", past: "array[int]", moments: list[Moment], shared: set[int]
+) -> tuple["array[int]", "array[int]", list[Moment]]:
+    numbers: defaultdict[Moment, int] = defaultdict(count().__next__)
+
+    @cache
+    def solved(*together: int) -> list[tuple[int, int]]:
+        sooner, on_time = _in_track_order([message for number in together for message in moments[number]], shared)
+        return [(shift, numbers[moment]) for shift, moment in ((-1, sooner), (0, on_time)) if moment]
+
+    new_ticks, new_past = array("q"), array("l")
+    for tick, group in groupby(zip(ticks, past, strict=True), itemgetter(0)):
+        for shift, number in solved(*map(itemgetter(1), group)):
+            new_ticks.append(tick + shift)
+            new_past.append(number)
+    return new_ticks, new_past, list(numbers)
+
+
+def _in_track_order(messages: list[int], shared: set[int]) -> tuple[Moment, Moment]:
     """Keep the order of what happens at one tick on a channel that several tracks use.
 
     A player takes such messages track by track, so one voice's last could undo the next voice's first.
+    Returns the messages that have to come a tick sooner, and the others.
     """
-    now, moved = -1, False
+    sooner: set[int] = set()
     first_track: dict[int, int] = {}  # by channel, among the messages that must come later
     struck: dict[int, int] = {}  # by channel and pitch, the track that strikes it later
     early: dict[int, int] = {}  # by channel and pitch, the end that was brought forward
-    for index in reversed(range(len(ticks))):
-        message = messages[index]
+    for index, message in reversed(list(enumerate(messages))):
         channel = message >> 16 & 15
         if channel not in shared:
             continue
-        if ticks[index] != now:
-            now, first_track, struck, early = ticks[index], {}, {}, {}
         track, kind, key = message >> 24, message >> 16 & 0xF0, message >> 8 & 0xFFF
         if kind == NOTE_OFF:
-            if struck.get(key, track) < track:  # it has to stay in its note's track, so it comes a tick sooner
-                ticks[index], early[key], moved = now - 1, index, True
+            if struck.get(key, track) < track:  # it has to stay in its note's track
+                early[key] = index
+                sooner.add(index)
             continue
         first = first_track[channel] = min(track, first_track.get(channel, track))
         if kind != NOTE_ON:
@@ -86,8 +123,6 @@ def _untangled(ticks: "array[int]", messages: "array[int]", shared: set[int]) ->
             continue
         struck[key] = min(track, struck.get(key, track))
         if key in early and messages[early[key]] >> 24 == track:  # but a note cannot end before it starts
-            ticks[early.pop(key)] = now
-    if not moved:
-        return ticks, messages
-    order = sorted(range(len(ticks)), key=ticks.__getitem__)
-    return array("q", map(ticks.__getitem__, order)), array("q", map(messages.__getitem__, order))
+            sooner.remove(early.pop(key))
+    on_time = (message for index, message in enumerate(messages) if index not in sooner)
+    return tuple(messages[index] for index in sorted(sooner)), tuple(on_time)
