@@ -1,13 +1,18 @@
 """Plugins as a stranger would write them, found by entry point."""
 
 import json
+import os
+import shutil
+import sys
 import textwrap
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import pytest
 from support import musikla, write
 
 from musikla_core import Event, Music, MusiklaError, Note
+from musikla_core.plugins.installed import entries
 
 LIGHTS = """
 from pathlib import Path
@@ -139,6 +144,26 @@ def test_commands_checks_devices_and_the_listing(install):
     listing = musikla("plugins").stdout
     assert all(part in listing for part in ("musikla-lights 2.5", ".cues cues://", "--dim", "light_cue", "Fader"))
     assert "--dim VALUE" in musikla("run", "-o", "x.cues", "--help").stdout
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+def test_plugins_are_found_where_python_finds_them(monkeypatch, zipped):
+    write(
+        "a/Musikla.One-2.dist-info/entry_points.txt", "[other]\nno = no\n\n[musikla]\r\n# x = y\n one=os.path : sep [x]"
+    )
+    write("b/musikla_one-1.dist-info/entry_points.txt", "[musikla]\nshadowed = os")
+    write("b/musikla_one-1.dist-info/METADATA", "Name: musikla-one")
+    write("b/two.egg-info/entry_points.txt", "[musikla]\ntwo = json\n[musikla.more]\nno = no")
+    write("b/two.egg-info/PKG-INFO", "Name: two\nVersion: 3")
+    write("b/plain-1.dist-info/METADATA", "Name: plain")
+    monkeypatch.setattr(
+        sys, "path", ["a", "missing", shutil.make_archive("b", "zip", "b") if zipped else "b", *sys.path]
+    )
+    found = {entry.name: entry for entry in entries()}
+    assert {name: entry.target for name, entry in found.items()} == {
+        entry.name: entry.value for entry in entry_points(group="musikla")
+    }
+    assert (found["one"].load(), found["two"].load(), found["two"].about("Version")) == (os.sep, json, "3")
 
 
 def test_a_bad_option_is_wrong_usage(install):

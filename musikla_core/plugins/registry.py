@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from traceback import walk_tb
 from types import FunctionType, ModuleType
@@ -14,6 +13,7 @@ from ..music.errors import MusiklaError, line_place, nearest, raised_at
 from ..music.events import Event
 from ..text import read_source
 from . import hooks
+from .installed import Entry, entries
 from .offers import Check, Command, Devices, KeyKind, KeySource, Reader
 from .outputs import OutputFormat
 
@@ -38,7 +38,7 @@ _KINDS: dict[str, dict[type, str]] = {
 class Plugin:
     """One entry point: what it offers, or why it failed to load."""
 
-    def __init__(self, name: str, entry: EntryPoint | None = None) -> None:
+    def __init__(self, name: str, entry: Entry | None = None) -> None:
         self.name = name
         self._entry = entry
         #: (kind, name, the thing itself)
@@ -49,11 +49,11 @@ class Plugin:
 
     @property
     def distribution(self) -> str:
-        return self._entry.dist.name if self._entry and self._entry.dist else self.name
+        return (self._entry and self._entry.about("Name")) or self.name
 
     @property
     def version(self) -> str | None:
-        return self._entry.dist.version if self._entry and self._entry.dist else None
+        return self._entry.about("Version") if self._entry else None
 
 
 class Registry:
@@ -65,7 +65,7 @@ class Registry:
         self._claims: dict[str, dict[str, tuple[Plugin, Any]]] = {}
 
     def discover(self, disabled: Collection[str] = ()) -> None:
-        for entry in sorted(entry_points(group="musikla"), key=lambda entry: entry.name):
+        for entry in entries():
             plugin = Plugin(entry.name, entry)
             if any(each.name == entry.name and not each._entry for each in self.plugins):
                 continue  # its author is trying a newer copy, with -i

@@ -18,10 +18,9 @@ _LENGTH = rf"[0-9]*(?:/[0-9]+|/+(?![$(@]|{CALL}))?\.*"
 _SUFFIX = "|".join(map(re.escape, sorted(CHORDS, key=len, reverse=True)))
 # Outside brackets C7 is a long note, C+ a transposition and Cadd9 four notes.
 _BARE_SUFFIX = rf"(?=[mM]|aug|dim|dom|sus)(?:{_SUFFIX})"
-_MODIFIER = (
-    rf"[tT][0-9]+(?:[./][0-9]+)?|[vViIoO][0-9]+|[sS][0-9]+(?:/[0-9]+)?|[lL](?=[0-9/]){_LENGTH}|[kK][\^_]?[A-G]m?"
-)
-_TOKEN = rf"(?!{CALL})(?:{_PITCH}(?:{_BARE_SUFFIX})?{_LENGTH}|[rR]{_LENGTH}|\[[^\[\]]*\]{_LENGTH}|{_MODIFIER})"
+_TAKES_LENGTH = rf"{_PITCH}(?:{_BARE_SUFFIX})?|[rR]|\[[^\[\]]*\]|[lL](?=[0-9/])"
+_MODIFIER = r"[tT][0-9]+(?:[./][0-9]+)?|[vViIoO][0-9]+|[sS][0-9]+(?:/[0-9]+)?|[kK][\^_]?[A-G]m?"
+_TOKEN = rf"(?!{CALL})(?:(?:{_TAKES_LENGTH}){_LENGTH}|{_MODIFIER})"
 
 TOKEN = re.compile(_TOKEN)
 #: Tokens in a row. A word counts only if all of it is music, so `false` is not the notes f and a.
