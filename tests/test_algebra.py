@@ -77,6 +77,29 @@ def test_sequence_and_parallel_regroup(a, b, c):
     assert played(f"({a} | {b}) | {c}") == played(f"{c} | ({b} | {a})")
 
 
+@given(pieces, st.integers(15, 40), st.integers(-3, 3), st.integers(1, 3))
+def test_a_long_repeat_plays_as_if_it_were_written_out(piece, times, semitones, speed):
+    around = f"$m = {piece}; (({{}}) + {semitones}) / {speed}"
+    assert played(around.format(f"$m * {times}")) == played(around.format("$m " * times))
+
+
+rhythms = st.lists(st.sampled_from(["C", "D/2", "E/3", "[FA]", "G2", "r"]), min_size=1, max_size=5).map(" ".join)
+lines = st.builds(
+    str.format,
+    st.sampled_from(["({}) * {}", "({}) * {} B", "for $i in 0..{1} {{ {0} }}"]),
+    rhythms,
+    st.sampled_from([1, 3, 20, 300]),
+)
+
+
+@given(st.lists(lines, min_size=2, max_size=4), st.sampled_from([None, 7, 100]))
+def test_parallel_parts_keep_time_order_and_then_written_order(parts, seconds):
+    parts = [f"(V{number} {part})" for number, part in enumerate(parts)]
+    expected = sorted((event for part in parts for event in events(part, seconds)), key=lambda event: event.time)
+    found = events(" | ".join(parts), seconds)
+    assert [(repr(event), event.voice) for event in found] == [(repr(event), event.voice) for event in expected]
+
+
 @given(pieces, st.integers(-12, 12))
 def test_transposing_undoes(piece, semitones):
     assert played(f"({piece} + {semitones})::map($e => $e) - {semitones}") == played(piece)

@@ -151,6 +151,7 @@ def shape(name, thing):
                     inspect.isfunction(value)
                     or (inspect.isclass(value) and value is not str)
                     or isinstance(value, property | staticmethod)
+                    or (issubclass(thing, musikla_core.Event) and inspect.isdatadescriptor(value))
                 )
             ):
                 lines += shape(f"{name}.{member}", getattr(thing, member))
@@ -174,7 +175,7 @@ def test_no_heavy_library_is_loaded_unless_it_is_used():
         import sys
         from musikla_core.cli.app import dispatch
         dispatch(["-c", "C", "-o", "x.jsonl"])
-        assert "typer" not in sys.modules
+        assert "typer" not in sys.modules and "importlib.metadata" not in sys.modules
         dispatch(["--help"])
         heavy = "numpy fluidsynth soundfile soxr mido rtmidi pynput prompt_toolkit verovio pythonosc pygments rich lark"
         print("loaded:", *sorted(sys.modules.keys() & heavy.split()))

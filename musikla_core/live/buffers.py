@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ..music.algebra import SILENCE, Music, Phrase, Repeated, series
 from ..music.events import Event, placed
-from ..music.performance import measure, perform, to_the_end
+from ..music.measuring import measure, to_the_end
+from ..music.performance import perform
 from ..music.streams import gather
 from ..music.time import Exact
 from .keys import Bindings

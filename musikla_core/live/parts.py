@@ -1,17 +1,13 @@
 """Music that is being played on the stage, where it can be cut short at any moment."""
 
 from collections import deque
-from collections.abc import Generator
 
-from ..music.algebra import Extent
 from ..music.controls import Held
 from ..music.events import SOSTENUTO, SPAN, START, SUSTAIN, Bend, Control, Event, Note, Rest, placed
 from ..music.grids import Snapper
-from ..music.performance import Pause
+from ..music.performance import Events, Pause
 from ..music.time import TICKS, Exact
 from .keys import Binding
-
-Events = Generator[Event, None, Extent | None]
 
 #: What a live output is told about a note that lasts until its key comes up.
 _HELD = 3600 * TICKS
@@ -44,10 +40,9 @@ class Part:
         *,
         extended: bool = False,
         firm: bool = False,
-        first: Event | None = None,
     ) -> None:
         self._events: Events | None = events
-        self._ahead: deque[Event] = deque([first] if first else [])
+        self._ahead: deque[Event] = deque()
         self._sounds: deque[Sound] = deque()
         self._pedals: deque[Sound] = deque(maxlen=256)
         self.snapper = Snapper(*binding.grid, live=True) if binding and binding.grid else None

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Protocol
 from ..music.algebra import Music
 from ..music.errors import MusiklaError
 from ..music.events import START
-from ..music.performance import perform, too_many_events
-from ..music.time import TICKS, Exact
+from ..music.performance import perform
+from ..music.time import TICKS, Exact, too_many_events
 from ..music.voice import Changes
 from .keys import Binding, Bindings
 from .parts import Part, Sound

@@ -60,14 +60,14 @@ class Music:
     @property
     def duration(self) -> Fraction:
         """Seconds. Endless music raises an error."""
-        from .performance import measure
+        from .measuring import measure
 
         return Fraction(measure(self)[0], TICKS)
 
     @property
     def length(self) -> Fraction:
         """Whole notes. Endless music raises an error."""
-        from .performance import measure
+        from .measuring import measure
 
         return Fraction(measure(self)[1], TICKS)
 
@@ -127,7 +127,7 @@ class Phrase(Music):
 
     def __init__(self, content: Sequence[Event], extent: Extent) -> None:
         self.content = content
-        self.copies: dict[tuple[int, int], Copies] | None = None
+        self.copies: dict[tuple[object, ...], Copies] | None = None
         self._extent, self._size = extent, len(content)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .algebra import Music, Series, Then, Together, Transposed
 from .events import SPAN, START, Event
-from .performance import measure
+from .measuring import measure
 from .time import TICKS, Exact
 from .voice import Voice
 

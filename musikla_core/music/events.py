@@ -1,6 +1,7 @@
 """Events: the small immutable things that music is made of."""
 
 import re
+from collections import namedtuple
 from fractions import Fraction
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform
@@ -16,6 +17,14 @@ make = tuple.__new__
 
 _SECONDS_A_TICK = 1 / TICKS
 _REQUIRED = object()
+
+
+# A named tuple's field is read in half the time of a property, and works on any tuple.
+_Quick = namedtuple("_Quick", "a b c d e f g h")
+
+
+def _item(index: int) -> Any:
+    return getattr(_Quick, _Quick._fields[index]) if index < len(_Quick._fields) else property(itemgetter(index))
 
 
 class _Seconds:
@@ -47,7 +56,7 @@ class _Record(tuple[Any, ...]):
             if name in vars(Event) or name == "type":
                 raise TypeError(f"{cls.__name__} cannot have a field called {name!r}: every event has one")
             cls._defaults[name] = vars(cls).get(name, _REQUIRED)
-            setattr(cls, name, property(itemgetter(PLACE + 1 + list(cls._defaults).index(name))))
+            setattr(cls, name, _item(PLACE + 1 + list(cls._defaults).index(name)))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an event cannot be changed")
@@ -68,13 +77,14 @@ class Event(_Record, kw_only=True):
     if TYPE_CHECKING:
         time: _Seconds = _Seconds()
         duration: _Seconds = _Seconds()
+        #: The settings under which the event was written.
         voice: Voice = DEFAULT_VOICE
+        #: The code that made the event, if any did.
         place: Place | None = None
     else:
         time = property(lambda self: Fraction(self[START], TICKS), doc="Exact seconds from the start of the music.")
         duration = property(lambda self: Fraction(self[SPAN], TICKS), doc="Exact seconds.")
-        voice = property(itemgetter(VOICE), doc="The settings under which the event was written.")
-        place = property(itemgetter(PLACE), doc="The code that made the event, if any did.")
+        voice, place = _item(VOICE), _item(PLACE)
 
         def __new__(
             cls,
@@ -106,7 +116,7 @@ class Event(_Record, kw_only=True):
     def seconds(self) -> tuple[float, float]:
         """The start and the end as floats: many times faster than `time` and `end`, for an output that rounds."""
         start = self[START]
-        return start * _SECONDS_A_TICK, (start + self[SPAN]) * _SECONDS_A_TICK
+        return _SECONDS_A_TICK * start, _SECONDS_A_TICK * (start + self[SPAN])
 
     def fields(self) -> dict[str, Any]:
         """What the event log shows between the time and the voice."""

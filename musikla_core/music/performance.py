@@ -4,36 +4,35 @@ Each parallel part is a strand, and the strands take turns by time. Nothing here
 to any depth, and nothing holds on to what has been played, so endless music takes constant memory.
 """
 
-from collections.abc import Callable, Generator, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from fractions import Fraction
 from heapq import heappop, heappush, heapreplace
-from itertools import count, islice
-from typing import Any, NamedTuple
+from itertools import count, islice, repeat
+from operator import itemgetter
+from typing import Any
 
-from .algebra import Copies, Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
-from .errors import MusiklaError, Origin, TooLongError, blame
-from .events import SPAN, START, VOICE, Event, Note, make, placed, shifted
-from .time import MAX_EVENTS, MAX_HOURS, MAX_TICKS, Exact, scaled
+from .algebra import Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
+from .errors import MusiklaError, TooLongError, blame
+from .events import SPAN, START, Event, make, placed
+from .runs import PLAIN, Lens, Run, laps_of, runs_of
+from .time import MAX_EVENTS, MAX_TICKS, Exact, scaled, too_long, too_many_events
 
+#: Both return the extent; or None if the music reached the end that was set for it.
+Events = Generator[Event, None, Extent | None]
+Runs = Generator[Run, None, Extent | None]
 
-class _Lens(NamedTuple):
-    """Every transposition and stretch around the music being played, folded into one."""
-
-    semitones: int = 0
-    drum_semitones: int = 0
-    ratio: Exact = 1
-    origin: Origin = None
-
-
-_PLAIN = _Lens()
 _MAX_PARTS = 1_000_000
-_SHORT, _OFTEN = 512, 16
+# A pattern that is no longer than this, and is played this often, is worked out once.
+_SHORT, _OFTEN = 2048, 16
+_BY_START, _BY_RANK = itemgetter(START), itemgetter(1)
 
-# A strand yields events, and plain tuples that also begin with a time:
+# A strand yields runs, and signs. A sign is a tuple that begins with its time:
 _WAIT = 0  # (time, _WAIT): code is about to run, and must not run before its time
 _SPLIT = 1  # (time, _SPLIT, wholes, parts, lens, last): play these together, then send their end back
 _END = 2  # (time, _END, wholes)
+_GO_ON = 3  # (time, _GO_ON): stands in the queue for a run that has been used up
 _Strand = Generator[Any, Extent | None, None]
 
 
@@ -46,6 +45,10 @@ class _Join:
         self.waiting = waiting
         self.playing = 1
         self.end: Extent = (0, 0)
+
+
+#: A strand in the queue: its time, its rank, what it yielded, the strand itself and its join.
+_Turn = tuple[Exact, int, Any, _Strand, _Join]
 
 
 class Manner:
@@ -67,57 +70,67 @@ class Pause(Event):
 
 
 def perform(
-    music: Music,
-    until: Exact | None = None,
-    *,
-    finite: bool = False,
-    pauses: bool = False,
-    skim: bool = False,
-) -> Generator[Event, None, Extent | None]:
-    """Yield the events, and return the extent; or None if the music reached `until`, where held notes are cut.
+    music: Music, until: Exact | None = None, *, finite: bool = False, pauses: bool = False, skim: bool = False
+) -> Events:
+    """The events up to `until`, where held notes are cut.
 
     With `finite`, a repeat that is sure to pass the limits is refused at once. With `pauses`, a Pause comes before
     any code is run. With `skim`, parts whose extent is known are passed over without their events.
     """
-    return perform_in(Manner(lambda: finite, pauses, skim), [music], until)
+    return one_by_one([], perform_in(Manner(lambda: finite, pauses, skim), [music], until))
 
 
-def perform_in(manner: Manner, box: list[Music], until: Exact | None) -> Generator[Event, None, Extent | None]:
-    """The music comes in a box, which is emptied so that what has been played can be freed."""
+def one_by_one(run: Run, more: Runs) -> Events:
+    while True:
+        yield from run
+        try:
+            run = next(more)
+        except StopIteration as stop:
+            extent: Extent | None = stop.value
+            return extent
+
+
+def perform_in(manner: Manner, box: list[Music], until: Exact | None, lens: Lens = PLAIN) -> Runs:
+    """The music comes in a box, which is emptied so that what has been played can be freed. No code runs in a run."""
     manner.in_turns = until is not None
     ranks = count(1)  # at equal times, the part that was written first goes first
-    heap: list[tuple[Exact, int, Any, _Strand, _Join]]
-    heap = [(0, 0, (0, _WAIT), _strand(box, 0, 0, _PLAIN, manner), _Join(None))]
+    queue: list[_Turn] = [(0, 0, (0, _WAIT), _strand(box, 0, 0, lens, manner), _Join(None))]
     while True:
-        time, rank, item, strand, join = heap[0]
+        time, rank, item, strand, join = queue[0]
         if until is not None and time >= until:
             return None
-        if item.__class__ is not tuple:
-            yield item if until is None or time + item[SPAN] <= until else placed(item, time, until - time)
+        if item.__class__ is list:
+            is_alone = len(queue) == 1 or item[-1][START] == time
+            run = item if is_alone else _merge(queue)
+            yield run if until is None else [_cut(event, until) for event in run if event[START] < until]
+            if until is not None and run[-1][START] >= until:
+                return None
+            if not is_alone:
+                continue
         elif item[1] == _WAIT:
             if manner.pauses:
-                yield make(Pause, (time, 0, None, None))
+                yield [make(Pause, (time, 0, None, None))]
         elif item[1] == _SPLIT:
-            heappop(heap)
+            heappop(queue)
             _, _, wholes, parts, lens, last = item
             if not last:
                 join = _Join((rank, strand, join))
             join.playing += len(parts) - 1
             manner.in_turns = True
             while parts:
-                heappush(heap, (time, rank, (time, _WAIT), _strand([parts.pop()], time, wholes, lens, manner), join))
+                heappush(queue, (time, rank, (time, _WAIT), _strand([parts.pop()], time, wholes, lens, manner), join))
                 rank = next(ranks)
             continue
-        else:
+        elif item[1] == _END:
             join.end = max(join.end, (time, item[2]))
             join.playing -= 1
             if join.playing:
-                heappop(heap)
+                heappop(queue)
             elif join.waiting:
                 end, (rank, strand, join) = join.end, join.waiting
-                manner.in_turns = len(heap) > 1 or until is not None
+                manner.in_turns = len(queue) > 1 or until is not None
                 item = strand.send(end)
-                heapreplace(heap, (item[START], rank, item, strand, join))
+                heapreplace(queue, (item[0][START] if item.__class__ is list else item[0], rank, item, strand, join))
             else:
                 return join.end
             continue
@@ -128,31 +141,48 @@ def perform_in(manner: Manner, box: list[Music], until: Exact | None) -> Generat
                 if item.__class__ is tuple:
                     break
                 yield item
-        heapreplace(heap, (item[START], rank, item, strand, join))
+        heapreplace(queue, (item[0][START] if item.__class__ is list else item[0], rank, item, strand, join))
 
 
-def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, manner: Manner) -> _Strand:
+def _merge(queue: list[_Turn]) -> Run:
+    """The events of every strand, up to where one of them has a sign or has to go on."""
+    taken = [heappop(queue)]
+    stop = taken[0][2][-1][START], taken[0][1]
+    while queue and queue[0][:2] < stop:
+        time, rank, item, _, _ = queue[0]
+        if item.__class__ is list:
+            stop = min(stop, (item[-1][START], rank))
+            taken.append(heappop(queue))
+        else:
+            stop = time, rank
+    merged: Run = []
+    for _, rank, run, strand, join in sorted(taken, key=_BY_RANK):
+        size = (bisect_right if rank <= stop[1] else bisect_left)(run, stop[0], key=_BY_START)
+        merged += run[:size]
+        del run[:size]
+        time = run[0][START] if run else stop[0]
+        heappush(queue, (time, rank, run or (time, _GO_ON), strand, join))
+    merged.sort(key=_BY_START)
+    return merged
+
+
+def _cut(event: Event, until: Exact) -> Event:
+    start = event[START]
+    return event if start + event[SPAN] <= until else placed(event, start, until - start)
+
+
+def _strand(box: list[Music], time: Exact, wholes: Exact, lens: Lens, manner: Manner) -> _Strand:
     skim = manner.skim
     # What is still to come: (music, Later or repeat; its lens; when the part before began; laps left).
-    ahead: list[tuple[Any, _Lens, Exact, int]] = []
+    ahead: list[tuple[Any, Lens, Exact, int]] = []
     music: Any = box.pop()
     while True:
         kind = music.__class__
+        semitones, drums, ratio, origin = lens
         if kind is Phrase or (skim and music._extent):
-            ticks, length = music._extent
-            if skim:
-                pass
-            elif lens[2] == 1 and (copies := _copies(music, lens[0], lens[1])) is not None:
-                for event_type, start, fields in copies:
-                    yield make(event_type, (time + start,) + fields)  # noqa: RUF005 - faster
-            elif lens is _PLAIN:
-                for event in music.content:
-                    yield make(event.__class__, (time + event[START],) + event[SPAN:])  # noqa: RUF005
-            else:
-                for event in music.content:
-                    yield _through(lens, event, time)
-            if lens.ratio != 1:
-                ticks, length = scaled(ticks, lens.ratio), scaled(length, lens.ratio)
+            if not skim:
+                yield from runs_of(music, lens, time)
+            ticks, length = music._extent if ratio == 1 else _stretched(music._extent, ratio)
             time += ticks
             wholes += length
         elif kind is Then:
@@ -160,26 +190,30 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, manner: M
             music = music.first
             continue
         elif kind is Transposed:
+            by = music.semitones
             # Of several transpositions, the widest is the likeliest to have pushed a note out of range.
-            origin = music.origin if abs(music.semitones) >= abs(lens.semitones) else lens.origin
-            drums = lens.drum_semitones + music.semitones * music.drums
-            lens = make(_Lens, (lens.semitones + music.semitones, drums, lens.ratio, origin))
+            if not semitones or abs(by) >= abs(semitones):
+                origin = music.origin
+            lens = semitones + by, drums + by if music.drums else drums, ratio, origin
             music = music.music
             continue
         elif kind is Stretched:
-            lens = lens._replace(ratio=lens.ratio * music.ratio)
+            lens = semitones, drums, ratio * music.ratio, origin
             music = music.music
             continue
         elif kind is Series:
             if music._size > MAX_EVENTS and manner.must_end():
                 raise too_many_events()
-            ahead.extend([(part, lens, time, 0) for part in reversed(music.parts)])
+            ahead += zip(reversed(music.parts), repeat(lens), repeat(time), repeat(0))
         elif kind is Repeated:
             if manner.must_end():
-                _check_ends(music, lens)
-            if lens is _PLAIN and manner.flattens and (music.times is None or music.times >= _OFTEN):
-                music = Repeated(_flattened(music.music), music.times, music.origin)
-            if music.times != 0:
+                _check_ends(music, ratio)
+            if manner.flattens and (pattern := _pattern(music, lens)):
+                ticks, length = _stretched(music.music._extent, ratio)
+                yield from laps_of(pattern, time, ticks, music.times)
+                time += ticks * music.times
+                wholes += length * music.times
+            elif music.times != 0:
                 if music.times != 1:
                     ahead.append((music, lens, time, -1 if music.times is None else music.times - 1))
                 music = music.music
@@ -197,7 +231,8 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, manner: M
         if music.__class__ is Later:
             if manner.in_turns or manner.pauses:
                 yield time, _WAIT
-            music = music.reach(time - began if lens.ratio == 1 else scaled(time - began, 1 / Fraction(lens.ratio)))
+            ratio = lens[2]
+            music = music.reach(time - began if ratio == 1 else scaled(time - began, 1 / Fraction(ratio)))
         elif laps:
             if time == began and not 0 < laps <= MAX_EVENTS:
                 raise blame(MusiklaError("this repeats music that takes no time, so it would never end"), music.origin)
@@ -208,46 +243,21 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: _Lens, manner: M
                 yield time, _WAIT
 
 
-def _flattened(music: Music) -> Music:
-    """A short pattern as one phrase, if no code has to run for it."""
-    if music._extent and not isinstance(music, Phrase):
+def _stretched(extent: Extent, ratio: Exact) -> Extent:
+    return scaled(extent[0], ratio), scaled(extent[1], ratio)
+
+
+def _pattern(repeated: Repeated, lens: Lens) -> Run | None:
+    """One lap's events, if they are few, are played often and need no code."""
+    music = repeated.music
+    is_often = repeated.times is None or repeated.times >= _OFTEN
+    if is_often and music._extent and music._extent[0] and music._size <= _SHORT:
         manner = Manner(bool)
         manner.flattens = False  # or nested repeats would recurse
         with suppress(MusiklaError):
-            if len(events := list(islice(perform_in(manner, [music], None), _SHORT + 1))) <= _SHORT:
-                return Phrase(events, music._extent)
-    return music
-
-
-def _copies(phrase: Phrase, semitones: int, drum_semitones: int) -> Copies | None:
-    """A short phrase is played again and again, so it keeps its events ready in each transposition."""
-    key = semitones, drum_semitones
-    if phrase.copies is None:
-        if len(phrase.content) <= _SHORT:
-            phrase.copies = {}  # from the second time on, as most music that is computed is played once
-        return None
-    if (found := phrase.copies.get(key)) is None and len(phrase.copies) < 64:
-        try:
-            events = [_through(_Lens(*key), event, 0) for event in phrase.content]
-        except MusiklaError:
-            return None  # the notes before the bad one still have to sound
-        found = phrase.copies[key] = [(event.__class__, event[START], event[SPAN:]) for event in events]
-    return found
-
-
-def _through(lens: _Lens, event: Event, time: Exact) -> Event:
-    semitones, drum_semitones, ratio, origin = lens
-    if event.__class__ is Note:
-        if event[VOICE].drums:
-            semitones = drum_semitones
-        if semitones:
-            try:
-                event = shifted(event, semitones)
-            except MusiklaError as error:
-                raise blame(error, origin) from None
-    if ratio == 1:
-        return make(event.__class__, (time + event[START],) + event[SPAN:])  # noqa: RUF005 - faster
-    return placed(event, time + scaled(event[START], ratio), scaled(event[SPAN], ratio))
+            events = list(islice(one_by_one([], perform_in(manner, [music], None, lens)), _SHORT + 1))
+            return events if len(events) <= _SHORT else None
+    return None
 
 
 def _branches(music: Together) -> list[Music]:
@@ -265,61 +275,10 @@ def _branches(music: Together) -> list[Music]:
     return found
 
 
-def _check_ends(repeat: Repeated, lens: _Lens) -> None:
-    if repeat.times is None:
-        raise blame(TooLongError("this music never ends"), repeat.origin)
-    if max(repeat.times, repeat._size) > MAX_EVENTS:
-        raise blame(too_many_events(), repeat.origin)
-    if repeat._extent and repeat._extent[0] * lens.ratio > MAX_TICKS:
-        raise blame(too_long(), repeat.origin)
-
-
-def too_long() -> TooLongError:
-    return TooLongError(f"this music goes on for more than {MAX_HOURS} hours, perhaps for ever")
-
-
-def too_many_events() -> TooLongError:
-    return TooLongError(f"this music has more than {MAX_EVENTS:,} events")
-
-
-_CUT_IT = "take a part of it first, with slice(music; start, end)"
-
-
-def to_the_end(music: Music, skim: bool = False, finite: bool = True) -> Generator[Event, None, Extent]:
-    """Like `perform`, for work that needs all of the music: it refuses music that passes the limits."""
-    events = perform(music, MAX_TICKS + 1, finite=finite, pauses=True, skim=skim)
-    try:
-        for _ in range(2 * MAX_EVENTS):  # a pause may come with each event
-            event = next(events)
-            if event.__class__ is not Pause:
-                yield event
-        raise too_many_events()
-    except StopIteration as stop:
-        extent: Extent | None = stop.value
-        if extent:
-            music._extent = extent
-            return extent
-        error = too_long()
-    except TooLongError as refusal:
-        error = refusal
-    error.hint = _CUT_IT
-    raise error
-
-
-def measure(music: Music) -> Extent:
-    if not music._extent:
-        for _ in to_the_end(music, skim=True):
-            pass
-    assert music._extent
-    return music._extent
-
-
-def notes_of(music: Music, endless_too: bool = False) -> Iterator[Note]:
-    return (event for event in to_the_end(music, finite=not endless_too) if isinstance(event, Note))
-
-
-def only_note(music: Music, complaint: str) -> Note:
-    notes = list(islice(notes_of(music, endless_too=True), 2))
-    if len(notes) != 1:
-        raise MusiklaError(complaint)
-    return notes[0]
+def _check_ends(repeated: Repeated, ratio: Exact) -> None:
+    if repeated.times is None:
+        raise blame(TooLongError("this music never ends"), repeated.origin)
+    if max(repeated.times, repeated._size) > MAX_EVENTS:
+        raise blame(too_many_events(), repeated.origin)
+    if repeated._extent and repeated._extent[0] * ratio > MAX_TICKS:
+        raise blame(too_long(), repeated.origin)

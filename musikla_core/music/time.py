@@ -7,7 +7,7 @@ whole tempo is an integer, which adds some fifty times faster than a Fraction. T
 from fractions import Fraction
 from math import isfinite, lcm
 
-from .errors import MusiklaError
+from .errors import MusiklaError, TooLongError
 
 Exact = int | Fraction
 Number = int | Fraction | float
@@ -19,6 +19,14 @@ TICKS = lcm(*range(1, 257)) * 2**12 * 3**3 * 5**4 * 7
 MAX_HOURS = 24
 MAX_TICKS = MAX_HOURS * 3600 * TICKS
 MAX_EVENTS = 5_000_000
+
+
+def too_long() -> TooLongError:
+    return TooLongError(f"this music goes on for more than {MAX_HOURS} hours, perhaps for ever")
+
+
+def too_many_events() -> TooLongError:
+    return TooLongError(f"this music has more than {MAX_EVENTS:,} events")
 
 
 def simplest(number: Fraction) -> Exact:

@@ -1,7 +1,7 @@
 """Transformations that move events in time."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import accumulate, count, pairwise
@@ -12,12 +12,11 @@ from .algebra import Extent, Music, Phrase
 from .bars import OPENING, Position
 from .controls import Held
 from .events import SPAN, START, Bend, Control, Event, Marker, Note, Title, placed
-from .performance import measure, perform, to_the_end
+from .measuring import measure, to_the_end
+from .performance import Events, perform
 from .streams import Stream, remembered
 from .time import Exact, scaled, simplest
 from .voice import Voice, ticks_of
-
-Performance = Generator[Event, None, Extent | None]
 
 _QUARTER = Fraction(1, 4)
 # Pedals and the wheel: those controls whose value is known where a piece has not set them.
@@ -35,7 +34,7 @@ def moved(
 
 
 def _move(
-    events: Performance,
+    events: Events,
     move: Callable[[Event], Event],
     reach: Callable[[Event], Exact],
     length: Callable[[Exact], Exact],
@@ -201,7 +200,7 @@ class _Scout:
                 self.extent, self._events = stop.value, None
 
 
-def _end_with(events: Performance, scouts: list[_Scout]) -> Stream:
+def _end_with(events: Events, scouts: list[_Scout]) -> Stream:
     def end_by(time: Exact) -> Extent | None:
         for scout in scouts:
             scout.look(time)

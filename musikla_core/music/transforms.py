@@ -1,6 +1,6 @@
 """Music made from other music, lazily wherever the meaning allows."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
@@ -9,13 +9,12 @@ from .algebra import SILENCE, Extent, Music, Stretched, deferred
 from .controls import Held
 from .errors import MusiklaError, Origin, blame
 from .events import SPAN, START, Event, Note, Rest, placed, rest_for, shifted
-from .performance import measure, notes_of, perform
+from .measuring import measure, notes_of
+from .performance import Events, perform
 from .pitch import FIFTHS, alteration_of, letter_of, octave_of, readable
 from .streams import Stream, Tally, remembered
 from .time import TICKS, Exact
 from .voice import NamedVoice, Voice, middle_octave
-
-_Performance = Generator[Event, None, Extent | None]
 
 #: What takes an event's place: another event, music starting there, or nothing.
 Rewrite = Callable[[Event], Event | Music | None]
@@ -26,7 +25,7 @@ def rewritten(music: Music, rewrite: Rewrite) -> Music:
     return remembered(_rewrite(perform(music), rewrite))
 
 
-def _rewrite(events: _Performance, rewrite: Rewrite) -> Stream:
+def _rewrite(events: Events, rewrite: Rewrite) -> Stream:
     inserts = _Inserts()
     tally = Tally()
     while True:
@@ -76,7 +75,7 @@ def sliced(music: Music, start: Exact, end: Exact | None) -> Music:
     return remembered(_slice(perform(music, end), start, end))
 
 
-def _slice(events: _Performance, start: Exact, end: Exact | None) -> Stream:
+def _slice(events: Events, start: Exact, end: Exact | None) -> Stream:
     tally, held = Tally(), Held()
     while True:
         try:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from ..live.clock import Clock, RealClock
 from ..live.inbox import Inbox
-from ..live.parts import Events, Part
+from ..live.parts import Part
 from ..live.stage import Stage
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, TooLongError
 from ..music.events import START
-from ..music.performance import Manner, perform_in, too_long, too_many_events
-from ..music.time import MAX_EVENTS, MAX_TICKS, Exact
+from ..music.performance import Manner, Runs, one_by_one, perform_in
+from ..music.time import MAX_EVENTS, MAX_TICKS, Exact, too_long, too_many_events
 from ..settings import Settings
 from .rack import Rack
 from .session import Session
@@ -58,13 +58,13 @@ class Player(Rack):
         stage = self.session.stage
         return bool(self.live or self.on_demand or stage.keyboards or stage.agenda)
 
-    def _deliver(self, events: Events, manner: Manner, until: Exact | None) -> None:
+    def _deliver(self, runs: Runs, manner: Manner, until: Exact | None) -> None:
         batch, stage = self.batch, self.session.stage
         on_demand, count = self.on_demand, 0
         time: Exact = 0
         while True:
             try:
-                event = next(events)
+                run = next(runs)
             except StopIteration as stop:
                 end = stop.value[0] if stop.value else until or 0
                 if stage.keyboards or stage.agenda:
@@ -76,17 +76,17 @@ class Player(Rack):
                 return
             if on_demand or self.live or stage.keyboards or stage.agenda:
                 manner.pauses = True
-                self.session.run(Part(events, 0, firm=True, first=event), event[START], until)
+                self.session.run(Part(one_by_one(run, runs), 0, firm=True), run[0][START], until)
                 return
-            batch.append(event)
-            if len(batch) < _BATCH:
+            batch += run
+            if (size := len(batch)) < _BATCH:
                 continue
-            if until is None and event[START] > MAX_TICKS:
+            if until is None and run[-1][START] > MAX_TICKS:
                 raise too_long()
             self.flush()
             if not self.has_outputs:
                 return
             # Music that has an end set for it may be any size, as long as time moves on.
-            count, time = 0 if until is not None and event[START] != time else count + _BATCH, event[START]
+            count, time = 0 if until is not None and run[-1][START] != time else count + size, run[-1][START]
             if count > MAX_EVENTS:
                 raise too_many_events()

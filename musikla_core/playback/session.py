@@ -7,8 +7,7 @@ from ..live.ledger import Ledger
 from ..live.parts import Part, Sound
 from ..live.stage import Stage
 from ..music.errors import MusiklaError
-from ..music.performance import too_long, too_many_events
-from ..music.time import MAX_EVENTS, MAX_TICKS, TICKS, Exact
+from ..music.time import MAX_EVENTS, MAX_TICKS, TICKS, Exact, too_long, too_many_events
 from .rack import Rack
 
 _MILLISECOND = TICKS // 1000

@@ -11,7 +11,7 @@ from ..music.algebra import Music, series
 from ..music.bars import Position
 from ..music.errors import MusiklaError, Place, nearest
 from ..music.grids import Grid, Snapper
-from ..music.performance import only_note
+from ..music.measuring import only_note
 from ..music.voice import Changes
 from ..plugins.offers import KeyKind
 from ..syntax.builder import KEY_FLAGS, not_a_flag

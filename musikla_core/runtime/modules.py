@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..music.errors import MusiklaError, Place, Source, TooLongError, nearest
-from ..music.performance import measure
+from ..music.measuring import measure
 from ..syntax import tree
 from ..syntax.parser import parse
 from ..text import read_source

@@ -10,7 +10,7 @@ from typing import Any
 from ..music.algebra import SILENCE, Music, Repeated, Stretched, Transposed, series, together
 from ..music.errors import MusiklaError, Origin, Place
 from ..music.events import SPAN, START, Event, Note, shifted
-from ..music.performance import measure, to_the_end
+from ..music.measuring import measure, to_the_end
 from ..music.time import exact, simplest
 from ..music.transforms import arpeggio, sounds, stretched
 from .frame import Frame

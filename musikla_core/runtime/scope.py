@@ -55,7 +55,7 @@ class Scope(dict[str, Any]):
         scope.parent, scope.links = parent, None
         return scope
 
-    def __missing__(self, name: str) -> Any:
+    def outside(self, name: str) -> Any:
         scope = self
         while True:
             if scope.links and name in scope.links:
@@ -66,6 +66,8 @@ class Scope(dict[str, Any]):
             if name in outer:
                 return outer[name]
             scope = outer
+
+    __missing__ = outside
 
     def outward(self) -> Iterator["Scope"]:
         scope: Scope | None = self

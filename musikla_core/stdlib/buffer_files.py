@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..music.algebra import SILENCE, Music, Phrase
 from ..music.errors import MusiklaError, Place
-from ..music.performance import measure, to_the_end
+from ..music.measuring import measure, to_the_end
 from ..music.voice import Voice
 from ..playback.files import Draft, same_file
 from ..runtime.compiled import as_value

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, Source, nearest
-from ..music.performance import measure, to_the_end
+from ..music.measuring import measure, to_the_end
 from ..runtime.context import Context
 from ..runtime.frame import Frame
 from ..runtime.functions import run_as_call

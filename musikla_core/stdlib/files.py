@@ -5,7 +5,7 @@ from typing import Any
 
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, nearest
-from ..music.performance import to_the_end
+from ..music.measuring import to_the_end
 from ..playback.player import Player
 from ..playback.requests import Request, find_format, read_options
 from ..plugins.catalogue import DATA_EXTENSIONS, install_hint

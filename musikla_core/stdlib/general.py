@@ -8,7 +8,7 @@ from typing import Any
 from ..music.algebra import Music
 from ..music.errors import MusiklaError
 from ..music.events import START, Event, Rest
-from ..music.performance import to_the_end
+from ..music.measuring import to_the_end
 from ..music.time import Number, simplest, to_milliseconds
 from ..music.transforms import rewritten, sounds
 from ..runtime.context import Context

@@ -5,7 +5,7 @@ from typing import Any
 from ..music.algebra import Music, Phrase, alone, series, together
 from ..music.errors import MusiklaError
 from ..music.events import START, Note, rest_for, shifted
-from ..music.performance import measure, to_the_end
+from ..music.measuring import measure, to_the_end
 from ..music.scales import Step, numeral_chords, scale_steps
 from ..runtime.context import Context
 from ..runtime.values import describe, whole

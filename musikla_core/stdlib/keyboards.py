@@ -6,9 +6,8 @@ from ..live.ledger import Ledger
 from ..live.stage import Stage
 from ..music.algebra import Music
 from ..music.errors import MusiklaError
-from ..music.performance import too_many_events
 from ..music.streams import gather
-from ..music.time import MAX_EVENTS, Number, from_milliseconds
+from ..music.time import MAX_EVENTS, Number, from_milliseconds, too_many_events
 from ..playback.files import same_file
 from ..runtime.context import Context
 from ..runtime.host import Unevaluated

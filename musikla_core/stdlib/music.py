@@ -9,7 +9,7 @@ from ..music.bars import bar_length
 from ..music.errors import MusiklaError, nearest
 from ..music.events import Event, Note
 from ..music.harmony import CHORDS, Interval, Scale
-from ..music.performance import notes_of
+from ..music.measuring import notes_of
 from ..music.pitch import readable
 from ..music.time import Number, from_milliseconds
 from ..music.transforms import arpeggio, sliced

@@ -9,7 +9,8 @@ from ..music.drums import DRUMS, spread
 from ..music.errors import MusiklaError, nearest
 from ..music.events import Note, Rest, placed
 from ..music.instruments import VOICES
-from ..music.performance import measure, perform
+from ..music.measuring import measure
+from ..music.performance import perform
 from ..music.scales import plain_name
 from ..music.time import MAX_EVENTS, Number
 from ..runtime.context import Context

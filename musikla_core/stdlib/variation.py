@@ -8,7 +8,7 @@ from ..music import timing
 from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, deferred, series, together
 from ..music.errors import MusiklaError, TooLongError, blame
 from ..music.events import SPAN, START, Event, Note, Rest, placed
-from ..music.performance import measure, only_note, to_the_end
+from ..music.measuring import measure, only_note, to_the_end
 from ..music.pitch import out_of_range, readable
 from ..music.time import Exact, Number, exact, from_milliseconds, scaled
 from ..music.transforms import rewritten

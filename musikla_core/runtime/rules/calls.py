@@ -53,7 +53,8 @@ def _call(node: tree.Call, last: bool) -> Compiled:
     def run(frame: Frame) -> Any:
         nonlocal latest
         try:
-            function = frame.scope[name] if name else evaluate(frame)
+            scope = frame.scope  # a function is seldom local, and the direct call is quicker than a miss
+            function = evaluate(frame) if not name else scope[name] if name in scope else scope.outside(name)
         except KeyError:
             function = None
         shape, plan = latest
