@@ -400,6 +400,17 @@ def test_hostile_sizes_are_refused(name):
         music(HOSTILE[name])
 
 
+@table("""
+    CDEF|GA [           ==> 6:7: this tune has more than 5 notes
+    C| | | | | | [      ==> 6:12: this tune has more than 5 signs like `|`
+""")
+def test_a_tune_that_is_too_long_is_not_read_to_its_end(text, expected, monkeypatch):
+    monkeypatch.setattr("musikla_abc.reading.body.MOST_EVENTS", 5)
+    with pytest.raises(MusiklaError) as caught:
+        music(tune(text))
+    assert str(caught.value) == f"tune.abc:{expected}"
+
+
 @pytest.mark.parametrize(
     "saved",
     [

@@ -204,6 +204,11 @@ def test_no_notes_is_an_error():
     assert not Path("tune.abc").exists()
 
 
+def test_too_many_notes_are_refused_before_any_are_laid_out():
+    with pytest.raises(MusiklaError, match="more than 500,000 notes"):
+        evaluate('save(L/64 [CEGc] * 130000, "tune.abc")')
+
+
 def test_a_run_that_uses_no_abc_imports_only_the_entry_module():
     code = "import sys, musikla_core; musikla_core.evaluate('C'); print(*sorted(name for name in sys.modules if 'musikla_abc' in name))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [

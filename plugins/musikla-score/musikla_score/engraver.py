@@ -14,11 +14,10 @@ from musikla_core import MusiklaError, Note, Score
 
 from .markup import SERIF, SVG, add
 from .musicxml.document import musicxml
+from .piece import MOST_ENGRAVED
 
 _FONT = "Leipzig"
 _DATA = files("verovio") / "data"
-#: Engraving needs some 15 kB of memory for each note or rest.
-_MOST_ITEMS = 100_000
 _OPTIONS = {
     "font": _FONT,
     "footer": "none",
@@ -62,9 +61,10 @@ class Engraving:
 
 
 def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None = None) -> Engraving:
-    size = sum(len(line) for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
-    if size > _MOST_ITEMS:
-        message = f"this score has {size:,} notes and rests, and at most {_MOST_ITEMS:,} can be engraved"
+    lines = (line for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
+    size = sum(len(item.tones) or 1 for line in lines for item in line)
+    if size > MOST_ENGRAVED:
+        message = f"this score has {size:,} notes and rests, and at most {MOST_ENGRAVED:,} can be engraved"
         raise MusiklaError(message, hint="take a part of it with --duration, or write MusicXML")
     verovio.enableLog(verovio.LOG_OFF)
     # The default path belongs to the thread that imported verovio, which this need not be.

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from musikla_core import Event, MusiklaError, Output, Target
+from musikla_core import Event, MusiklaError, Note, Output, Target
 
-from .piece import Piece
+from .piece import MOST_ENGRAVED, MOST_NOTES, Piece
 
 
 class ScoreOutput(Output):
@@ -14,12 +14,18 @@ class ScoreOutput(Output):
         self._format = format
         self._file = target.file  # a file that cannot be written is reported before anything plays
         self._events: list[Event] = []
+        self._notes = 0
 
     def send(self, event: Event) -> None:
-        self._events.append(event)
+        self.send_all([event])
 
     def send_all(self, events: Sequence[Event]) -> None:
         self._events += events
+        self._notes += sum(isinstance(event, Note) for event in events)
+        most = MOST_ENGRAVED if self._format in ("svg", "pdf", "html") else MOST_NOTES
+        if self._notes > most:
+            message = f"this music has more than {most:,} notes, too many for {self.target.name}"
+            raise MusiklaError(message, events[-1].place, "take a part of it with --duration")
 
     def finish(self, duration: Fraction) -> None:
         piece = Piece(self._events, duration, self.target.options.get("title"))

@@ -9,6 +9,9 @@ from musikla_core import Event, Note, Score, Title
 
 from .markup import plain
 
+#: A score is laid out whole in memory, at some 3 kB for each note or rest, and engraving takes some 15 kB.
+MOST_NOTES, MOST_ENGRAVED = 500_000, 100_000
+
 
 class Piece:
     def __init__(self, events: Sequence[Event], duration: Fraction, title: str | None) -> None:

@@ -77,9 +77,16 @@ def test_jupyter_shows_the_same_score_each_time_from_any_thread():
 
 
 def test_a_score_too_large_to_engrave_is_refused(monkeypatch):
-    monkeypatch.setattr("musikla_score.engraver._MOST_ITEMS", 10)
-    with pytest.raises(MusiklaError, match="16 notes and rests"):
-        picture(SCALES.format(2))
+    monkeypatch.setattr("musikla_score.engraver.MOST_ENGRAVED", 10)
+    with pytest.raises(MusiklaError, match="12 notes and rests"):
+        picture("[CEG]4")  # tied over four bars
+
+
+@pytest.mark.parametrize(("name", "most"), [("pdf", "100,000"), ("musicxml", "500,000")])
+def test_too_many_notes_are_refused_before_any_are_laid_out(name, most):
+    with pytest.raises(MusiklaError, match=f"more than {most} notes, too many for piece.{name}"):
+        evaluate(f'save(L/64 [CEGc] * 130000, "piece.{name}")')
+    assert not Path(f"piece.{name}").exists()
 
 
 def test_a_pdf_has_every_page_and_needs_no_other_program(musikla, poppler, monkeypatch):

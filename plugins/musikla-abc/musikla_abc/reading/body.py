@@ -1,6 +1,7 @@
 """Reads lines of music, sign by sign."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
@@ -11,6 +12,7 @@ from musikla_core import MusiklaError, Place
 
 from ..text import decoded
 from .bars import Cue, Head
+from .repeats import MOST_EVENTS
 
 if TYPE_CHECKING:
     from .tune import Tune
@@ -54,6 +56,7 @@ class Body:
         self._chord: Place | None = None
         self._graces: Place | None = None
         self._heads: list[Head] = []
+        self._seen = Counter[str]()
         self._actions: dict[str, Callable[[re.Match[str], Place], None]] = {
             kind: action for kind in _SIGN.groupindex if (action := getattr(self, f"_on_{kind}", None))
         }
@@ -68,7 +71,11 @@ class Body:
             if kind in _OUTSIDE:
                 self.expect_closed()
             if action := self._actions.get(kind):
-                action(found, Place(source, found.start(), at))
+                action(found, place := Place(source, found.start(), at))
+                self._seen[kind] += 1
+                if self._seen[kind] > MOST_EVENTS and kind != "unplayed":  # said now, and not when all of it is read
+                    what = "notes" if kind == "note" else f"signs like `{found[0][:10]}`"
+                    raise MusiklaError(f"this tune has more than {MOST_EVENTS:,} {what}", place)
 
     def expect_closed(self) -> None:
         if self._chord:

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from musikla_core import Event, MusiklaError, Output, Score, Target
+from musikla_core import Event, MusiklaError, Note, Output, Score, Target
 
 from .tune import tune_text
+
+#: Lower than the core's limit, as a score is laid out whole in memory.
+_MOST_NOTES = 500_000
 
 
 class AbcOutput(Output):
@@ -14,12 +17,17 @@ class AbcOutput(Output):
         super().__init__(target)
         self._file = target.file  # a file that cannot be written is reported before anything plays
         self._events: list[Event] = []
+        self._notes = 0
 
     def send(self, event: Event) -> None:
-        self._events.append(event)
+        self.send_all([event])
 
     def send_all(self, events: Sequence[Event]) -> None:
         self._events += events
+        self._notes += sum(isinstance(event, Note) for event in events)
+        if self._notes > _MOST_NOTES:
+            message = f"this music has more than {_MOST_NOTES:,} notes, too many for {self.target.name}"
+            raise MusiklaError(message, events[-1].place, "take a part of it with --duration")
 
     def finish(self, duration: Fraction) -> None:
         score = Score.from_events(self._events, duration)
