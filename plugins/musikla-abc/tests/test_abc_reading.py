@@ -116,6 +116,7 @@ def test_keys(text, expected):
     C D % E;w:la la;W:a verse;+:more;r:remark;F [r:G] ==> C D F
     C\\;D $ E! F `G #*?@ A                           ==> C D E F G A
     %%begintext;A B;;C;%%endtext;D                   ==> D
+    %%score () {|} 1;C                               ==> C
     C;;D                                             ==> C
     +CEG+ +f+ +ff+ A                                 ==> C E G A
     %%MIDI transpose 2;C;%%MIDI rtranspose 2;C       ==> D E
@@ -337,6 +338,8 @@ def test_titles(text, expected):
     C {DE               ==> 6:3: these grace notes are not closed
     C "Am D             ==> 6:3: this text is not closed
     C “Am”D             ==> 6:3: `“` (left double quotation mark) has no meaning
+    V:1 name=“Alto”;C   ==> 6:10: `“` (left double quotation mark) has no meaning
+    K:G treble–8;C      ==> 6:11: `–` (en dash) has no meaning
     C D/0               ==> 6:3: this number cannot be 0
     C c''''''           ==> 6:3: this note has pitch 144
     C [K:H]             ==> 6:6: this is not a key
@@ -367,10 +370,35 @@ def test_slips_are_skipped_with_one_warning():
     assert warnings == ["tune.abc:8:3: `2` belongs to no note, and is skipped (and 2 more)"]
 
 
-def test_music_after_a_blank_line_is_pointed_out():
+@table("""
+    C|D|;;E|F|                  ==> 8:1: this music is left out, since the blank line before it ends the tune
+    C|D|;;V:2;EF|               ==> 9:1: this music is left out
+    K:E flat;E                  ==> 6:3: `flat` is skipped: a key is written like K:Eb
+    K:B b;E                     ==> 6:3: `b` is skipped
+    K:G Mnor;E                  ==> 6:3: `Mnor` is skipped
+    C F# G                      ==> 6:3: the # after this note is skipped
+    C|;Happy day                ==> 7:3: this looks like words
+    V:1;C4|D4|E4|;V:2;C4|D3|E4| ==> 9:3: this bar lasts 3/4 of a whole note in voice 2, but 1 in voice 1
+""")
+def test_a_slip_that_changes_the_tune_is_pointed_out(text, expected):
     warnings = []
-    assert pitches(tune("C|D|;;E|F|"), warnings=warnings) == "C D"
-    assert warnings == ["tune.abc:8:1: this music is left out, since the blank line before it ends the tune"]
+    music(tune(text), warnings)
+    assert len(warnings) == 1 and warnings[0].startswith(f"tune.abc:{expected}")
+
+
+def test_a_line_of_the_header_that_is_no_field_is_pointed_out():
+    warnings = []
+    assert pitches(tune("C", "DEF|"), warnings=warnings) == "C"
+    assert warnings == ["tune.abc:5:1: this line is skipped: it is no field, and music begins only after K:"]
+
+
+@pytest.mark.parametrize(
+    "body", ["K:D exp ^f =c treble-8 middle=d;uvC", 'V:1 name="“Al”";C4|D|;V:2;C4|D4|', "C|;;W:a verse;Words."]
+)
+def test_what_is_right_gets_no_warning(body):
+    warnings = []
+    music(tune(body), warnings)
+    assert warnings == []
 
 
 HOSTILE = {

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
-from unicodedata import name as name_of
 
 from musikla_core import MusiklaError, Place
 
 from ..text import decoded
 from .bars import Cue, Head
 from .repeats import MOST_EVENTS
+from .slips import unexpected
 
 if TYPE_CHECKING:
     from .tune import Tune
@@ -46,6 +46,8 @@ _DYNAMICS = {"pppp": 12, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 
 _PEDAL = {"ped": True, "ped-up": False}
 #: Fingerings, and the words that a score makes anew from the tempos.
 _NO_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
+#: Most of these letters may stand for decorations, but seldom several together.
+_WORDS = re.compile(r"[h-w]{3}|[h-tw]{2}")
 _MOST_DIGITS = 4
 
 
@@ -66,7 +68,7 @@ class Body:
         while at < end:
             found = _SIGN.match(source.text, at, end)
             if not found:
-                raise _unexpected(Place(source, at, at + 1))
+                raise unexpected(Place(source, at, at + 1))
             kind, at = found.lastgroup or "", found.end()
             if kind in _OUTSIDE:
                 self.expect_closed()
@@ -87,6 +89,8 @@ class Body:
         voice = self._tune.voice
         length = _length(found["length"], voice.style.unit, place)
         head = voice.tuning.head(found["sign"], found["letter"], found["marks"], length, place, voice.style.drums)
+        if place.source.text.startswith("#", place.end):
+            self._tune.doubts.append((place, "the # after this note is skipped: a sharp is a ^ before it"))
         if self._graces:
             head.length *= self._tune.directives.grace_scale * voice.tuplet_ratio
         if self._graces and not (self._chord and self._chord.start > self._graces.start):
@@ -175,6 +179,8 @@ class Body:
     def _on_unplayed(self, found: re.Match[str], place: Place) -> None:
         if found[0].startswith('"^') and not _NO_MARKER.fullmatch(text := decoded(found[0][2:-1])):
             self._tune.voice.cues.append(Cue(text, place))
+        elif found[0][0] not in '"%' and _WORDS.search(found[0]):
+            self._tune.doubts.append((place, "this looks like words, but its letters from A to G are played as notes"))
 
     def _on_field(self, found: re.Match[str], place: Place) -> None:
         if found[0][1] in "VP":
@@ -213,15 +219,6 @@ class Body:
 
     def _on_stray(self, found: re.Match[str], place: Place) -> None:
         self._tune.doubts.append((place, f"`{found[0][:10]}` belongs to no note, and is skipped"))
-
-
-def _unexpected(place: Place) -> MusiklaError:
-    sign = place.text
-    if sign == '"':
-        return MusiklaError("this text is not closed", place, 'end it with " on the same line')
-    instead = '"' if sign in "\u201c\u201d\u201e" else "'" if sign in "\u2018\u2019" else "-" * (sign in "\u2013\u2014")
-    called = f"`{sign}` ({name_of(sign).lower()})" if name_of(sign, "") else f"the character U+{ord(sign):04X}"
-    return MusiklaError(f"{called} has no meaning in ABC music", place, f"type {instead} instead" if instead else None)
 
 
 def _number(digits: str, place: Place | None, most: int = _MOST_DIGITS) -> int:

@@ -74,7 +74,7 @@ class Directives:
     def _group(self, layout: str) -> None:
         for group in re.findall(r"\{[^{}]*+\}|\([^()]*+\)", layout):
             labels = re.findall(r"[^\s(){}\[\]|*]+", group)
-            self.leaders.update(dict.fromkeys(labels[1:], labels[0]))
+            self.leaders.update({label: labels[0] for label in labels[1:]})
 
 
 def _instrument(program: str, place: Place) -> int:

@@ -103,6 +103,12 @@ def settings(text: str) -> dict[str, str]:
     return found
 
 
+def stray_word(text: str) -> str | None:
+    """The first word after a key that is no setting, clef or accidental, as in `K:E flat`."""
+    words = (word for _, _, word in _SETTING.findall(text) if word and word != "exp" and word[0] not in "^_=")
+    return next((word for word in words if not _CLEF.fullmatch(word.lower()) or len(word) == 1), None)
+
+
 def clef_octaves(clef: str) -> int:
     """A clef with a small 8 sounds an octave away."""
     found = _CLEF.fullmatch(clef)

@@ -41,7 +41,19 @@ def unfold(tune: Tune) -> tuple[Played, Fraction]:
                 played[label].append((position, bar))
                 position += bar.length
             end = max(end, position)
+    _compare_bars(tune, played)
     return played, end
+
+
+def _compare_bars(tune: Tune, played: Played) -> None:
+    """One bar of the wrong length puts its voice out of step for the rest of the tune."""
+    first, *others = played
+    for label in (label for label in others if len(played[label]) == len(played[first])):
+        for (_, theirs), (_, own) in zip(played[first][:-1], played[label], strict=False):
+            if own.length != theirs.length:
+                lengths = f"{own.length} of a whole note in voice {label}, but {theirs.length} in voice {first}"
+                tune.doubts.append((own.place, f"this bar lasts {lengths}, so they go out of step"))
+                return
 
 
 def _check_lengths(tune: Tune) -> None:

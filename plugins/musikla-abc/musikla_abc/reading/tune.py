@@ -12,6 +12,7 @@ from .bars import Style
 from .body import Body
 from .book import Book, Entry, Line, lines_of
 from .directives import Directives
+from .slips import looks_like_music
 from .voice import Tuning, WrittenVoice
 
 _MOST_VOICES = 1000
@@ -38,6 +39,8 @@ class Tune:
         header = [line for line in lines_of(book.header) if line.field in ("I", "L", "M", "Q", "R")]
         for line in lines:
             header.append(line)
+            if line.field == "":
+                self.doubts.append((line.place, "this line is skipped: it is no field, and music begins only after K:"))
             if line.field == "K":
                 break
         else:
@@ -83,11 +86,9 @@ class Tune:
 
     def _look_past_the_end(self, lines: Iterator[Line]) -> None:
         """A blank line ends a tune, which is easily forgotten."""
-        following = next((line for line in lines if line.field is not None), None)
-        if following and not following.field and following.place.text.count("|") > 1:
-            self.doubts.append(
-                (following.place, "this music is left out, since the blank line before it ends the tune")
-            )
+        following = next((place for field, place in lines if field == ""), None)
+        if following and looks_like_music(following.text):
+            self.doubts.append((following, "this music is left out, since the blank line before it ends the tune"))
 
     def field(self, field: str, place: Place) -> None:
         """A field among the music, on a line of its own or in brackets."""
@@ -110,6 +111,8 @@ class Tune:
             voice.tuning.signature, rest = fields.key(place, voice.tuning.signature)
             voice.tuning.forget_accidentals()
             voice.set_up(rest, place)
+            if word := fields.stray_word(rest):
+                self.doubts.append((place, f"`{word[:20]}` is skipped: a key is written like K:Eb, K:F#m or K:Ador"))
         elif field == "L":
             voice.change(unit=fields.unit(place))
         elif field == "M":

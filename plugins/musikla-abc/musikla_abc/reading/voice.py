@@ -11,6 +11,7 @@ from ..pitches import ALTERATIONS, FIFTHS, SEMITONES, signature
 from . import fields
 from .bars import Bar, Cue, Head, Stroke, Style
 from .fields import Signature
+from .slips import refuse_pasted_signs
 
 _MOST_TUPLETS = 8
 _LONG, _SHORT = Fraction(4, 3), Fraction(2, 3)
@@ -90,6 +91,7 @@ class WrittenVoice:
 
     def set_up(self, text: str, place: Place) -> None:
         """Take the clef and the like from a K: or V: field."""
+        refuse_pasted_signs(place)
         found = fields.settings(text)
         if "clef" in found:
             self.tuning.shifts["clef"] = 12 * fields.clef_octaves(found["clef"])
