@@ -162,6 +162,19 @@ def test_asl_scores(code, expected):
     check("a.asl", f"func main() {{ twice = 2; held = Si.n; Beat 2:4 Speed n:60 {code} }}", expected)
 
 
+@table(r"""
+    Armor {#Fa2 #Fa3} Voice | Fa.n Si |                 ==> 1 6 5
+    Transport 2 Armor {#Fa3} Voice | Fa.n ¬Fa |         ==> 3 8 -1
+    Transport -1 Armor {$Si3 $Mi4} Voice | Si.n Do |    ==> 3 3 5
+    Armor {#Do3} Voice | Do.n Fa |                      ==> 0 7 -1
+""")
+def test_asl_gives_a_score_its_key_and_spelling(code, expected):
+    """The key's sharps, and then each note's place on the line of fifths."""
+    Path("a.asl").write_text(f"func main() {{ Beat 2:4 Speed n:60 {code} }}", encoding="utf-8")
+    first, second = musikla_core.read("a.asl").notes()
+    assert f"{first.voice.key.sharps} {first.spelling} {second.spelling}" == expected
+
+
 FUNCTIONS = """
     func swap(&a, &b) { c = a; a = b; b = c } // a comment
     func sum(n) { if (n = 0) { return 0 } return n + sum(n - 1); }

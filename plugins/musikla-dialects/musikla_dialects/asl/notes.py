@@ -72,11 +72,18 @@ class Solfa(NamedTuple):
         """What two notes share if they are equal, however they were written."""
         return self.degree, self.octave, self.accidental + self.raised, self.natural, self.length, self.doublings
 
-    def pitched(self, armor: Armor, transport: int) -> tuple[int | None, int | None]:
-        """The pitch, and the spelling where there is one to keep."""
+    def pitched(self, armor: Armor, transport: int, fifths: int) -> tuple[int | None, int | None]:
+        """The pitch, and the spelling where there is one to keep. `fifths` is how far the transport moves the key."""
         if self.degree is None:
             return None, None
         alteration = self.accidental + self.raised + (0 if self.natural else armor.get((self.degree, self.octave), 0))
-        transport *= not self.natural
-        spelling = _FIFTHS[self.degree] + 7 * alteration if abs(alteration) < 3 and not transport % 12 else None
-        return 12 * (self.octave + 2) + _SEMITONES[self.degree] + alteration + transport, spelling
+        spelling = _FIFTHS[self.degree] + 7 * alteration + (0 if self.natural else fifths)
+        pitch = 12 * (self.octave + 2) + _SEMITONES[self.degree] + alteration + (0 if self.natural else transport)
+        return pitch, spelling if -15 <= spelling <= 19 else None  # no more than two flats or sharps
+
+
+def sharps_of(armor: Armor) -> int:
+    """Of the key that alters the same notes, in whichever octaves. Flats count down, and with no such key it is 0."""
+    spellings = {_FIFTHS[degree] + 7 * by for (degree, _), by in armor.items() if by and degree is not None}
+    count = len(spellings)
+    return count if spellings == {*range(6, 6 + count)} else -count if spellings == {*range(-1 - count, -1)} else 0

@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from musikla_core import Music, Place, Voice
+from musikla_core import Key, Music, Place, Voice
 
 from ..common import Piece, Sound
-from .notes import WHOLE, Armor, Solfa
+from .notes import WHOLE, Armor, Solfa, sharps_of
 
 
 class Stroke(NamedTuple):
@@ -57,12 +57,14 @@ class Performance:
 
 def _play(line: Line, time: Fraction, piece: Piece) -> Fraction:
     heading = line.heading
-    voice = _voice(line.name, line.instrument, heading.beats, heading.beat_unit, heading.ticks_a_minute)
+    written = sharps_of(heading.armor)
+    sharps = (written + 7 * heading.transport + 5) % 12 - 5 if heading.transport % 12 else written
+    voice = _voice(line.name, line.instrument, heading.beats, heading.beat_unit, heading.ticks_a_minute, sharps)
     tied: dict[int | None, Sound] = {}
     for stroke in line.strokes:
         length, held, tied = Fraction(60 * stroke.ticks, heading.ticks_a_minute), tied, {}
         for note in stroke.notes:
-            pitch, spelling = note.pitched(heading.armor, heading.transport)
+            pitch, spelling = note.pitched(heading.armor, heading.transport, sharps - written)
             if sound := held.pop(pitch, None):
                 piece.lengthen(sound, length)
             else:
@@ -74,6 +76,6 @@ def _play(line: Line, time: Fraction, piece: Piece) -> Fraction:
 
 
 @lru_cache(maxsize=256)
-def _voice(name: str, instrument: int, beats: int, beat_unit: int, ticks_a_minute: int) -> Voice:
-    voice = Voice(name=name, instrument=instrument, beats=beats, beat_unit=beat_unit)
+def _voice(name: str, instrument: int, beats: int, beat_unit: int, ticks_a_minute: int, sharps: int) -> Voice:
+    voice = Voice(name=name, instrument=instrument, beats=beats, beat_unit=beat_unit, key=Key(sharps))
     return voice.replace(tempo=Fraction(ticks_a_minute, WHOLE) / voice.beat)
