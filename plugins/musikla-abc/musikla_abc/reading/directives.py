@@ -73,8 +73,8 @@ class Directives:
 
     def _group(self, layout: str) -> None:
         for group in re.findall(r"\{[^{}]*+\}|\([^()]*+\)", layout):
-            labels = re.findall(r"[^\s(){}\[\]|*]+", group)
-            self.leaders.update({label: labels[0] for label in labels[1:]})
+            if labels := re.findall(r"[^\s(){}\[\]|*]+", group):
+                self.leaders.update(dict.fromkeys(labels[1:], labels[0]))
 
 
 def _instrument(program: str, place: Place) -> int:
