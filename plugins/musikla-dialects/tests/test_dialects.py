@@ -279,6 +279,7 @@ def test_endless_notes_are_refused():
 
 def test_a_long_chain_of_operators_is_refused_at_its_place():
     check("a.asl", f"func main() {{ x =\n1{' + 1' * 5000} }}", "2:1 this is nested too deeply")
+    check("a.asl", f"func main() {{ x = {'- ' * 1400}\nmain() }}", "2:1 this call is nested too deeply")
     check("a.principal", f"x =\n1{' + 1' * 5000};", "2:1 this is nested too deeply")
     assert outcome("a.principal", f"x = 1{' and 1' * 5000}; y = 1{' + 1' * 1000};") == ""
 

@@ -81,6 +81,8 @@ class Program:
                 error.calls.append(place)
             error.place = error.place or place
             raise
+        except RecursionError:
+            raise MusiklaError("this call is nested too deeply", place) from None
         finally:
             for name in self._locals.pop():
                 self._variables[name].pop()

@@ -97,9 +97,13 @@ def test_a_step_is_a_word_of_code_and_not_a_turn_of_a_loop(monkeypatch):
             logo(code)
 
 
-@pytest.mark.parametrize("code", ["fd " + "minus " * 5000 + "1", "fd 1" + " + 1" * 5000], ids=["commands", "operators"])
+@pytest.mark.parametrize(
+    "code",
+    ["fd " + "minus " * 5000 + "1", "fd 1" + " + 1" * 5000, "to f output " + "minus " * 900 + "f end fd f"],
+    ids=["commands", "operators", "calls"],
+)
 def test_a_long_chain_is_refused_at_its_place(code):
-    with pytest.raises(MusiklaError, match=r"a.logo:1:\d+: this is nested too deeply"):
+    with pytest.raises(MusiklaError, match=r"a.logo:1:\d+: this (call )?is nested too deeply"):
         logo(code)
 
 

@@ -167,6 +167,8 @@ class Expressions(Reading):
                     error.calls.append(place)
                 error.place = error.place or place
                 raise
+            except RecursionError:
+                raise MusiklaError("this call is nested too deeply", place) from None
             self._depth -= 1
             if needs_value and value is None:
                 raise self.error(node, f"{name} returns no value")
