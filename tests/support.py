@@ -1,8 +1,10 @@
 """Ways to run a program, and a compact way to write what it plays."""
 
 import os
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -89,6 +91,22 @@ def musikla(*words, command=MUSIKLA, **options):
     done = subprocess.run([command, *map(str, words)], capture_output=True, text=True, timeout=120, **options)
     assert "Traceback" not in done.stderr or "--traceback" in words, done.stderr
     return done
+
+
+@contextmanager
+def started(*words):
+    """The command, left running. Ctrl-C reaches it even if the tests were started in the background."""
+    with subprocess.Popen(
+        [MUSIKLA, *map(str, words)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        process_group=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def need(available, what):

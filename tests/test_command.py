@@ -1,17 +1,16 @@
 """The installed command: arguments, exit statuses and the failure rules."""
 
 import json
-import os
 import resource
 import signal
 import subprocess
-import time
+import sys
 from pathlib import Path
 
 import pytest
-from support import MUSIKLA, musikla, need, write
+from support import MUSIKLA, musikla, need, started, write
 
-ENDLESS = "fun f() { while true { C/9 } }; f()"
+from musikla_core.playback import files
 
 
 def log(text):
@@ -110,7 +109,7 @@ def test_source_output_plays_the_same():
     ("words", "status", "said"),
     [
         ("run", 2, "give one program"),
-        ("run a.mkl -c C", 2, "give one program"),
+        ("run a.mkl -c C", 2, "a.mkl is a second"),
         ("run a.mkl -o", 2, "-o needs a value"),
         ("run a.mkl -f jsonl", 2, "after the -o"),
         ("run a.mkl -o x.jsnl", 2, "did you mean .jsonl?"),
@@ -129,8 +128,11 @@ def test_source_output_plays_the_same():
         ("run a.mkl -i nope -o x.jsonl", 1, "cannot find nope"),
         ("-c C*true -o x.jsonl", 1, "--duration"),
         ("-c C;r*true -o x.jsonl", 1, "--duration"),
-        ("-c while(true){r} -o x.jsonl", 1, "24 hours"),
-        ("-c (C*true)::filter($e=>false) -o x.jsonl", 1, "24 hours"),
+        ("-c while(true){r} -o x.jsonl", 1, "1:6: error: this music never ends"),
+        ("-c while(1<2){r} -o x.jsonl", 1, "1:12: error: this music goes on for more than 24 hours"),
+        ("-c swing((C*true|D)::filter($e=>false)+1) -o x.jsonl", 1, "1:9: error: this music never ends"),
+        ("-c while(1<2){sustainon()} -o x.jsonl", 1, "1:12: error: more than 200,000 events come at one instant"),
+        ("-c C --soundfont a.mkl -o a.mkl", 1, "also an input"),
     ],
 )
 def test_mistakes(words, status, said):
@@ -196,16 +198,27 @@ def test_a_closed_pipe_ends_the_run_quietly(words, status):
 @pytest.mark.parametrize(("sign", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
 def test_an_interrupted_render_leaves_the_old_file(sign, status):
     write("x.jsonl", "old")
-    words = [MUSIKLA, "-c", ENDLESS, "--duration", "99999999", "-o", "x.jsonl"]
-    with subprocess.Popen(
-        words, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
-        while process.poll() is None and not any(path.stat().st_size for path in Path().glob(".*.part")):
-            time.sleep(0.02)
-        os.kill(process.pid, sign)
+    with started("-c", "C * 9000; print(); C * true", "--duration", 10**12, "-o", "x.jsonl") as process:
+        process.stdout.readline()
+        process.send_signal(sign)
         assert (process.stderr.read(), process.wait()) == (b"", status)
     assert Path("x.jsonl").read_text() == "old"
-    assert sign == signal.SIGKILL or [path.name for path in Path().iterdir()] == ["x.jsonl"]
+    if sign != signal.SIGKILL or sys.platform == "linux":
+        assert [path.name for path in Path().iterdir()] == ["x.jsonl"]
+
+
+def test_a_file_is_replaced_where_it_cannot_be_nameless(monkeypatch):
+    monkeypatch.setattr(files, "_nameless_file", lambda folder: None)
+    target = write("x.txt", "old")
+    target.chmod(0o640)
+    for keep, left in ((False, "old"), (True, "new")):
+        draft = files.Draft(target)
+        draft.file.write(b"new")
+        if keep:
+            draft.keep()
+        draft.discard()
+        assert {path.name: path.read_text() for path in Path().iterdir()} == {"x.txt": left}
+    assert target.stat().st_mode & 0o777 == 0o640
 
 
 def test_help_names_every_option():

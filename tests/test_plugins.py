@@ -166,6 +166,28 @@ def test_plugins_are_found_where_python_finds_them(monkeypatch, zipped):
     assert (found["one"].load(), found["two"].load(), found["two"].about("Version")) == (os.sep, json, "3")
 
 
+def test_a_function_writes_a_file_whole_and_a_check_does_not(install):
+    install(
+        "diary",
+        """
+        from pathlib import Path
+        from musikla_core import *
+        def jot(context: Context, file: Path, times: int) -> None:
+            with context.writing(file) as stream:
+                stream.write(b"new")
+                stream.write(b"!" * (3 // times))
+        @hook
+        def musikla_functions():
+            return {"jot": jot}
+        """,
+    )
+    notes = write("notes.txt", "old")
+    assert "division by zero" in musikla("-c", "jot('notes.txt', 0)").stderr
+    assert "is a program" in musikla(write("own.mkl", "jot('own.mkl', 1)")).stderr
+    assert musikla("check", write("a.mkl", "jot('notes.txt', 1)")).returncode == 0 and notes.read_text() == "old"
+    assert (musikla("a.mkl").stderr, notes.read_text()) == ("", "new!!!")
+
+
 def test_a_bad_option_is_wrong_usage(install):
     done = musikla("-c", "C", "-o", "x.cues", "--dim", "lots")
     assert done.returncode == 2 and "'lots' is not a valid value for --dim" in done.stderr

@@ -1,7 +1,6 @@
 """Runs one program as its options say."""
 
 import random
-import signal
 import sys
 import traceback as python_traceback
 from collections.abc import Callable, Sequence
@@ -11,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from ..interpreter import Interpreter
+from ..live.clock import RealClock
 from ..live.inbox import Inbox
 from ..live.stage import Stage
 from ..music.algebra import SILENCE, Music
@@ -27,12 +27,15 @@ from ..text import decode_source
 from . import groups, report
 from .options import RunOptions
 from .shared import Invocation, settings_for
+from .signals import handle_signals
 
 
 def run_program(call: Invocation, options: RunOptions) -> int:
     """Returns the exit status."""
     file, code = options.file, options.code
-    if (file is None) == (code is None):
+    if file is not None and code is not None:
+        raise UsageError(f"only one program can run, and {file} is a second", hint=f"to use its names, give -i {file}")
+    if file is None and code is None:
         raise UsageError("give one program: a FILE, - for standard input, or -c CODE", hint="see musikla run --help")
     path = Path(file) if file and file != "-" else None
     if options.watch and (path is None or options.replay):
@@ -81,7 +84,10 @@ def run_program(call: Invocation, options: RunOptions) -> int:
         return reader.load(source, None, options.imports)
 
     inbox = Inbox(Stage(report.without_repeats(show)), call.registry, settings, report.warn)
-    player = Player(settings, report.warn, fail, inbox.inputs, inbox=inbox)
+    inbox.inputs.update(filter(None, [settings.soundfont]))
+    clock = RealClock()
+    player = Player(settings, report.warn, fail, inbox.inputs, clock, inbox)
+    handle_signals(player, clock)
     try:
         first = interpreter()
         requests = call.requests or _from_settings(settings, call.registry)
@@ -147,9 +153,6 @@ def _play(
     until: Exact | None,
     print_events: bool,
 ) -> None:
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
     if not requests:
         player.on_demand = lambda: default_request(registry)
     try:

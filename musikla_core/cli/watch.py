@@ -76,7 +76,7 @@ class Watcher:
         self._current: _Version | None = None
         self._earlier: _Version | None = None
         self._bars = _BarLines(0)
-        session.stays_live = True
+        self._stage.stays_live = True
         self._stage.listeners.append(self)
         self._stage.at(0, self._first)
 

@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 #: Does what is due at the given time, and returns when something next is.
@@ -30,6 +31,7 @@ class RealClock:
 
     def __init__(self) -> None:
         self._zero = 0.0
+        self._paused_at: float | None = None
         self._woken = threading.Event()
         self._running = False
         self._thread: threading.Thread | None = None
@@ -48,7 +50,16 @@ class RealClock:
                 self._woken.wait(None if due is None else min(due - self.now(), 60))
 
     def now(self) -> float:
-        return time.perf_counter() - self._zero
+        return (self._paused_at or time.perf_counter()) - self._zero
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._paused_at = since = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._zero += time.perf_counter() - since
+            self._paused_at = None
 
     def wake(self) -> None:
         self._woken.set()

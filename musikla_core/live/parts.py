@@ -3,6 +3,7 @@
 from collections import deque
 
 from ..music.controls import Held
+from ..music.errors import Place
 from ..music.events import SOSTENUTO, SPAN, START, SUSTAIN, Bend, Control, Event, Note, Rest, placed
 from ..music.grids import Snapper
 from ..music.performance import Events, Pause
@@ -111,6 +112,11 @@ class Part:
 
     def is_playing(self, time: Exact) -> bool:
         return not self.is_cut and (self.is_held or bool(self._events or self._ahead) or self.end > time)
+
+    @property
+    def place(self) -> Place | None:
+        """The code that made its latest sound."""
+        return self._sounds[-1].event.place if self._sounds else None
 
     @property
     def is_held(self) -> bool:

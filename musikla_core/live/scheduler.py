@@ -1,7 +1,8 @@
 """Hands events to live outputs at their own times, and leaves nothing sounding."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any
@@ -40,12 +41,19 @@ class _Line:
                 self.fail(error)
             return None
 
-    def release_all(self) -> None:
-        while self.sounding:
-            self.call(self.output.release, self.sounding.popitem()[1])
+    def send(self, event: Event) -> None:
+        if isinstance(event, Control):
+            if event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
+                self.silence()
+            elif event.control in (SUSTAIN, SOSTENUTO):
+                self.pedals.pop((event.voice.name, event.control), None)
+                if event.value:
+                    self.pedals[event.voice.name, event.control] = event
+        self.call(self.output.send, event)
 
     def silence(self) -> None:
-        self.release_all()
+        while self.sounding:
+            self.call(self.output.release, self.sounding.popitem()[1])
         while self.pedals:
             self.call(self.output.send, self.pedals.popitem()[1].replace(value=0))
 
@@ -59,6 +67,8 @@ class Scheduler:
         self._lines: list[_Line] = []
         self._due: list[tuple[float, int, int, _Line, Any]] = []
         self._lock = threading.Lock()
+        #: Held while the outputs are being spoken to.
+        self._speaking = threading.Lock()
         self._order = count()
 
     def connect(self, output: LiveOutput, fail: Callable[[Exception], None]) -> None:
@@ -110,6 +120,23 @@ class Scheduler:
             self._lines.clear()
             self._due.clear()
 
+    @contextmanager
+    def hushed(self) -> Iterator[None]:
+        """Release everything for a while. The pedals then go down again."""
+        # This is for a signal handler, which may have interrupted the very code that the clock's thread is waiting for.
+        if not self._speaking.acquire(timeout=1):
+            yield
+            return
+        pedals = [(line, pedal) for line in self._lines for pedal in line.pedals.values()]
+        try:
+            for line in self._lines:
+                line.silence()
+            yield
+            for line, pedal in pedals:
+                line.send(pedal)
+        finally:
+            self._speaking.release()
+
     def _push(self, seconds: float, action: int, line: _Line, item: object) -> None:
         with self._lock:
             heappush(self._due, (seconds, action, next(self._order), line, item))
@@ -122,13 +149,14 @@ class Scheduler:
                 seconds, action, _, line, item = heappop(self._due)
             if line.broken:
                 continue
-            if action == _SEND:
-                self._send(line, item, now)
-            elif action == _RELEASE:
-                if item in line.sounding:
-                    line.call(line.output.release, line.sounding.pop(item))
-            elif (again := line.call(line.output.pulse, seconds)) is not None:
-                self._push(max(again, seconds + 1e-4), _PULSE, line, None)
+            with self._speaking:
+                if action == _SEND:
+                    self._send(line, item, now)
+                elif action == _RELEASE:
+                    if item in line.sounding:
+                        line.call(line.output.release, line.sounding.pop(item))
+                elif (again := line.call(line.output.pulse, seconds)) is not None:
+                    self._push(max(again, seconds + 1e-4), _PULSE, line, None)
 
     def _send(self, line: _Line, sound: Sound, now: float) -> None:
         if sound.dropped:
@@ -137,14 +165,7 @@ class Scheduler:
         start, end = event.seconds()
         if end <= now and sound.start < sound.written:
             end += now - start  # a grid moved it into the past, where it cannot sound
-        if isinstance(event, Control):
-            if event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
-                line.silence()
-            elif event.control in (SUSTAIN, SOSTENUTO):
-                line.pedals.pop((event.voice.name, event.control), None)
-                if event.value:
-                    line.pedals[event.voice.name, event.control] = event
-        line.call(line.output.send, event)
+        line.send(event)
         if not line.broken and (end > start or isinstance(event, Note)) and not isinstance(event, Rest):
             line.sounding[sound] = event
             if sound.end is not None:

@@ -15,7 +15,7 @@ from ..music.algebra import Music
 from ..music.errors import MusiklaError
 from ..music.events import START
 from ..music.performance import perform
-from ..music.time import TICKS, Exact, too_many_events
+from ..music.time import MAX_AT_ONCE, TICKS, Exact, too_many_at_once
 from ..music.voice import Changes
 from .keys import Binding, Bindings
 from .parts import Part, Sound
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from .hands import Hand
     from .takes import Recorder
 
-_MOST_AT_ONCE = 200_000
 # Music that goes on for longer than this after a take is taken to be endless.
 _CODA_TICKS, _CODA_EVENTS = 20 * 60 * TICKS, 60_000
 
@@ -57,6 +56,8 @@ class Stage:
         #: What setinstrument and setvoice have changed in key actions.
         self.voice_changes: Changes = {}
         self.is_open = False
+        #: It waits for a person even with no keyboard open.
+        self.stays_live = False
         #: It only works out what a take would play, and nobody hears it.
         self.is_rehearsal = False
         #: The take that the whole run replays.
@@ -73,6 +74,10 @@ class Stage:
     def open(self, time: Exact) -> None:
         """From here on the stage keeps the time."""
         self.is_open, self.now = True, time
+
+    @property
+    def has_player(self) -> bool:
+        return bool(self.keyboards) or self.stays_live
 
     @property
     def end(self) -> Exact:
@@ -105,9 +110,9 @@ class Stage:
             self.now, _, _, item = heappop(self.agenda)
             if not isinstance(item, Part):
                 item()
-            elif at_once > _MOST_AT_ONCE:
+            elif at_once > MAX_AT_ONCE:
                 self.cut(item)
-                self._fail(item, too_many_events())
+                self._fail(item, too_many_at_once(item.place))
             else:
                 if sound := item.take(self.past):
                     self._begin(sound)

@@ -199,6 +199,16 @@ class Stretched(Music):
         self._extent = (scaled(extent[0], ratio), scaled(extent[1], ratio)) if extent else None
 
 
+class Endless(Music):
+    """Music that is known never to end, though it is not worked out yet. So a file can refuse it at once."""
+
+    __slots__ = ("music", "origin")
+
+    def __init__(self, music: Music, origin: Origin) -> None:
+        self.music, self.origin = music, origin
+        self._extent, self._size = None, 0
+
+
 class Later:
     """Music that is worked out when it is first reached, and then remembered.
 
@@ -245,6 +255,25 @@ def series(parts: Sequence[Music]) -> Music:
 
 def together(parts: Sequence[Music]) -> Music:
     return Together(parts) if len(parts) > 1 else parts[0] if parts else SILENCE
+
+
+def endless_like(source: Music, made: Music) -> Music:
+    """Music made from all of a source is endless if that source is known to be."""
+    waiting, seen = [source], set()
+    while waiting:
+        part = waiting.pop()
+        if part._extent or id(part) in seen:
+            continue
+        seen.add(id(part))
+        if isinstance(part, Endless) or (isinstance(part, Repeated) and part.times is None):
+            return Endless(made, part.origin)
+        if isinstance(part, Series | Together):
+            waiting += part.parts
+        elif isinstance(part, Then):
+            waiting.append(part.first)
+        elif isinstance(part, Transposed | Stretched) or (isinstance(part, Repeated) and part.times):
+            waiting.append(part.music)
+    return made
 
 
 def deferred(work: Callable[[], Music]) -> Music:

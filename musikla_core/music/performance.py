@@ -13,8 +13,8 @@ from itertools import count, islice, repeat
 from operator import itemgetter
 from typing import Any
 
-from .algebra import Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
-from .errors import MusiklaError, TooLongError, blame
+from .algebra import Endless, Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
+from .errors import MusiklaError, Origin, TooLongError, blame
 from .events import SPAN, START, Event, make, placed
 from .runs import PLAIN, Lens, Run, laps_of, runs_of
 from .time import MAX_EVENTS, MAX_TICKS, Exact, scaled, too_long, too_many_events
@@ -218,6 +218,11 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: Lens, manner: Ma
                     ahead.append((music, lens, time, -1 if music.times is None else music.times - 1))
                 music = music.music
                 continue
+        elif kind is Endless:
+            if manner.must_end():
+                raise _never_ends(music.origin)
+            music = music.music
+            continue
         else:
             parts, music = _branches(music), None
             end = yield time, _SPLIT, wholes, parts, lens, not ahead
@@ -275,9 +280,13 @@ def _branches(music: Together) -> list[Music]:
     return found
 
 
+def _never_ends(origin: Origin) -> MusiklaError:
+    return blame(TooLongError("this music never ends"), origin)
+
+
 def _check_ends(repeated: Repeated, ratio: Exact) -> None:
     if repeated.times is None:
-        raise blame(TooLongError("this music never ends"), repeated.origin)
+        raise _never_ends(repeated.origin)
     if max(repeated.times, repeated._size) > MAX_EVENTS:
         raise blame(too_many_events(), repeated.origin)
     if repeated._extent and repeated._extent[0] * ratio > MAX_TICKS:

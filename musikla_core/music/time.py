@@ -7,7 +7,7 @@ whole tempo is an integer, which adds some fifty times faster than a Fraction. T
 from fractions import Fraction
 from math import isfinite, lcm
 
-from .errors import MusiklaError, TooLongError
+from .errors import MusiklaError, Place, TooLongError
 
 Exact = int | Fraction
 Number = int | Fraction | float
@@ -19,14 +19,21 @@ TICKS = lcm(*range(1, 257)) * 2**12 * 3**3 * 5**4 * 7
 MAX_HOURS = 24
 MAX_TICKS = MAX_HOURS * 3600 * TICKS
 MAX_EVENTS = 5_000_000
+#: What any music may hold at one instant.
+MAX_AT_ONCE = 200_000
 
 
-def too_long() -> TooLongError:
-    return TooLongError(f"this music goes on for more than {MAX_HOURS} hours, perhaps for ever")
+def too_long(place: Place | None = None) -> TooLongError:
+    return TooLongError(f"this music goes on for more than {MAX_HOURS} hours, perhaps for ever", place)
 
 
-def too_many_events() -> TooLongError:
-    return TooLongError(f"this music has more than {MAX_EVENTS:,} events")
+def too_many_events(place: Place | None = None) -> TooLongError:
+    return TooLongError(f"this music has more than {MAX_EVENTS:,} events", place)
+
+
+def too_many_at_once(place: Place | None) -> MusiklaError:
+    hint = "does a loop go on with nothing in it that takes time?"
+    return MusiklaError(f"more than {MAX_AT_ONCE:,} events come at one instant", place, hint)
 
 
 def simplest(number: Fraction) -> Exact:

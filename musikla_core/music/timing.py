@@ -8,7 +8,7 @@ from itertools import accumulate, count, pairwise
 from math import log1p
 from random import Random
 
-from .algebra import Extent, Music, Phrase
+from .algebra import Extent, Music, Phrase, endless_like
 from .bars import OPENING, Position
 from .controls import Held
 from .events import SPAN, START, Bend, Control, Event, Marker, Note, Title, placed
@@ -30,7 +30,7 @@ def moved(
     length: Callable[[Exact], Exact] = lambda ticks: ticks,
 ) -> Music:
     """Each event somewhere near, lazily. `reach` bounds how far back this and later events go."""
-    return remembered(_move(perform(music), move, reach, length))
+    return endless_like(music, remembered(_move(perform(music), move, reach, length)))
 
 
 def _move(

@@ -5,7 +5,7 @@ from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
 
-from .algebra import SILENCE, Extent, Music, Stretched, deferred
+from .algebra import SILENCE, Extent, Music, Stretched, deferred, endless_like
 from .controls import Held
 from .errors import MusiklaError, Origin, blame
 from .events import SPAN, START, Event, Note, Rest, placed, rest_for, shifted
@@ -22,7 +22,7 @@ Rewrite = Callable[[Event], Event | Music | None]
 
 def rewritten(music: Music, rewrite: Rewrite) -> Music:
     """Each event, rests too, replaced on its own beat. The music grows only if a replacement runs past its end."""
-    return remembered(_rewrite(perform(music), rewrite))
+    return endless_like(music, remembered(_rewrite(perform(music), rewrite)))
 
 
 def _rewrite(events: Events, rewrite: Rewrite) -> Stream:

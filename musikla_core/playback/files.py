@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +12,7 @@ from typing import BinaryIO
 class Draft:
     def __init__(self, target: Path) -> None:
         self._draft: Path | None = None
+        self._nameless: int | None = None
         try:
             mode = target.stat().st_mode
         except FileNotFoundError:
@@ -23,10 +25,11 @@ class Draft:
         if mode is not None and not os.access(self._target, os.W_OK):
             raise PermissionError(errno.EACCES, "The file is read-only")
         self._draft = self._target.with_name(f".{self._target.name[:40]}.{os.urandom(4).hex()}.part")
-        self.file = self._draft.open("x+b")
+        self._nameless = _nameless_file(self._target.parent)
+        self.file = self._draft.open("x+b") if self._nameless is None else open(self._nameless, "w+b", closefd=False)  # noqa: SIM115
         if mode is not None:
             with suppress(OSError):  # some file systems have no permissions
-                self._draft.chmod(stat.S_IMODE(mode))
+                os.chmod(self._draft if self._nameless is None else self._nameless, stat.S_IMODE(mode))  # noqa: PTH101
 
     def keep(self) -> None:
         if self._draft and not self.file.closed:
@@ -34,14 +37,30 @@ class Draft:
             os.fsync(self.file.fileno())
         self.file.close()
         if self._draft:
+            if self._nameless is not None:
+                # Python follows the link only if it is given a descriptor, which a full path then ignores.
+                os.link(f"/proc/self/fd/{self._nameless}", self._draft, src_dir_fd=self._nameless)
             self._draft.replace(self._target)
             self._draft = None
 
     def discard(self) -> None:
+        """Called last, whether or not it was kept."""
         with suppress(OSError):
             self.file.close()
         if self._draft:
-            self._draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                self._draft.unlink()
+        if self._nameless is not None:
+            os.close(self._nameless)
+            self._nameless = None
+
+
+def _nameless_file(folder: Path) -> int | None:
+    """A file that not even a kill leaves behind, where the system has such a thing."""
+    if sys.platform == "linux" and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):
+            return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
+    return None
 
 
 def same_file(one: Path, other: Path) -> bool:

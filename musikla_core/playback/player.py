@@ -11,7 +11,8 @@ from ..music.algebra import Music
 from ..music.errors import MusiklaError, TooLongError
 from ..music.events import START
 from ..music.performance import Manner, Runs, one_by_one, perform_in
-from ..music.time import MAX_EVENTS, MAX_TICKS, Exact, too_long, too_many_events
+from ..music.runs import Run
+from ..music.time import MAX_AT_ONCE, MAX_EVENTS, MAX_TICKS, Exact, too_long, too_many_at_once, too_many_events
 from ..settings import Settings
 from .rack import Rack
 from .session import Session
@@ -60,20 +61,16 @@ class Player(Rack):
 
     def _deliver(self, runs: Runs, manner: Manner, until: Exact | None) -> None:
         batch, stage = self.batch, self.session.stage
-        on_demand, count = self.on_demand, 0
+        on_demand = self.on_demand
+        run: Run = []
+        count = at_once = 0
         time: Exact = 0
         while True:
             try:
                 run = next(runs)
             except StopIteration as stop:
                 end = stop.value[0] if stop.value else until or 0
-                if stage.keyboards or stage.agenda:
-                    self.session.run(None, end, until)
-                elif until is None and end > MAX_TICKS:
-                    raise too_long() from None
-                else:
-                    self.finish(end, live_too=True)
-                return
+                break
             if on_demand or self.live or stage.keyboards or stage.agenda:
                 manner.pauses = True
                 self.session.run(Part(one_by_one(run, runs), 0, firm=True), run[0][START], until)
@@ -81,12 +78,19 @@ class Player(Rack):
             batch += run
             if (size := len(batch)) < _BATCH:
                 continue
-            if until is None and run[-1][START] > MAX_TICKS:
-                raise too_long()
+            last = run[-1]
+            count, at_once, time = count + size, at_once + size if last[START] == time else 0, last[START]
+            if at_once > MAX_AT_ONCE:
+                raise too_many_at_once(last.place)
+            if until is None and (time > MAX_TICKS or count > MAX_EVENTS):
+                raise (too_long if time > MAX_TICKS else too_many_events)(last.place)
             self.flush()
             if not self.has_outputs:
                 return
-            # Music that has an end set for it may be any size, as long as time moves on.
-            count, time = 0 if until is not None and run[-1][START] != time else count + size, run[-1][START]
-            if count > MAX_EVENTS:
-                raise too_many_events()
+        if stage.keyboards or stage.agenda:
+            self.session.run(None, end, until)
+        elif until is None and end > MAX_TICKS:
+            raise too_long(run[-1].place if run else None)
+        else:
+            self.finish(end, live=False)
+            self.finish(end, live=True)

@@ -26,7 +26,9 @@ class Rack:
         clock: Clock,
     ) -> None:
         """`fail` hears of each output that breaks. Files among the `inputs` are never overwritten."""
-        self._open = partial(Connection, settings=settings, warn=warn, inputs=inputs)
+        self._open = partial(Connection, settings=settings, warn=self._warn_once, inputs=inputs)
+        self._warn = warn
+        self._warned: set[str] = set()
         self._fail = fail
         self._connections: dict[Connection, Request] = {}
         self._broken: set[Connection] = set()
@@ -84,11 +86,11 @@ class Rack:
                 except Exception as error:
                     self._drop(connection, error)
 
-    def finish(self, end: Exact, live_too: bool) -> None:
+    def finish(self, end: Exact, live: bool) -> None:
+        """The files, or else the live outputs. Those come last, as they may wait for their sound to die away."""
         self.flush()
-        # Files first: a live output may wait for its sound to die away, and be interrupted while it does.
-        for connection in sorted(self._connections, key=lambda connection: connection.live):
-            if connection not in self._broken and (live_too or not connection.live):
+        for connection in self._connections:
+            if connection not in self._broken and connection.live == live:
                 try:
                     connection.finish(Fraction(end, TICKS))
                 except Exception as error:
@@ -102,6 +104,12 @@ class Rack:
             except Exception as error:
                 if connection not in self._broken:
                     self._fail(explained(request, error))
+
+    def _warn_once(self, warning: MusiklaError) -> None:
+        """Outputs of one kind find the same faults."""
+        if warning.message not in self._warned:
+            self._warned.add(warning.message)
+            self._warn(warning)
 
     def _drop(self, connection: Connection, error: Exception) -> None:
         self._broken.add(connection)

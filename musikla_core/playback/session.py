@@ -6,7 +6,7 @@ from ..live.inbox import Inbox
 from ..live.ledger import Ledger
 from ..live.parts import Part, Sound
 from ..live.stage import Stage
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, Place
 from ..music.time import MAX_EVENTS, MAX_TICKS, TICKS, Exact, too_long, too_many_events
 from .rack import Rack
 
@@ -27,10 +27,11 @@ class Session:
         self._reached: Exact = 0
         self._error: MusiklaError | None = None
         self._sounds = 0
+        self._place: Place | None = None
         #: The keys come from a take, so no person is waited for.
         self.is_replay = False
-        #: It stays live even with no keyboard open.
-        self.stays_live = False
+        #: What was heard is being written to files, and could not be had again.
+        self.is_saving = False
 
     def run(self, program: Part | None, start: Exact, until: Exact | None) -> None:
         """Play on from `start`, up to which the outputs have had everything."""
@@ -42,14 +43,18 @@ class Session:
             stage.add(program, self._program_failed)
         try:
             self._keep_going()
-        except KeyboardInterrupt:
+        except BaseException as error:
+            # What was heard is a take, and is worth keeping unless the program was at fault and nobody played along.
+            is_take = isinstance(error, KeyboardInterrupt | BrokenPipeError) or self._was_played
+            self.is_saving = is_take and rack.scheduler.is_started
             rack.scheduler.stop()
-            if rack.scheduler.is_started:  # what was heard is a take, and is worth keeping
+            if self.is_saving:
                 self._stop(self.now())
                 self._save(self._ledger.end)
             raise
         if not rack.has_listeners:
             return
+        self.is_saving = rack.scheduler.is_started
         ran_out = program is not None and program.ran_out
         end = stage.end
         if self._until is not None and (ran_out or stage.keyboards or stage.due() is not None or end >= self._until):
@@ -59,11 +64,16 @@ class Session:
             self._stop(end + 1)  # what falls on the very end is kept
         rack.scheduler.stop(at=end * (1 / TICKS))
         if self._error is None:
-            rack.finish(end, live_too=True)
+            self._finish_files(end)
+            rack.finish(end, live=True)
             return
-        if self._inbox and self._inbox.was_played:
+        if self._was_played:
             self._save(end)
         raise self._error
+
+    @property
+    def _was_played(self) -> bool:
+        return self._inbox is not None and self._inbox.was_played
 
     def close(self) -> None:
         if self._inbox:
@@ -78,7 +88,7 @@ class Session:
         return self._reached
 
     def begin(self, sound: Sound) -> None:
-        self._sounds += 1
+        self._sounds, self._place = self._sounds + 1, sound.event.place
         if self._rack.on_demand:
             self._rack.demand()
 
@@ -92,7 +102,7 @@ class Session:
         stage, rack, inbox = self.stage, self._rack, self._inbox
         while rack.has_listeners:
             due = stage.due()
-            listening = inbox is not None and not self.is_replay and bool(stage.keyboards or self.stays_live)
+            listening = inbox is not None and not self.is_replay and stage.has_player
             if inbox and listening and (due is None or due > self._reached or rack.scheduler.is_started):
                 rack.demand()
                 if not rack.has_outputs:
@@ -111,7 +121,7 @@ class Session:
         if due is None or (self._until is not None and due >= self._until):
             return False
         if self._until is None and (due > MAX_TICKS or self._sounds > MAX_EVENTS):
-            raise too_long() if due > MAX_TICKS else too_many_events()
+            raise (too_long if due > MAX_TICKS else too_many_events)(self._place)
         self._reached = max(self._reached, due)
         self.stage.advance(due)
         self._settle(due)
@@ -132,7 +142,7 @@ class Session:
         stage.advance(now + ahead if self._until is None else min(now + ahead, self._until - 1))
         self._settle(now)
         due, wake = stage.due(), now + _LONGEST_WAIT
-        if due is None and not (listening and (stage.keyboards or self.stays_live)):
+        if due is None and not (listening and stage.has_player):
             if now >= stage.end:
                 return False
             wake = min(wake, stage.end)
@@ -167,4 +177,9 @@ class Session:
 
     def _save(self, end: Exact) -> None:
         if self._ledger.end:
-            self._rack.finish(max(end, self._ledger.end), live_too=False)
+            self._finish_files(max(end, self._ledger.end))
+        self.is_saving = False
+
+    def _finish_files(self, end: Exact) -> None:
+        self._rack.finish(end, live=False)
+        self.is_saving = False

@@ -1,17 +1,20 @@
 """What a Python function can ask for, by annotating its first parameter with Context."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from inspect import Parameter, signature
 from pathlib import Path
 from random import Random
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..music.errors import MusiklaError, Place, Source
 from ..music.time import TICKS
 from ..music.voice import Voice
+from ..playback.files import Draft, same_file
 from ..plugins.offers import Live
 from ..settings import Settings
+from ..text import reason
 from .faults import located
 from .frame import Frame
 from .functions import Function
@@ -57,6 +60,26 @@ class Context:
         path = world.path(self._place, name)
         world.inputs.add(path)
         return path
+
+    @contextmanager
+    def writing(self, path: Path) -> Iterator[BinaryIO]:
+        """A file that replaces this one only if the block succeeds. `musikla check` throws it away."""
+        world = self._frame.world
+        if any(same_file(path, program) for program in world.modules):
+            raise self.error(f"{path} is a program, so it is not overwritten", "choose another name")
+        try:
+            draft = Draft(path)
+            try:
+                yield draft.file
+                if world.findings is None:
+                    draft.keep()
+                else:
+                    world.unsaved.add(str(path))
+            finally:
+                draft.discard()
+        except OSError as error:
+            raise self.error(f"cannot write {path}: {reason(error)}") from error
+        world.has_spoken = True
 
     def call(self, function: Callable[..., Any], *offered: object) -> Any:
         """Call back a function of the program's, with as many of the offered arguments as it takes."""

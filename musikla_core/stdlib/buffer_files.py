@@ -7,7 +7,6 @@ from ..music.algebra import SILENCE, Music, Phrase
 from ..music.errors import MusiklaError, Place
 from ..music.measuring import measure, to_the_end
 from ..music.voice import Voice
-from ..playback.files import Draft, same_file
 from ..runtime.compiled import as_value
 from ..runtime.context import Context
 from ..runtime.faults import located
@@ -17,31 +16,18 @@ from ..runtime.values import playable
 from ..syntax import tree
 from ..syntax.parser import parse
 from ..syntax.transcribe import transcribe
-from ..text import read_source, reason, set_aside
+from ..text import read_source, set_aside
 
 _HEADING = "# Musikla buffers, format 1"
 _FORM = "each line is $buffers::set(1; C D E), with notes, modifiers, voices and controls"
 _FUNCTIONS = {
-    "cc",
-    "sustain",
-    "sustainon",
-    "sustainoff",
-    "panic",
-    "setinstrument",
-    "setvoice",
-    "pan",
-    "volume",
-    "reverb",
-}
+    "cc", "sustain", "sustainon", "sustainoff", "panic", "setinstrument", "setvoice", "pan", "volume", "reverb",
+}  # fmt: skip
 _MUSIC = (tree.Sound, tree.Tie, tree.Modifier, tree.VoiceName, tree.Sequence, tree.Parallel, tree.Group)
 _ARITHMETIC = (tree.Constant, tree.Chain, tree.Unary, tree.Token)
 
 
 def save(context: Context, contents: Sequence[Music], path: Path) -> None:
-    if any(same_file(path, program) for program in context._frame.world.modules):
-        raise MusiklaError(f"{path} is a program, so it is not overwritten", hint="choose another name")
-    if context._frame.world.findings is not None:
-        return
     stage = context._frame.world.stage
     lines = [_HEADING, "$buffers = @{};"]
     for index, music in enumerate(contents):
@@ -50,18 +36,12 @@ def save(context: Context, contents: Sequence[Music], path: Path) -> None:
             lines.append(f"$buffers::set({index}; (\n  {code}\n));")
             if left_out:
                 context.warn(f"{path} leaves out events of these types: {', '.join(sorted(left_out))}")
-    try:
-        draft = Draft(path)
-        try:
-            draft.file.write("\n".join([*lines, ""]).encode())
-            if path.resolve() not in stage.buffer_files:  # loops that this run has never seen
-                set_aside(path)
-            draft.keep()
-            stage.buffer_files.add(path.resolve())
-        finally:
-            draft.discard()
-    except OSError as error:
-        raise MusiklaError(f"cannot write {path}: {reason(error)}") from error
+    with context.writing(path) as file:
+        file.write("\n".join([*lines, ""]).encode())
+        file.flush()
+        if context._frame.world.findings is None and path.resolve() not in stage.buffer_files:  # loops never seen here
+            set_aside(path)
+    stage.buffer_files.add(path.resolve())
 
 
 def load(context: Context, path: Path, count: int) -> dict[int, Music]:

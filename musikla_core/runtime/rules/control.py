@@ -1,10 +1,10 @@
 """Blocks, conditions, loops and return."""
 
 from collections.abc import Callable, Iterator
-from itertools import repeat
+from itertools import count, repeat
 from typing import Any
 
-from ...music.algebra import Music, Then
+from ...music.algebra import Endless, Music, Then
 from ...music.errors import MusiklaError
 from ...music.time import Exact
 from ...syntax import tree
@@ -17,6 +17,8 @@ from .turns import in_turn
 
 # A run can be interrupted by whoever listens to it, but a check has to end.
 _MOST_TURNS_CHECKED = 5_000_000
+# While a loop turns, no key is heard and no other music goes on.
+_MOST_IDLE_TURNS = 1_000_000
 
 
 @compile_node.register(tree.Block)
@@ -58,17 +60,33 @@ def _return(node: tree.Return, last: bool) -> Compiled:
 
 @compile_node.register
 def _while(node: tree.While, last: bool) -> Compiled:
-    test = operand(node.condition).run
+    test, place = operand(node.condition).run, node.condition.place
 
     def turns(frame: Frame) -> Iterator[Scope]:
         outer = frame.scope
-        for _ in repeat(None) if frame.world.findings is None else range(_MOST_TURNS_CHECKED):
-            if not test(frame):
-                return
-            yield Scope.inside(outer)
-        raise frame.error(f"this loop is still going after {_MOST_TURNS_CHECKED:,} turns", node.condition.place)
+        for turn in count(_MOST_IDLE_TURNS, _MOST_IDLE_TURNS):
+            began = frame.time
+            for _ in repeat(None, _MOST_IDLE_TURNS):
+                if not test(frame):
+                    return
+                yield Scope.inside(outer)
+            if frame.world.findings is not None and turn >= _MOST_TURNS_CHECKED:
+                raise frame.error(f"this loop is still going after {turn:,} turns", place)
+            if frame.time == began and frame.world.stage.is_open and frame.world.stage.has_player:
+                message = f"this loop has turned {_MOST_IDLE_TURNS:,} times with no music, and holds up all the rest"
+                raise frame.error(message, place, "does anything in it bring it to an end?")
 
-    return _loop(turns, compile_node(node.body, False))
+    loop = _loop(turns, compile_node(node.body, False))
+    if loop.returns or not _is_always_true(node.condition):
+        return loop
+    run = loop.run
+    return loop._replace(run=lambda frame: Endless(run(frame), (place, frame)))
+
+
+def _is_always_true(node: tree.Node | None) -> bool:
+    if isinstance(node, tree.Group):
+        return _is_always_true(node.inner)
+    return isinstance(node, tree.Constant) and bool(node.value)
 
 
 @compile_node.register

@@ -39,24 +39,24 @@ def is_sample_optimized(file: Path) -> bool:
     return is_optimized(file)
 
 
-def optimize_sample(file: Path, target: Path) -> None:
+def optimize_sample(context: Context, file: Path, target: Path) -> None:
     """Write a copy of a sound file that needs no converting.
 
     >>> optimize_sample("kick.flac", "thud.wav")
     """
     from .optimizing import optimize
 
-    optimize(file, target)
+    optimize(context, file, target)
 
 
-def optimize_samples_folder(folder: Path, target: Path | None = None) -> None:
+def optimize_samples_folder(context: Context, folder: Path, target: Path | None = None) -> None:
     """Optimize each sound file of a folder into another, which is `optimized` inside it unless given.
 
     >>> optimize_samples_folder(".")
     """
     from .optimizing import optimize_folder
 
-    optimize_folder(folder, target or folder / "optimized")
+    optimize_folder(context, folder, target or folder / "optimized")
 
 
 def sfload(context: Context, file: Path) -> Music:

@@ -4,9 +4,8 @@ import os
 import wave
 from pathlib import Path
 
-from musikla_core import MusiklaError
+from musikla_core import Context, MusiklaError
 
-from .drafts import replacing
 from .sounds import NATIVE_RATE, load_sound, opened
 
 _EXTENSIONS = (".wav", ".aif", ".aiff", ".aifc", ".au", ".caf", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3")
@@ -17,22 +16,20 @@ def is_optimized(file: Path) -> bool:
         return (sound.format, sound.subtype, sound.channels, sound.samplerate) == ("WAV", "PCM_16", 2, NATIVE_RATE)
 
 
-def optimize(file: Path, target: Path) -> None:
+def optimize(context: Context, file: Path, target: Path) -> None:
     if target.suffix.lower() != ".wav":
         raise MusiklaError(f"an optimized sample is a WAV file, so {target.name} must end in .wav")
     sound = load_sound(os.path.realpath(file))
-    try:
+    with context.writing(target) as stream:
         if target.exists() and target.samefile(file):
             raise MusiklaError("the optimized sample would overwrite the original", hint="give it another name")
-        with replacing(target) as stream, wave.open(stream, "wb") as writer:
+        with wave.open(stream, "wb") as writer:
             writer.setparams((2, 2, NATIVE_RATE, 0, "NONE", ""))
             for frames in sound.frames():
                 writer.writeframesraw(frames.tobytes())
-    except OSError as error:
-        raise MusiklaError(f"cannot write {target}: {str(error.strerror).lower()}") from error
 
 
-def optimize_folder(folder: Path, target: Path) -> None:
+def optimize_folder(context: Context, folder: Path, target: Path) -> None:
     if os.path.realpath(folder) == os.path.realpath(target):
         raise MusiklaError("the optimized samples would overwrite the originals", hint="name another folder for them")
     try:
@@ -42,7 +39,7 @@ def optimize_folder(folder: Path, target: Path) -> None:
     except OSError as error:
         raise MusiklaError(f"cannot use the folder {error.filename}: {str(error.strerror).lower()}") from error
     for copy, file in stale.items():
-        optimize(file, copy)
+        optimize(context, file, copy)
 
 
 def _is_fresh(copy: Path, file: Path) -> bool:

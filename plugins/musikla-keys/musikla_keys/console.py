@@ -61,6 +61,8 @@ class _Sitting:
         self._lock = self._screen.lock
         self._is_over = threading.Event()
         self._has_resumed = threading.Event()
+        #: What Ctrl-Z does once the terminal is put back.
+        self._on_suspend: signal._HANDLER = signal.SIG_DFL
         self._descriptor = terminal_descriptor()
         self._terminal = None if self._descriptor is None or sys.platform == "win32" else Terminal(self._descriptor)
         self._ears = Ears(live, self._hand, self._terminal)
@@ -73,8 +75,9 @@ class _Sitting:
         if self._terminal:
             stack.callback(self._terminal.close)
             on_main_thread = threading.current_thread() is threading.main_thread()
-            if on_main_thread and signal.getsignal(signal.SIGTSTP) == signal.SIG_DFL:
-                stack.callback(signal.signal, signal.SIGTSTP, signal.signal(signal.SIGTSTP, self._suspend))
+            if on_main_thread and signal.getsignal(signal.SIGTSTP) not in (signal.SIG_IGN, None):
+                self._on_suspend = signal.signal(signal.SIGTSTP, self._suspend)
+                stack.callback(signal.signal, signal.SIGTSTP, self._on_suspend)
         self._hand.play_to(self._live.send)
         stack.callback(self._hand.play_to, None)
         if not self._dialogs:
@@ -146,7 +149,7 @@ class _Sitting:
         """The keys' thread takes the terminal again once it finds itself in front."""
         with self._lock:
             self._give_back()
-            signal.signal(signal.SIGTSTP, signal.SIG_DFL)
+            signal.signal(signal.SIGTSTP, self._on_suspend)
             try:
                 signal.raise_signal(signal.SIGTSTP)
             finally:

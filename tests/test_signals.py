@@ -1,0 +1,103 @@
+"""A take outlives every ordinary way in which a live run ends or is put aside."""
+
+import json
+import os
+import signal
+import time
+from pathlib import Path
+
+import pytest
+from support import started, write
+
+from musikla_core.live.clock import RealClock
+
+PLUGIN = """
+import time
+from pathlib import Path
+from musikla_core import *
+
+class Told(LiveOutput):
+    def send(self, event):
+        print(getattr(event, "pitch", None) or f"pedal {event.value}", flush=True)
+
+    def release(self, event):
+        print("off", flush=True)
+
+class Slow(Output):
+    def finish(self, duration):
+        print("saving", flush=True)
+        while not Path("go on").exists():
+            time.sleep(0.01)
+        self.target.file.write(b"saved")
+
+@hook
+def musikla_outputs():
+    return [OutputFormat("told", "", Told, targets=("told",)), OutputFormat("slow", "", Slow, extensions=(".slow",))]
+"""
+
+
+def live(code, *outputs):
+    return started("-i", write("plugin.py", PLUGIN), "-c", code, "-o", "told", *outputs)
+
+
+def hear(process, *lines):
+    assert [process.stdout.readline().decode().strip() for _ in lines] == list(lines)
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_second_signal_does_not_cut_into_the_saving(sign):
+    with live("C/40 D99", "-o", "take.slow") as process:
+        hear(process, "60", "off", "62")
+        process.send_signal(sign)
+        hear(process, "off", "saving")
+        process.send_signal(sign)
+        Path("go on").touch()
+        assert process.wait() == 130
+    assert Path("take.slow").read_text() == "saved"
+
+
+def test_a_take_is_given_up_only_after_a_warning():
+    with live("C/40 D99", "-o", "take.slow") as process:
+        hear(process, "60", "off", "62")
+        for _ in range(300):
+            process.send_signal(signal.SIGINT)
+            time.sleep(0.1)
+            if process.poll() is not None:
+                break
+        assert (process.poll(), process.stderr.read().count(b"Ctrl-C once more")) == (130, 1)
+    assert not Path("take.slow").exists()
+
+
+def test_a_closed_pipe_keeps_what_was_heard():
+    write("quiet.py", PLUGIN.replace("print(", "dict(said="))
+    with started(
+        "-i", "quiet.py", "-c", "while true { C/40 print(gettime() > 500) }", "-o", "told", "-o", "take.jsonl"
+    ) as process:
+        while process.stdout.readline() != b"True\n":
+            assert process.poll() is None
+        process.stdout.close()
+        assert process.wait() == 1
+    assert json.loads(Path("take.jsonl").read_text().splitlines()[0])["pitch"] == 60
+
+
+def test_ctrl_z_releases_the_notes_and_lifts_the_pedal_for_the_while():
+    with live("sustainon() C99") as process:
+        hear(process, "pedal 127", "60")
+        process.send_signal(signal.SIGTSTP)
+        assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1])
+        hear(process, "off", "pedal 0")
+        process.send_signal(signal.SIGCONT)
+        hear(process, "pedal 127")
+        process.send_signal(signal.SIGINT)
+        hear(process, "pedal 0")
+        assert process.wait() == 130
+
+
+def test_a_paused_clock_goes_on_from_where_it_was(monkeypatch):
+    clock, seconds = RealClock(), 10
+    monkeypatch.setattr(time, "perf_counter", lambda: seconds)
+    with clock.paused():
+        seconds = 70
+        assert clock.now() == 10
+    seconds = 71
+    assert clock.now() == 11
