@@ -6,15 +6,15 @@ from pathlib import Path
 from . import stdlib
 from .live.inbox import Inbox
 from .music.algebra import SILENCE, Music
-from .music.errors import MusiklaError, Place, Source
+from .music.errors import NOWHERE, MusiklaError, Source
 from .music.voice import NamedVoice
 from .playback.player import Player
 from .plugins.registry import Plugin, Registry
 from .runtime import rules  # noqa: F401 - registers how each node is compiled
+from .runtime.actions import Kind
 from .runtime.context import Context
 from .runtime.frame import Frame
 from .runtime.host import offered
-from .runtime.keyboards import Kind
 from .runtime.modules import compile_program, exports, file_frame, import_into
 from .runtime.stack import allow_nesting
 from .runtime.values import Object, describe, playable
@@ -24,9 +24,6 @@ from .stdlib.files import find_reader, read, request_for
 from .syntax.parser import parse
 from .syntax.tree import Program
 from .text import read_source
-
-#: Stands for the command line where a place is needed and no code is at fault.
-NOWHERE = Place(Source("musikla", ""), 0, 0)
 
 
 def load_plugins(

@@ -13,12 +13,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
 
-from .interpreter import NOWHERE, Interpreter, load_plugins
+from .interpreter import Interpreter, load_plugins
 from .live.clock import VirtualClock
 from .live.keys import KeyName, find_kind
 from .live.takes import Stroke, replay
 from .music.algebra import Music, alone
-from .music.errors import MusiklaError, Source
+from .music.errors import NOWHERE, MusiklaError, Source
 from .music.events import Event, Note
 from .music.time import Number, from_seconds
 from .playback.connection import Connection

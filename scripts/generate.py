@@ -22,7 +22,9 @@ HEADINGS = {
     "keyboards": "Keyboards and takes",
     "buffers": "Buffers",
     "files": "Files",
-    "general": "General",
+    "items": "Lists and objects",
+    "numbers": "Numbers and text",
+    "general": "Printing and variables",
     "code": "Code and Python",
     "manual": "Help",
 }

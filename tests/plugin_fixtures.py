@@ -36,13 +36,15 @@ def module():
 
 @pytest.fixture(autouse=True)
 def own_home(tmp_path, tmp_path_factory, monkeypatch):
-    """Each test works in an empty folder, away from the settings of whoever runs it."""
+    """Each test works in an empty folder, away from the settings and the JACK server of whoever runs it."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / ".config"))
     monkeypatch.setenv("XDG_DATA_HOME", str(home / ".local"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", "musikla-no-such-server")
     monkeypatch.chdir(tmp_path)
+    return home
 
 
 @pytest.fixture

@@ -135,16 +135,9 @@ def shape(name, thing):
             or thing is musikla_core.Context
         ):
             lines = [name + "".join(f" {field}" for field in getattr(thing, "_defaults", ()))]
-        for member, value in vars(thing).items():
-            is_operator = thing is Music and member in (
-                "__and__",
-                "__or__",
-                "__add__",
-                "__sub__",
-                "__mul__",
-                "__pow__",
-                "__truediv__",
-            )
+        members = {"now": thing.now} if thing is testing.VirtualClock else vars(thing)  # the rest is for the player
+        for member, value in members.items():
+            is_operator = thing is Music and member.strip("_") in ("and", "or", "add", "sub", "mul", "pow", "truediv")
             if is_operator or (
                 not member.startswith("_")
                 and (

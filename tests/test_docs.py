@@ -12,7 +12,6 @@ import tomllib
 import wave
 from pathlib import Path
 
-import mypy.api
 import pytest
 from support import MUSIKLA, ROOT, musikla, write
 
@@ -91,7 +90,10 @@ def run_block(language, text, expected, capsys):
     elif language == "python":
         done = subprocess.run([sys.executable, "-c", text], capture_output=True, text=True)
         assert (done.returncode, done.stdout) == (0, expected or done.stdout), done.stderr
-        assert mypy.api.run(["--strict", str(write("block.py", text))])[0].startswith("Success")
+        checked = subprocess.run(
+            [sys.executable, "-m", "mypy", "--strict", write("block.py", text)], capture_output=True
+        )
+        assert checked.returncode == 0, checked.stdout
     elif language == "sh":
         run_shell(text, expected)
     elif language == "toml":

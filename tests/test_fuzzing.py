@@ -30,28 +30,10 @@ def scrambled(*pieces):
 @ROUNDS
 @given(
     scrambled(
-        "0",
-        "125",
-        "1e9",
-        "9" * 30,
-        ",",
-        ";",
-        "\t",
-        '"',
-        "\n",
-        "press",
-        "release",
-        "a",
-        "PianoKey",
-        "Wheel",
-        "vel=",
-        "{",
-        "[",
-        "'",
-        "sep=",
-        ",press,PianoKey,1,",
+        "0", "125", "1e9", "9" * 30, ",", ";", "\t", '"', "\n", "press", "release", "a", "PianoKey", "Wheel",
+        "vel=", "{", "[", "'", "sep=", ",press,PianoKey,1,",
     )
-)
+)  # fmt: skip
 def test_takes(data):
     with suppress(MusiklaError):
         read_take(write("take.csv", data), REGISTRY)
@@ -61,28 +43,10 @@ def test_takes(data):
 @given(
     st.sampled_from(["musikla.toml", "musikla.ini"]),
     scrambled(
-        "[Musikla]\n",
-        "[DEFAULT]\n",
-        "[",
-        "]",
-        "\n",
-        " = ",
-        '"',
-        "'",
-        "1",
-        "true",
-        "{",
-        "}",
-        "~nobody/",
-        "\\u0000",
-        "path = ",
-        "output = ",
-        "disable = ",
-        "compat = ",
-        "soundfont = ",
-        "[[midi]]\n",
+        "[Musikla]\n", "[DEFAULT]\n", "[", "]", "\n", " = ", '"', "'", "1", "true", "{", "}", "~nobody/",
+        "\\u0000", "path = ", "output = ", "disable = ", "compat = ", "soundfont = ", "[[midi]]\n",
     ),
-)
+)  # fmt: skip
 def test_settings(name, data):
     file = write(Path.home() / name if name.endswith(".ini") else name, data)
     with suppress(MusiklaError):
@@ -93,27 +57,10 @@ def test_settings(name, data):
 @ROUNDS
 @given(
     scrambled(
-        "$buffers::set(",
-        "1;",
-        "$buffers = @{};",
-        ")",
-        "(",
-        "C",
-        " ",
-        ":violin",
-        "cc(1, 2)",
-        "|",
-        "*",
-        "/",
-        "0",
-        '"x"',
-        "title(",
-        "-",
-        "T0",
-        "r",
-        "\n",
+        "$buffers::set(", "1;", "$buffers = @{};", ")", "(", "C", " ", ":violin", "cc(1, 2)", "|", "*", "/", "0",
+        '"x"', "title(", "-", "T0", "r", "\n",
     )
-)
+)  # fmt: skip
 def test_saved_buffers(data):
     write("buffers.mkl", data)
     rig = Rig()
@@ -129,43 +76,11 @@ FUNCTIONS = sorted(
     for name, value in module.NAMES.items()
     if callable(value) and not re.match(r"py|save|keyboard\\(rec|save)|print|debug|help", name)
 )
-ATOMS = st.sampled_from(
-    [
-        *[
-            "C",
-            "r",
-            "()",
-            "r0",
-            "C0",
-            "[Am]",
-            "c'''",
-            "0",
-            "1",
-            "3",
-            "(-1)",
-            "(1/3)",
-            "2.5",
-            "99999999999",
-            "true",
-            "none",
-            "''",
-            "'x'",
-            "'major'",
-            "'I'",
-            "@[]",
-            "@[1]",
-            "@{}",
-            "$violin",
-            "Grid(1)",
-            "cc(1,1)",
-            "(C*true)",
-            "(0..3)",
-            "($x=>$x)",
-        ],
-        "(C D | E3)",
-        "(T90 S6/8 C)",
-    ]
-)
+ATOMS = st.sampled_from([
+    "C", "r", "()", "r0", "C0", "[Am]", "c'''", "0", "1", "3", "(-1)", "(1/3)", "2.5", "99999999999", "true", "none", "''",
+    "'x'", "'major'", "'I'", "@[]", "@[1]", "@{}", "$violin", "Grid(1)", "cc(1,1)", "(C*true)", "(0..3)", "($x=>$x)",
+    "(C D | E3)", "(T90 S6/8 C)",
+])  # fmt: skip
 
 
 def larger(inner):

@@ -7,6 +7,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from ..music.errors import MusiklaError, UsageError
+from ..text import reason
+from . import report
+from .app import dispatch
+
 INTERRUPTED = 130
 
 
@@ -25,12 +30,6 @@ def main() -> NoReturn:
 
 
 def _guarded(words: Sequence[str]) -> int:
-    # Imported here, so that Ctrl-C during start-up is as quiet as at any other time.
-    from ..music.errors import MusiklaError, UsageError
-    from ..text import reason
-    from . import report
-    from .app import dispatch
-
     try:
         status = dispatch(list(words))
         with suppress(BrokenPipeError):  # whoever was reading has had enough

@@ -127,7 +127,7 @@ class Phrase(Music):
 
     def __init__(self, content: Sequence[Event], extent: Extent) -> None:
         self.content = content
-        self.copies: dict[tuple[object, ...], Copies] | None = None
+        self.copies: dict[tuple[int, int, Exact], Copies] | None = None
         self._extent, self._size = extent, len(content)
 
 
@@ -216,20 +216,19 @@ class Later:
     """
 
     __slots__ = ("_music", "_work")
-
-    def __init__(self, work: Callable[[Exact], object]) -> None:
-        self._work: Callable[[Exact], object] | None = work
-        self._music: Music | BaseException | None = None
+    _work: Callable[[Exact], object] | None
+    _music: Music | BaseException | None
 
     def reach(self, elapsed: Exact) -> Music:
         work, self._work = self._work, None
-        if work:
+        if work is not None:
             try:
                 found = work(elapsed)
             except BaseException as error:
                 self._music = error
                 raise
-            self._music = found if isinstance(found, Music) else SILENCE
+            self._music = music = found if isinstance(found, Music) else SILENCE
+            return music
         if isinstance(self._music, Music):
             return self._music
         raise self._music or MusiklaError("this music depends on itself, so it cannot be worked out")
@@ -245,7 +244,8 @@ class Then(Music):
 
     def __init__(self, first: Music, work: Callable[[Exact], object]) -> None:
         self.first = first
-        self.rest = Later(work)
+        self.rest = rest = Later()  # filled in here, as a loop makes one on each turn
+        rest._work, rest._music = work, None
         self._extent, self._size = None, 0
 
 

@@ -42,6 +42,10 @@ class Place(NamedTuple):
         return f"{self.source.name}:{self.line}:{self.column}"
 
 
+#: Stands for the command line where a place is needed and no code is at fault.
+NOWHERE = Place(Source("musikla", ""), 0, 0)
+
+
 def line_place(source: Source, line: int) -> Place:
     lines = list(re.finditer(r"^[^\S\n]*(.*)$", source.text, re.MULTILINE))
     return Place(source, *lines[min(line, len(lines)) - 1].span(1))
@@ -59,7 +63,7 @@ class MusiklaError(Exception):
         self.calls: list[Place] = []
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        return f"{self.place}: {self.message}" if self.place and self.place is not NOWHERE else self.message
 
 
 class UsageError(MusiklaError):

@@ -16,7 +16,7 @@ from typing import Any
 from .algebra import Endless, Extent, Later, Music, Phrase, Repeated, Series, Stretched, Then, Together, Transposed
 from .errors import MusiklaError, Origin, TooLongError, blame
 from .events import SPAN, START, Event, make, placed
-from .runs import PLAIN, Lens, Run, laps_of, runs_of
+from .runs import PLAIN, Lens, Run, laps_of, ready_run, runs_of
 from .time import MAX_EVENTS, MAX_TICKS, Exact, scaled, too_long, too_many_events
 
 #: Both return the extent; or None if the music reached the end that was set for it.
@@ -177,17 +177,31 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: Lens, manner: Ma
     ahead: list[tuple[Any, Lens, Exact, int]] = []
     music: Any = box.pop()
     while True:
-        kind = music.__class__
+        kind = type(music)
         semitones, drums, ratio, origin = lens
         if kind is Phrase or (skim and music._extent):
-            if not skim:
+            if skim:
+                pass
+            elif run := ready_run(music, lens, time):
+                yield run
+            else:
                 yield from runs_of(music, lens, time)
             ticks, length = music._extent if ratio == 1 else _stretched(music._extent, ratio)
             time += ticks
             wholes += length
         elif kind is Then:
-            ahead.append((music.rest, lens, time, 0))
-            music = music.first
+            # Most loops play a short phrase on each turn, which need not go through `ahead`.
+            while not skim and ratio == 1 and type(music) is Then and (run := ready_run(music.first, lens, time)):
+                yield run
+                ticks, length = music.first._extent  # type: ignore[misc]
+                time += ticks
+                wholes += length
+                if manner.in_turns or manner.pauses:
+                    yield time, _WAIT
+                music = music.rest.reach(ticks)
+            if type(music) is Then:
+                ahead.append((music.rest, lens, time, 0))
+                music = music.first
             continue
         elif kind is Transposed:
             by = music.semitones
@@ -233,7 +247,7 @@ def _strand(box: list[Music], time: Exact, wholes: Exact, lens: Lens, manner: Ma
             yield time, _END, wholes
             return
         music, lens, began, laps = ahead.pop()
-        if music.__class__ is Later:
+        if type(music) is Later:
             if manner.in_turns or manner.pauses:
                 yield time, _WAIT
             ratio = lens[2]

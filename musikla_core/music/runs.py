@@ -3,9 +3,11 @@
 A long piece spends its time here, so the work is done in whole lists and not event by event.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
-from .algebra import Copies, Phrase
+from .algebra import Copies, Phrase, Transposed
 from .errors import MusiklaError, Origin, blame
 from .events import SPAN, START, VOICE, Event, Note, make, placed, shifted
 from .time import Exact, scaled
@@ -22,17 +24,20 @@ Lens = tuple[int, int, Exact, Origin]
 PLAIN: Lens = (0, 0, 1, None)
 
 
-def runs_of(phrase: Phrase, lens: Lens, time: Exact) -> Iterable[Run]:
-    """A short phrase is played again and again, so it keeps its events ready in each transposition."""
-    if phrase.copies is None:
-        if 0 < len(phrase.content) <= _LONGEST_RUN:
-            phrase.copies = {}  # from the second time on, as most music that is computed is played once
-    elif copies := phrase.copies.get(lens[:3]) or _keep_copies(phrase, lens):
-        run = []
-        for kind, start, fields in copies:
-            run.append(make(kind, (time + start,) + fields))  # noqa: RUF005 - faster
-        return (run,)
-    return _worked_out(phrase, lens, time)
+def ready_run(music: Any, lens: Lens, time: Exact) -> Run | None:
+    """The events of a short phrase, transposed or not, that has been played before and has kept them ready."""
+    semitones, drums, ratio, _ = lens
+    if type(music) is Transposed:
+        semitones += music.semitones
+        if music.drums:
+            drums += music.semitones
+        music = music.music
+    if type(music) is not Phrase or music.copies is None:
+        return None
+    run = []
+    for kind, start, fields in music.copies.get(key := (semitones, drums, ratio)) or _keep_copies(music, key):
+        run.append(make(kind, (time + start,) + fields))  # noqa: RUF005 - faster
+    return run
 
 
 def laps_of(pattern: Run, time: Exact, ticks: Exact, laps: int | None) -> Iterator[Run]:
@@ -51,17 +56,18 @@ def _copied(events: Run) -> Copies:
     return [(event.__class__, event[START], event[SPAN:]) for event in events]
 
 
-def _keep_copies(phrase: Phrase, lens: Lens) -> Copies | None:
-    if phrase.copies is None or len(phrase.copies) >= _MOST_TRANSPOSITIONS:
-        return None
-    try:
-        copies = phrase.copies[lens[:3]] = _copied([_through(lens, event, 0) for event in phrase.content])
-    except MusiklaError:
-        return None
-    return copies
+def _keep_copies(phrase: Phrase, key: tuple[int, int, Exact]) -> Copies:
+    """None are kept if a note is out of range, which is left to `runs_of` to report."""
+    if phrase.copies is not None and len(phrase.copies) < _MOST_TRANSPOSITIONS:
+        with suppress(MusiklaError):
+            phrase.copies[key] = _copied([_through((*key, None), event, 0) for event in phrase.content])
+            return phrase.copies[key]
+    return []
 
 
-def _worked_out(phrase: Phrase, lens: Lens, time: Exact) -> Iterator[Run]:
+def runs_of(phrase: Phrase, lens: Lens, time: Exact) -> Iterator[Run]:
+    if phrase.copies is None and 0 < len(phrase.content) <= _LONGEST_RUN:
+        phrase.copies = {}  # from the second time on, as most music that is computed is played once
     for at in range(0, len(phrase.content), _LONGEST_RUN):
         events = phrase.content[at : at + _LONGEST_RUN]
         if lens is PLAIN:

@@ -84,7 +84,7 @@ class NamedVoice:
     name: str
     changes: Changes
 
-    def over(self, voice: Voice) -> Voice:
+    def _over(self, voice: Voice) -> Voice:
         base = Voice(compat=True) if voice.compat else voice
         return base.replace(name=self.name, **self.changes)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from ..music.errors import TooLongError
 from ..music.events import START, SUSTAIN, Control, Event, Marker, Title
 from ..music.pitch import Key
 from ..music.time import Exact, Number, from_seconds
@@ -16,7 +17,11 @@ from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, fu
 
 
 def notate(events: Sequence[Event], duration: Number) -> Score:
-    return _Engraver(events, from_seconds(duration)).score()
+    try:
+        return _Engraver(events, from_seconds(duration)).score()
+    except TooLongError as error:
+        error.place = events[-1].place if events else None
+        raise
 
 
 class _Engraver:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from ..music.errors import MusiklaError
+from ..music.errors import TooLongError
 from ..music.events import SPAN, START, Event
 from ..music.time import TICKS, Exact
 from ..music.voice import DEFAULT_VOICE, Voice
@@ -111,7 +111,7 @@ def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: 
         bars.append(Span(start, stop, metre, bool(pickup) and not bars))
         start = stop
         if len(bars) > _MAX_BARS:
-            raise MusiklaError(f"this score would have more than {_MAX_BARS:,} bars")
+            raise TooLongError(f"this score would have more than {_MAX_BARS:,} bars")
     return bars
 
 

@@ -76,9 +76,9 @@ class Player(Rack):
                 self.session.run(Part(one_by_one(run, runs), 0, firm=True), run[0][START], until)
                 return
             batch += run
-            if (size := len(batch)) < _BATCH:
+            if len(batch) < _BATCH:
                 continue
-            last = run[-1]
+            size, last = len(batch), run[-1]
             count, at_once, time = count + size, at_once + size if last[START] == time else 0, last[START]
             if at_once > MAX_AT_ONCE:
                 raise too_many_at_once(last.place)

@@ -112,8 +112,9 @@ class Context:
         """An error that points at this call, even when it is raised later by lazy music."""
         return self._frame.error(message, self._place, hint)
 
-    def warn(self, message: str, hint: str | None = None) -> None:
-        self._frame.world.warn(MusiklaError(message, self._place, hint))
+    def warn(self, message: str, hint: str | None = None, place: Place | None = None) -> None:
+        """It points at this call, or at a place in a file that is being read."""
+        self._frame.world.warn(MusiklaError(message, place or self._place, hint))
 
     def _fork(self) -> Frame:
         fork = self._frame.fork()

@@ -7,10 +7,10 @@ from typing import Any
 from ..music.errors import Source
 from ..syntax.lexer import NAME
 from ..syntax.parser import parse
+from .actions import ActionFrame
 from .context import Context
 from .faults import located
 from .host import offered
-from .keyboards import ActionFrame
 from .members import MISSING, find_member, member_names
 from .modules import compile_program
 from .values import Object

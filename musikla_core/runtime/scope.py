@@ -5,7 +5,7 @@ from typing import Any
 
 from ..music.errors import MusiklaError
 
-_UNDEFINED = object()
+UNDEFINED = object()
 
 
 class Link:
@@ -29,7 +29,7 @@ class Frozen:
         self.value = value
 
     def read(self) -> Any:
-        if self.value is _UNDEFINED:
+        if self.value is UNDEFINED:
             raise KeyError
         return self.value
 
@@ -56,6 +56,7 @@ class Scope(dict[str, Any]):
         return scope
 
     def outside(self, name: str) -> Any:
+        """A name that is not here. On a subclass of dict, `get` and then this are quicker than `[]` or `in`."""
         scope = self
         while True:
             if scope.links and name in scope.links:
@@ -63,8 +64,8 @@ class Scope(dict[str, Any]):
             outer = scope.parent
             if outer is None:
                 raise KeyError(name)
-            if name in outer:
-                return outer[name]
+            if (value := outer.get(name, UNDEFINED)) is not UNDEFINED:
+                return value
             scope = outer
 
     __missing__ = outside
@@ -121,7 +122,7 @@ class Scope(dict[str, Any]):
         """From now on these names mean what they mean now. A function may still be defined later."""
         for name in variables:
             if name not in self:
-                self.add_link(name, Frozen(self.find(name, _UNDEFINED)))
+                self.add_link(name, Frozen(self.find(name, UNDEFINED)))
         for name in functions:
             if name not in self and callable(value := self.find(name)):
                 self.add_link(name, Frozen(value))

@@ -8,9 +8,10 @@ from ..live.buffers import Tape
 from ..live.keys import KeyName
 from ..music.algebra import Music
 from ..music.errors import MusiklaError
+from ..runtime.actions import Action, key_for, stage_at
 from ..runtime.context import Context
 from ..runtime.host import Hosted, HostFunction, Unevaluated
-from ..runtime.keyboards import Action, Keyboard, key_for, stage_at
+from ..runtime.keyboards import Keyboard
 from ..runtime.values import describe
 from ..syntax import tree
 from .buffer_files import load, save

@@ -9,8 +9,8 @@ from ..music.measuring import measure, to_the_end
 from ..music.scales import Step, numeral_chords, scale_steps
 from ..runtime.context import Context
 from ..runtime.values import describe, whole
+from .common import one_note, repitched, whole_first, within
 from .names import Names
-from .variation import one_note, repitched, whole_first, within
 
 NAMES = Names()
 

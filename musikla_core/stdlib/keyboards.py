@@ -9,9 +9,10 @@ from ..music.errors import MusiklaError
 from ..music.streams import gather
 from ..music.time import MAX_EVENTS, Number, from_milliseconds, too_many_events
 from ..playback.files import same_file
+from ..runtime.actions import stage_at
 from ..runtime.context import Context
 from ..runtime.host import Unevaluated
-from ..runtime.keyboards import Keyboard, checked_flag, simulate, stage_at
+from ..runtime.keyboards import Keyboard, checked_flag, simulate
 from ..runtime.values import describe
 from .names import Names
 

@@ -16,13 +16,10 @@ from ..music.transforms import arpeggio, sliced
 from ..runtime import operators
 from ..runtime.context import Context
 from ..runtime.values import describe, whole
+from .common import here
 from .names import Names
 
 NAMES = Names()
-
-
-def here(context: Context) -> operators.Here:
-    return context.place, context._frame
 
 
 @NAMES.add

@@ -14,8 +14,8 @@ from ..music.performance import perform
 from ..music.scales import plain_name
 from ..music.time import MAX_EVENTS, Number
 from ..runtime.context import Context
+from .common import seconds_of, whole_first, within
 from .names import Names
-from .variation import seconds_of, whole_first, within
 
 NAMES = Names()
 

@@ -1,58 +1,20 @@
 """The composer's ways to vary music that is already written."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from random import Random
 
 from ..music import timing
-from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, deferred, series, together
-from ..music.errors import MusiklaError, TooLongError, blame
+from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, series, together
+from ..music.errors import MusiklaError, blame
 from ..music.events import SPAN, START, Event, Note, Rest, placed
-from ..music.measuring import measure, only_note, to_the_end
-from ..music.pitch import out_of_range, readable
+from ..music.measuring import measure, to_the_end
 from ..music.time import Exact, Number, exact, from_milliseconds, scaled
 from ..music.transforms import rewritten
 from ..runtime.context import Context
-from .music import here
+from .common import here, one_note, repitched, seconds_of, whole_first, within
 from .names import Names
 
 NAMES = Names()
-
-
-def whole_first(context: Context, music: Music, work: Callable[[], Music]) -> Music:
-    """For work that needs all of the music. It waits until it is played, and an error still points at the call."""
-
-    def blamed() -> Music:
-        try:
-            return work()
-        except MusiklaError as error:
-            if isinstance(error, TooLongError):
-                error.place = None  # endless music is no mistake, but giving it to this function is
-            raise blame(error, here(context)) from None
-
-    return blamed() if music._extent else deferred(blamed)
-
-
-def within(what: str, value: Number, lowest: Number, highest: Number) -> None:
-    if not lowest <= value <= highest:
-        raise MusiklaError(f"{what} must be from {lowest} to {highest}, not {value}")
-
-
-def seconds_of(length: Number, context: Context) -> Fraction:
-    """A note length, which counts in units of L."""
-    if length < 0:
-        raise MusiklaError(f"a length cannot be negative, as {length} is")
-    return exact(length) * context.voice.length * context.voice.whole_note
-
-
-def one_note(music: Music, role: str) -> Note:
-    return only_note(music, f"{role} must be one note, such as C")
-
-
-def repitched(note: Note, pitch: int, spelling: int) -> Note:
-    if not 0 <= pitch <= 127:
-        raise out_of_range(pitch)
-    return note.replace(pitch=pitch, spelling=readable(spelling), follows_key=False)
 
 
 @NAMES.add

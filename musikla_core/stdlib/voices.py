@@ -11,9 +11,8 @@ from ..music.time import Number
 from ..music.transforms import revoiced
 from ..music.voice import NamedVoice
 from ..runtime.context import Context
-from .music import here
+from .common import here, within
 from .names import Names
-from .variation import within
 
 NAMES = Names(VOICES)
 

@@ -8,6 +8,7 @@ from ..music.errors import MusiklaError, Place, Source
 from . import notes
 
 COMMA_HINT = "a comma that touches an upper-case note lowers it an octave; separate such arguments with ;"
+_DELETE_IT = "delete it, or put it in a string"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _JOINED = re.compile(r"[A-G],+\s*\$?\w+\s*$")  # as in f(key = D, scale = ...)
 
@@ -17,6 +18,9 @@ _LOOK_ALIKES = {
     **dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"'),
     **dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-"),
     **dict.fromkeys("\u00d7\u2217", "*"),
+}
+# These make sense only in Musikla.
+_OUR_SIGNS = {
     "\u2026": "..",
     "\u266f": "^ before the note",
     "\u266d": "_ before the note",
@@ -48,7 +52,9 @@ def stray(source: Source, start: int) -> MusiklaError:
     char = text[start]
     if char in "'\"":
         return MusiklaError("this string is never closed", Place(source, start, start + 1), f"end it with {char}")
-    return strange(source, start, _HINTS.get(char))
+    if char in _OUR_SIGNS:
+        return strange(source, start, f"type {_OUR_SIGNS[char]} instead")
+    return strange(source, start, _HINTS.get(char) if char.isascii() and char.isprintable() else _DELETE_IT)
 
 
 def strange(source: Source, at: int, hint: str | None) -> MusiklaError:
@@ -60,7 +66,7 @@ def strange(source: Source, at: int, hint: str | None) -> MusiklaError:
         return MusiklaError(f"unexpected `{char}`", place, hint)
     name = unicodedata.name(char, "").lower() or "a control character"
     shown = f"{char} " if char.isprintable() else ""
-    hint = f"type {_LOOK_ALIKES[char]} instead" if char in _LOOK_ALIKES else "delete it, or put it in a string"
+    hint = f"type {_LOOK_ALIKES[char]} instead" if char in _LOOK_ALIKES else hint or "delete it"
     return MusiklaError(f"unexpected character {shown}({name}, U+{ord(char):04X})", place, hint)
 
 

@@ -52,14 +52,16 @@ def _call(node: tree.Call, last: bool) -> Compiled:
 
     def run(frame: Frame) -> Any:
         nonlocal latest
-        try:
-            scope = frame.scope  # a function is seldom local, and the direct call is quicker than a miss
-            function = evaluate(frame) if not name else scope[name] if name in scope else scope.outside(name)
-        except KeyError:
-            function = None
+        if not name:
+            function = evaluate(frame)
+        elif (function := frame.scope.get(name)) is None:
+            try:
+                function = frame.scope.outside(name)
+            except KeyError:
+                function = None
         shape, plan = latest
         try:
-            if shape is not (function.definition if function.__class__ is Function else function):
+            if shape is not (function.definition if type(function) is Function else function):
                 if name and not callable(function):
                     function = find_function(callee, frame)  # type: ignore[arg-type]
                 latest = shape, plan = _planned(function, site)

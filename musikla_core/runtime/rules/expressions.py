@@ -12,6 +12,7 @@ from ..lookup import undefined
 from ..members import get_item, get_member
 from ..operators import BINARY, ON_INTEGERS, signed
 from ..python_bridge import Snippet
+from ..scope import UNDEFINED
 from ..values import Object
 
 #: Applies an operator and its right operand to a value.
@@ -29,8 +30,10 @@ def _variable(node: tree.Variable, last: bool) -> Compiled:
     name = node.name
 
     def run(frame: Frame) -> Any:
+        if (value := frame.scope.get(name, UNDEFINED)) is not UNDEFINED:
+            return value
         try:
-            return frame.scope[name]
+            return frame.scope.outside(name)
         except KeyError:
             raise undefined(node, frame) from None
 

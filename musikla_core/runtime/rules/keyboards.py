@@ -5,10 +5,11 @@ from typing import Any
 from ...live.keys import find_kind
 from ...music.errors import MusiklaError, nearest
 from ...syntax import tree
+from ..actions import Action, key_for
 from ..compiled import Compiled, as_value, compile_node, operand
 from ..faults import located
 from ..frame import Frame
-from ..keyboards import Action, Keyboard, key_for
+from ..keyboards import Keyboard
 from ..scope import ViewScope
 
 # No program can write this name, so the bindings inside find their keyboard and nothing else does.

@@ -46,7 +46,7 @@ def _voice_name(node: tree.VoiceName, last: bool) -> Compiled:
         nonlocal latest
         named = find_voice(node, frame)
         if named is not latest[0] or frame.voice is not latest[1]:
-            latest = named, frame.voice, named.over(frame.voice)
+            latest = named, frame.voice, named._over(frame.voice)
         frame.voice = latest[2]
 
     return Compiled(run, uses_frame=True)

@@ -54,7 +54,11 @@ def tune(body, header="", key="C"):
 def music(text, warnings=None, **options):
     Path("tune.abc").write_text(text, encoding="utf-8")
     warnings = [] if warnings is None else warnings
-    return read_file(Path("tune.abc"), options.get("tune"), True, lambda message, hint: warnings.append(message))
+
+    def warn(message, hint=None, place=None):
+        warnings.append(f"{place}: {message}" if place else message)
+
+    return read_file(Path("tune.abc"), options.get("tune"), True, warn)
 
 
 def notes(text, **options):

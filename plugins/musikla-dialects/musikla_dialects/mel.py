@@ -30,9 +30,7 @@ def read(context: Context, file: Path) -> Music:
         raise melody.error(melody.tie, "this tie has no note after it")
     if melody.sharp:
         hint = "for a sharp, go up with ^ and play it with a dot; for a comment, put a space before the #"
-        context.warn(
-            f"{melody.place(melody.sharp)}: the # after this note makes a comment of the rest of the line", hint
-        )
+        context.warn("the # after this note makes a comment of the rest of the line", hint, melody.place(melody.sharp))
     return melody.piece.music()
 
 

@@ -131,7 +131,7 @@ def test_principal_asks_only_once_the_types_are_right(monkeypatch, capsys):
 
 
 def test_principal_says_what_is_never_played_and_where_the_setup_is_wrong():
-    with pytest.warns(UserWarning, match="a.principal:1:31 is never played"):
+    with pytest.warns(UserWarning, match="a.principal:1:31: this is never played"):
         outcome("a.principal", "performance a = [C] on piano; after a play a;")
     Path("a.auxiliar").write_text("kick = C2;\nkick = D2;")
     assert outcome("a.principal", "") == "2:1 kick already names something else"

@@ -12,20 +12,9 @@ import pytest
 from musikla_midi.reading.choices import Choices
 from musikla_midi.reading.file import read_file
 from musikla_midi.writing.file import FileOutput
-from plugin_fixtures import COMMAND, module, program
+from plugin_fixtures import COMMAND, module, own_home, program
 
-__all__ = ["module", "program"]
-
-
-@pytest.fixture(autouse=True)
-def own_home(tmp_path, tmp_path_factory, monkeypatch):
-    """Each test works in an empty folder, away from the settings and the JACK server of whoever runs it."""
-    home = tmp_path_factory.mktemp("home")
-    monkeypatch.setenv("HOME", str(home))
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(home / ".config"))
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", "musikla-no-such-server")
-    monkeypatch.chdir(tmp_path)
+__all__ = ["module", "own_home", "program"]
 
 
 @pytest.fixture

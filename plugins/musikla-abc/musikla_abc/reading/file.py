@@ -10,7 +10,7 @@ from .performance import perform
 from .tune import Tune
 
 
-def read_file(path: Path, wanted: int | str | None, swing: bool, warn: Callable[[str, str | None], None]) -> Music:
+def read_file(path: Path, wanted: int | str | None, swing: bool, warn: Callable[..., None]) -> Music:
     book = Book(read_source(path))
     entry = book.entries[0] if wanted is None else book.find(wanted)
     has_more = wanted is None and len(book.entries) > 1
@@ -27,5 +27,5 @@ def read_file(path: Path, wanted: int | str | None, swing: bool, warn: Callable[
         warn(f"{path.name} has {len(book.entries)} tunes, and this is the first{called}", choose)
     if tune.doubts:
         (place, message), *others = tune.doubts
-        warn(f"{place}: {message}" + (f" (and {len(others)} more)" if others else ""), None)
+        warn(message + (f" (and {len(others)} more)" if others else ""), place=place)
     return music

@@ -65,7 +65,7 @@ class Timetable:
     def after(self, subjects: list[Performance | Sequence], cue: Cue, always: bool) -> None:
         self._waiting.setdefault(tuple(subjects), []).append((cue, always))
 
-    def music(self, tempo: Exact, warn: Callable[[str], None]) -> Music:
+    def music(self, tempo: Exact, warn: Callable[..., None]) -> Music:
         self._settle(LIMITS.hours * 60 * tempo, warn)
         end = max((start + cue.length * cue.times for start, cue in self._cues if cue.times), default=None)
         cues = [(start, cue, self._times(start, cue, end)) for start, cue in self._cues]
@@ -97,7 +97,7 @@ class Timetable:
         if self._size > MOST_NOTES:
             raise too_many(self._reading.place(cue.statement))
 
-    def _settle(self, latest: Exact, warn: Callable[[str], None]) -> None:
+    def _settle(self, latest: Exact, warn: Callable[..., None]) -> None:
         """Go through the endings in time order, and start whatever waits for each."""
         #: With each, how many `always` in a row led to it. More than there are in all can only be a circle.
         endings: list[tuple[Exact, int, Subjects, int]] = []
@@ -128,4 +128,4 @@ class Timetable:
             reached.add(subjects)
         never = (cue for subjects, waiting in self._waiting.items() if subjects not in reached for cue, _ in waiting)
         for place in dict.fromkeys(self._reading.place(cue.statement) for cue in never):
-            warn(f"{place} is never played, as what it comes after never ends")
+            warn("this is never played, as what it comes after never ends", place=place)

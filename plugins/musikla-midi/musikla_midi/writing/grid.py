@@ -1,6 +1,5 @@
 """From seconds to a file's ticks, so that a note is both on its beat and on time."""
 
-from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from math import ceil, floor
@@ -37,15 +36,15 @@ class Grid:
         rate = self.division / self._quarters[index]
         return max(tick, floor(time * rate + (tick + 0.5 - since * rate)))
 
-    def ticks(self, times: Sequence[float]) -> "array[int]":
+    def ticks(self, times: Sequence[float]) -> list[int]:
         """The same as `tick` for many times, which are in order."""
-        ticks = array("q")
+        ticks: list[int] = []
         stops = [*(bisect_left(times, time) for time in self._times[1:]), len(times)]
         for (tick, since), quarter, stop in zip(self._anchors, self._quarters, stops, strict=True):
             rate = self.division / quarter
-            ticks.extend([tick] * (bisect_right(times, since, len(ticks), stop) - len(ticks)))
+            ticks += [tick] * (bisect_right(times, since, len(ticks), stop) - len(ticks))
             offset = tick + 0.5 - since * rate
-            ticks.fromlist([floor(time * rate + offset) for time in times[len(ticks) : stop]])
+            ticks += [floor(time * rate + offset) for time in times[len(ticks) : stop]]
         return ticks
 
     def tempo_map(self, end: int) -> Iterator[tuple[int, int]]:

@@ -6,7 +6,6 @@ for all the moments that are alike.
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from functools import cache
 from itertools import count, groupby
 from operator import itemgetter
@@ -18,7 +17,7 @@ from .grid import Grid
 #: Messages in order. Each is track << 24 | status << 16 | first << 8 | second.
 Moment = tuple[int, ...]
 #: Ticks, and the bytes at each.
-Track = tuple[Sequence[int], Sequence[bytes]]
+Track = tuple[list[int], list[bytes]]
 
 
 class Tape:
@@ -28,7 +27,7 @@ class Tape:
         self._crowded = 0
         # What is past: each moment's time, and its number among the different ones.
         self._times = array("d")
-        self._past = array("l")
+        self._past: list[int] = []
         self._numbers: defaultdict[Moment, int] = defaultdict(count().__next__)
 
     def end_early(self, channel: int, pitch: int, end: float, time: float) -> None:
@@ -63,7 +62,7 @@ class Tape:
         if len({track for track, _ in in_use}) == 1 and all(dealt):
             ((track, _),) = dealt[0]
             return {track: (ticks, list(map([spelling for ((_, spelling),) in dealt].__getitem__, past)))}
-        tracks: dict[int, tuple[array[int], list[bytes]]] = defaultdict(lambda: (array("q"), []))
+        tracks: dict[int, Track] = defaultdict(lambda: ([], []))
         for tick, number in zip(ticks, past, strict=True):
             for track, spelling in dealt[number]:
                 own_ticks, spellings = tracks[track]
@@ -80,8 +79,8 @@ def _dealt(moment: Moment) -> list[tuple[int, bytes]]:
 
 
 def _untangled(
-    ticks: "array[int]", past: "array[int]", moments: list[Moment], shared: set[int]
-) -> tuple["array[int]", "array[int]", list[Moment]]:
+    ticks: list[int], past: list[int], moments: list[Moment], shared: set[int]
+) -> tuple[list[int], list[int], list[Moment]]:
     numbers: defaultdict[Moment, int] = defaultdict(count().__next__)
 
     @cache
@@ -89,7 +88,7 @@ def _untangled(
         sooner, on_time = _in_track_order([message for number in together for message in moments[number]], shared)
         return [(shift, numbers[moment]) for shift, moment in ((-1, sooner), (0, on_time)) if moment]
 
-    new_ticks, new_past = array("q"), array("l")
+    new_ticks, new_past = [], []
     for tick, group in groupby(zip(ticks, past, strict=True), itemgetter(0)):
         for shift, number in solved(*map(itemgetter(1), group)):
             new_ticks.append(tick + shift)

@@ -1,0 +1,109 @@
+"""Keys as a program names them, and the actions that they run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..live.keys import KeyName, Press, find_kind, parse_key
+from ..live.stage import Stage
+from ..music.algebra import Music, series
+from ..music.bars import Position
+from ..music.errors import MusiklaError, Place
+from ..music.measuring import only_note
+from ..music.voice import Changes
+from ..plugins.offers import KeyKind
+from .context import Context
+from .faults import located
+from .frame import Frame, Run
+from .scope import ViewScope
+from .values import describe, playable, whole
+from .world import World
+
+
+class Kind:
+    """`keyboard\\MouseMove` stands for every key of its kind, and `keyboard\\PianoKey(60)` for one."""
+
+    def __init__(self, kind: KeyKind) -> None:
+        self._kind = kind
+
+    def __call__(self, key: object = None) -> KeyName:
+        if key is None:
+            return KeyName.any(self._kind)
+        if music := playable(key):
+            key = only_note(music, "a piano key is one note").pitch
+        return parse_key(self._kind, str(key))
+
+    def __repr__(self) -> str:
+        return f"<kind of key {self._kind.name}>"
+
+
+def key_for(value: object, world: World) -> KeyName:
+    if isinstance(value, KeyName):
+        return value
+    if isinstance(value, Kind):
+        return value()
+    if playable(value):
+        return Kind(find_kind(world.registry, "PianoKey"))(value)
+    if not isinstance(value, str) and whole(value) is None:
+        raise MusiklaError(
+            f"{describe(value)} is not a key", hint='a key is a string such as "a", a note, or a key code'
+        )
+    return parse_key(find_kind(world.registry, "KeyStroke"), value if isinstance(value, str) else f"<{whole(value)}>")
+
+
+class ActionFrame(Frame):
+    """A frame whose setinstrument and setvoice reach every later key action."""
+
+    __slots__ = ()
+
+    @staticmethod
+    def under(outer: Frame) -> "ActionFrame":
+        frame = ActionFrame()
+        for name in Frame.__slots__:
+            setattr(frame, name, getattr(outer, name))
+        stage = outer.world.stage
+        frame.scope, frame.time, frame.storing = ViewScope.inside(outer.scope), stage.now, False
+        frame.position = Position(stage.now)  # its bars count from the key press
+        if stage.voice_changes:
+            frame.voice = frame.voice.replace(**stage.voice_changes)
+        return frame
+
+    def keep(self, changes: Changes) -> None:
+        stage = self.world.stage
+        stage.voice_changes = {**stage.voice_changes, **changes}
+
+
+@dataclass(frozen=True)
+class Action:
+    """What a key does. It is no function: it runs among the variables of the place where it was written."""
+
+    frame: Frame
+    place: Place
+    run: Run
+    prefix: Run | None = None
+    parameters: Sequence[str] = ()
+    #: The program wrote it; it is no part of a ready-made keyboard, which might load or save files.
+    is_written: bool = True
+    #: Each is given the frame, the key and the music so far.
+    maps: tuple[Callable[[Frame, KeyName, Music], Music | None], ...] = ()
+
+    def __call__(self, press: Press) -> Music | None:
+        frame = ActionFrame.under(self.frame)
+        for name in self.parameters:
+            frame.scope[name] = press.parameters.get(name, press.key.key)
+        try:
+            opening = playable(self.prefix(frame)) if self.prefix else None
+            before = frame.fork()
+            music = playable(self.run(frame))
+            for each in self.maps:
+                music = music and each(before, press.key, music)
+        except Exception as error:
+            raise located(error, (self.place, frame)) from error.__cause__
+        return series([opening, music]) if opening and music else music or opening
+
+
+def stage_at(context: Context) -> Stage:
+    """The stage, brought up to the time of this call if nothing has needed it yet."""
+    stage = context._frame.world.stage
+    if not stage.is_open:
+        stage.now = max(stage.now, context._moment[2])
+    return stage
