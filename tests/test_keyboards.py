@@ -220,6 +220,11 @@ def test_a_take_survives_a_spreadsheet(text):
     ]
 
 
+def test_a_parameter_may_have_been_capitalized():
+    (stroke,) = read_take(write("take.csv", "0,Press,PianoKey,60,Vel=90"), Rig().world.registry)
+    assert stroke.parameters == {"vel": 90}
+
+
 @table(r"""
     0,press,a\nsoon,press,a     ==> 2:1: 'soon' is not a time
     -5,press,a                  ==> 1:1: '-5' is not a time
@@ -229,6 +234,7 @@ def test_a_take_survives_a_spreadsheet(text):
     0,press,PainoKey,60,        ==> 1:1: there is no kind of key called PainoKey
     0,press,PianoKey,x,         ==> 1:1: 'x' is not a PianoKey
     0,press,PianoKey,1,1 2      ==> 1:1: these parameters cannot be read
+    0,press,PianoKey,1,velo=9   ==> 1:1: a PianoKey has no parameter 'velo'
     99999999999,press,a         ==> 1:1: a take lasts 24 hours at most
 """)
 def test_a_bad_take(code, expected):

@@ -28,6 +28,7 @@ class Hand:
         only: Sequence[Bindings] | None = None,
     ) -> None:
         """A key goes down or up. Of its names, the first that is bound counts."""
+        parameters = {name: value for name, value in parameters.items() if name in kind.parameters}
         if not pressed:
             self.lift(names[0].slot, parameters)
             return

@@ -99,12 +99,25 @@ def _stroke(cells: list[str], registry: Registry) -> Stroke:
 def _parameters(text: str, kind: KeyKind) -> dict[str, Any]:
     try:
         if text.startswith("{"):
-            return dict(json.loads(text))
-        pairs = [word.split("=", 1) for word in shlex.split(text)]
-        names = list(kind.parameters)
-        return {pair[0] if len(pair) > 1 else names[at]: _value(pair[-1]) for at, pair in enumerate(pairs)}
+            found = dict(json.loads(text))
+        else:
+            pairs, names = [word.split("=", 1) for word in shlex.split(text)], list(kind.parameters)
+            found = {pair[0] if len(pair) > 1 else names[at]: _value(pair[-1]) for at, pair in enumerate(pairs)}
     except (ValueError, IndexError, RecursionError):
         raise MusiklaError("these parameters cannot be read", hint="write them as name=value name=value") from None
+    return found if found.keys() <= kind.parameters.keys() else _named_rightly(found, kind)
+
+
+def _named_rightly(found: dict[str, Any], kind: KeyKind) -> dict[str, Any]:
+    """A spreadsheet may have capitalized a name. An unknown one may be a misspelling of one that is missing."""
+    known = {name.lower(): name for name in kind.parameters}
+    found = {known.get(name.lower(), name): value for name, value in found.items()}
+    unknown, missing = found.keys() - kind.parameters.keys(), kind.parameters.keys() - found.keys()
+    if unknown and missing:
+        raise MusiklaError(
+            f"a {kind.name} has no parameter {min(unknown)[:30]!r}", hint=f"it has {', '.join(known.values())}"
+        )
+    return found
 
 
 def _value(text: str) -> Any:
