@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .music.errors import MusiklaError, Place, Source, nearest
-from .text import read_source
+from .text import expanded, read_source
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,7 @@ def load_settings(folder: Path | None, plugins: Collection[str], warn: Callable[
                 wanted, reader = _READERS[key]
                 try:
                     values[key] = reader(value, file.parent)
-                except (TypeError, ValueError, KeyError, RuntimeError):
+                except (TypeError, ValueError, KeyError):
                     raise MusiklaError(f"the setting {key} must be {wanted}, not {value!r}", place) from None
             else:
                 what = "section" if isinstance(value, dict) else "setting"
@@ -144,7 +144,7 @@ def _text(value: Any, folder: Path) -> str:
 
 
 def _path(value: Any, folder: Path) -> Path | None:
-    return folder / Path(value).expanduser() if _text(value, folder) else None
+    return folder / expanded(value) if _text(value, folder) else None
 
 
 def _paths(value: Any, folder: Path) -> tuple[Path, ...]:

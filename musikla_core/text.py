@@ -1,6 +1,7 @@
 """Reads text files as people save them."""
 
 import codecs
+import os
 import re
 from itertools import count
 from pathlib import Path
@@ -53,6 +54,11 @@ def _decode(data: bytes) -> str:
         # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
         text = data.decode("utf-8", "surrogateescape")
         return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def expanded(name: str | Path) -> Path:
+    """With ~ as the home folder. In a name such as ~draft.mid, where it is nobody's, it stays."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111 - this one never raises
 
 
 def reason(error: OSError) -> str:

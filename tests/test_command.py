@@ -142,6 +142,21 @@ def test_mistakes(words, status, said):
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"a.mkl": "C"}
 
 
+def test_a_name_may_begin_with_a_tilde():
+    write("~tune.mkl", "$m = C; $m")
+    done = musikla("-c", "import '~tune'; save($m; '~copy.mkl'); read('~copy.mkl')", "-o", "~draft.jsonl")
+    assert (done.stderr, pitches(Path("~draft.jsonl").read_text())) == ("", [60])
+
+
+def test_a_command_that_crashes_says_where():
+    write(
+        "boom.py",
+        "from musikla_core import *\n@hook\ndef musikla_commands():\n    return [Command('boom', '', lambda: 1 / 0)]",
+    )
+    done = musikla("boom", "-i", "boom.py")
+    assert done.returncode == 1 and "ZeroDivisionError" in done.stderr and "raised at boom.py:4" in done.stderr
+
+
 def test_traceback_is_shown_on_request():
     assert "ZeroDivisionError" in musikla("-c", "@py { 1 / 0 }", "--traceback").stderr
 
@@ -251,6 +266,17 @@ def test_the_short_way_reads_options_as_typer_does(line, monkeypatch):
 def test_a_full_standard_output_is_explained(words):
     done = subprocess.run(f"{MUSIKLA} {words} > /dev/full", shell=True, capture_output=True, text=True)
     assert done.returncode == 1 and "no space left" in done.stderr and "Error" not in done.stderr
+
+
+@pytest.mark.parametrize("closed", ["<&-", ">&-", "2>&-"])
+def test_a_standard_stream_may_be_closed(closed):
+    done = subprocess.run(f"{MUSIKLA} -c 'print(1) C' -o x.jsonl {closed}", shell=True, capture_output=True)
+    assert (done.returncode, done.stderr, pitches(Path("x.jsonl").read_text())) == (0, b"", [60])
+
+
+def test_a_letter_that_the_console_lacks_is_escaped(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert musikla("-c", "print('F♯')").stdout == "F\\u266f\n"
 
 
 def test_a_program_on_standard_input_is_not_overwritten():

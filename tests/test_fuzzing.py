@@ -12,7 +12,10 @@ from keys_support import Rig
 from support import music, write
 
 from musikla_core import MusiklaError, Score
+from musikla_core.cli import early, groups
+from musikla_core.cli.options import OPTION_SIZES, read_plainly
 from musikla_core.cli.report import render
+from musikla_core.interpreter import load_plugins
 from musikla_core.live.takes import read_take
 from musikla_core.settings import load_settings
 from musikla_core.stdlib import MODULES
@@ -43,7 +46,7 @@ def test_takes(data):
 @given(
     st.sampled_from(["musikla.toml", "musikla.ini"]),
     scrambled(
-        "[Musikla]\n", "[DEFAULT]\n", "[", "]", "\n", " = ", '"', "'", "1", "true", "{", "}", "~nobody/",
+        "[Musikla]\n", "[DEFAULT]\n", "[", "]", "\n", " = ", '"', "'", "1", "true", "{", "}", "~no-such-user/",
         "\\u0000", "path = ", "output = ", "disable = ", "compat = ", "soundfont = ", "[[midi]]\n",
     ),
 )  # fmt: skip
@@ -68,6 +71,18 @@ def test_saved_buffers(data):
     assert not any(PYTHON_ERROR.match(error.message) for error in rig.errors)
 
 
+WORDS = "-o -o -f -v -i -c -- - = --output= -ox.mid x.jsonl x.mid x.svg x.wav ~no-such-user.mid midi:// a:// jsonl --gain --gain=x nan --voice :: a:99 --seed --duration 1"
+
+
+@ROUNDS
+@given(st.lists(st.sampled_from(WORDS.split()) | st.text(st.characters(min_codepoint=1), max_size=3), max_size=7))
+def test_the_command_line(words):
+    early.program_folder(early.plugin_files(words)[1])
+    with suppress(MusiklaError):
+        read_plainly(groups.split(words, OPTION_SIZES, INSTALLED).words)
+
+
+INSTALLED = load_plugins(print)
 REGISTRY = Rig().world.registry
 # These run Python, or write files.
 FUNCTIONS = sorted(

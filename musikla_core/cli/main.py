@@ -5,9 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from io import TextIOWrapper
+from pathlib import Path
 from typing import NoReturn
 
-from ..music.errors import MusiklaError, UsageError
+from ..music.errors import MusiklaError, UsageError, raised_at
 from ..text import reason
 from . import report
 from .app import dispatch
@@ -20,6 +22,7 @@ def main() -> NoReturn:
     gc.set_threshold(100_000, 10, 100)
     # The clock's thread may wait this long for the program's, so it bounds how late a note can be.
     sys.setswitchinterval(0.0005)
+    _mend_streams()
     try:
         status = _guarded(sys.argv[1:])
     except KeyboardInterrupt:
@@ -27,6 +30,16 @@ def main() -> NoReturn:
     _drop_unwritable_output()
     gc.freeze()  # nothing is gained by looking for garbage on the way out
     sys.exit(status)
+
+
+def _mend_streams() -> None:
+    """A service may be started with one closed, and the first file to be opened would then take its place."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            nowhere = Path(os.devnull).open(mode, encoding="utf-8")  # noqa: SIM115 - for the whole run
+            vars(sys).update({name: nowhere, f"__{name}__": nowhere})
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a title that the console lacks letters for
 
 
 def _guarded(words: Sequence[str]) -> int:
@@ -43,6 +56,12 @@ def _guarded(words: Sequence[str]) -> int:
     except MusiklaError as error:
         report.show(error)
         return 2 if isinstance(error, UsageError) else 1
+    except Exception as error:
+        if "--traceback" in words:
+            raise
+        where = raised_at(error)
+        report.show(MusiklaError(f"{type(error).__name__}: {error}", hint=where and f"it was raised at {where}"))
+        return 1
 
 
 def _drop_unwritable_output() -> None:

@@ -8,6 +8,7 @@ from ..music.errors import MusiklaError, UsageError, nearest
 from ..plugins.catalogue import install_hint
 from ..plugins.outputs import Option, OutputFormat
 from ..plugins.registry import Registry, can_share
+from ..text import expanded
 from .choice import choice_of
 
 
@@ -22,7 +23,7 @@ class Request(NamedTuple):
 
     @property
     def path(self) -> Path:
-        return self.folder / Path(self.name).expanduser()
+        return self.folder / expanded(self.name)
 
     def __repr__(self) -> str:
         return f"<output {self.name}>"

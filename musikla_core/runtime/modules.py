@@ -10,7 +10,7 @@ from ..music.errors import MusiklaError, Place, Source, TooLongError, nearest
 from ..music.measuring import measure
 from ..syntax import tree
 from ..syntax.parser import parse
-from ..text import read_source
+from ..text import expanded, read_source
 from .compiled import compile_node
 from .frame import Frame, Run
 from .host import offered
@@ -114,7 +114,7 @@ def _find(world: World, name: str, beside: Path, searched_first: bool) -> Path:
     folders = [*world.settings.path, beside] if searched_first else [beside, *world.settings.path]
     for folder in folders:
         for ending in (".mkl", ".MKL", ""):
-            if (path := folder / Path(name + ending).expanduser()).is_file():
+            if (path := folder / expanded(name + ending)).is_file():
                 if path.suffix.lower() in world.registry.named("input extension").keys() - {".mkl"}:
                     raise MusiklaError(f"{name} is not a Musikla program", hint=f'use read("{name}")')
                 return path

@@ -10,6 +10,7 @@ from ..music.errors import MusiklaError, Place, Source
 from ..music.voice import Voice
 from ..plugins.registry import Registry
 from ..settings import Settings
+from ..text import expanded
 from .scope import ClosedScope, Scope
 
 
@@ -54,4 +55,4 @@ class World:
 
     def path(self, place: Place, name: str | Path) -> Path:
         """A file that the code at this place names."""
-        return self.folder(place) / Path(name).expanduser()
+        return self.folder(place) / expanded(name)
