@@ -58,7 +58,7 @@ class Interpreter:
         self._frame = Frame.first(self.world, self.world.library, self.world.voice)
         #: In a rehearsal, the program that was loaded and where it starts.
         self.main: tuple[Program, Frame] | None = None
-        library = self.world.library
+        library = self.world.library.own
         for name, value in registry.named("function").items():
             library[name] = offered(name, value, self._frame, NOWHERE)
             if isinstance(value, NamedVoice):
@@ -83,7 +83,7 @@ class Interpreter:
             player.add(request_for(context, target))
 
         function = offered("add_sequencer", add_sequencer, self._frame, NOWHERE)
-        self.world.library["script"] = Object(player=Object(add_sequencer=function))
+        self.world.library.own["script"] = Object(player=Object(add_sequencer=function))
 
     def load_file(self, path: Path, imports: Sequence[str] = ()) -> Callable[[], Music]:
         """Check a program, or read a data file. Calling the result starts the music."""
@@ -112,12 +112,12 @@ class Interpreter:
 
         def start() -> Music:
             for file in world.settings.prelude:
-                world.library.update(exports(world, file))
+                world.library.own.update(exports(world, file))
             for file in world.settings.autoload:
-                frame.scope.update(exports(world, file))
+                frame.scope.own.update(exports(world, file))
             for name in imports:
                 import_into(frame, name, NOWHERE)
-            frame.scope.update({name: offered(name, each, frame, NOWHERE) for name, each in (values or {}).items()})
+            frame.scope.own.update({name: offered(name, each, frame, NOWHERE) for name, each in (values or {}).items()})
             value = run(frame)
             if music_only and value is not None and not playable(value):
                 raise MusiklaError(f"this code gives {describe(value)}, and not music")

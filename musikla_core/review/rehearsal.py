@@ -66,7 +66,7 @@ def review(path: Path, registry: Registry, settings: Settings) -> Review:
     interpreter = Interpreter(registry, settings, found.warnings.append, seed=0)
     world = interpreter.world
     world.findings, world.stage.is_rehearsal, world.stage.complain = found.errors, True, found.errors.append
-    world.library["script"] = Object(player=Object(add_sequencer=lambda target: None))
+    world.library.own["script"] = Object(player=Object(add_sequencer=lambda target: None))
     with redirect_stdout(io.StringIO()):
         found.attempt(lambda: _rehearse(interpreter, path, found))
     found.errors, found.warnings = _in_order(found.errors), _in_order(found.warnings)

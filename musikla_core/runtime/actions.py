@@ -14,7 +14,7 @@ from ..plugins.offers import KeyKind
 from .context import Context
 from .faults import located
 from .frame import Frame, Run
-from .scope import ViewScope
+from .scope import VIEW, Scope
 from .values import describe, playable, whole
 from .world import World
 
@@ -61,7 +61,7 @@ class ActionFrame(Frame):
         for name in Frame.__slots__:
             setattr(frame, name, getattr(outer, name))
         stage = outer.world.stage
-        frame.scope, frame.time, frame.storing = ViewScope.inside(outer.scope), stage.now, False
+        frame.scope, frame.time, frame.storing = Scope.inside(outer.scope, VIEW), stage.now, False
         frame.position = Position(stage.now)  # its bars count from the key press
         if stage.voice_changes:
             frame.voice = frame.voice.replace(**stage.voice_changes)
@@ -89,7 +89,7 @@ class Action:
     def __call__(self, press: Press) -> Music | None:
         frame = ActionFrame.under(self.frame)
         for name in self.parameters:
-            frame.scope[name] = press.parameters.get(name, press.key.key)
+            frame.scope.own[name] = press.parameters.get(name, press.key.key)
         try:
             opening = playable(self.prefix(frame)) if self.prefix else None
             before = frame.fork()

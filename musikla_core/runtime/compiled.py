@@ -15,7 +15,7 @@ from ..syntax import tree
 from ..syntax.tree import Node
 from .frame import Frame, Run
 from .python_bridge import names_in
-from .scope import Scope, ViewScope
+from .scope import OPEN, VIEW, Scope
 
 
 class Compiled(NamedTuple):
@@ -80,13 +80,13 @@ def stored(node: Node, assigned: bool = False) -> Compiled:
     if isinstance(node, tree.Function) or not (compiled.lingers or (assigned and compiled.acts)):
         return _forked(compiled)
     inner = compiled.run
-    kind = Scope if compiled.uses_frame else ViewScope
+    kind = OPEN if compiled.uses_frame else VIEW
     from_zero = assigned and isinstance(node, tree.Sequence | tree.Parallel)
     names = cache(lambda: _names_read(node))
 
     def run(frame: Frame) -> Any:
         fork = frame.fork()
-        scope = fork.scope = kind.inside(frame.scope)
+        scope = fork.scope = Scope.inside(frame.scope, kind)
         fork.storing = True
         if from_zero:
             fork.time, fork.position = 0, OPENING

@@ -7,7 +7,7 @@ from ..music.errors import MusiklaError, Place, blame
 from ..syntax import tree
 from .arguments import Argument, Site, match
 from .frame import Frame, Run
-from .scope import ClosedScope, Scope
+from .scope import CLOSED, Scope
 from .stack import MAX_CALL_DEPTH, too_deep, with_room
 from .values import Code
 
@@ -34,8 +34,8 @@ class Definition:
             for name in self.using:
                 scope.add_link(name, scope.parent.link_to(name))
             for name, default in self.defaults.items():
-                if name not in scope and name not in (scope.links or ()):
-                    scope[name] = default(frame)
+                if name not in scope.own and name not in (scope.links or ()):
+                    scope.own[name] = default(frame)
             return body(frame)
 
         return run
@@ -47,10 +47,10 @@ class Definition:
         body, place = self.body, site.place
 
         def call(function: Function, caller: Frame) -> Any:
-            scope = ClosedScope()
-            scope.parent, scope.links = function.scope, None
+            scope = Scope()
+            scope.kind, scope.own, scope.parent, scope.links = CLOSED, {}, function.scope, None
             for name, run in plain:
-                scope[name] = run(caller)
+                scope.own[name] = run(caller)
             for name, passing, argument in special:
                 _pass(name, passing, argument, caller, scope)
             return run_as_call(body, scope, caller, place)
@@ -61,12 +61,12 @@ class Definition:
 def _pass(name: str, passing: str | None, argument: Argument, caller: Frame, scope: Scope) -> None:
     node = argument.node
     if passing == "expr":
-        scope[name] = Code(node, argument.run, caller.scope)
+        scope.own[name] = Code(node, argument.run, caller.scope)
     elif isinstance(node, tree.Variable):
         scope.add_link(name, caller.scope.link_to(node.name, writable=passing == "ref"))
     elif passing == "in":
-        holder = ClosedScope.inside(caller.scope)
-        holder[name] = argument.run(caller)
+        holder = Scope.inside(caller.scope, CLOSED)
+        holder.own[name] = argument.run(caller)
         scope.add_link(name, holder.link_to(name, writable=False))
     else:
         raise caller.error(f"${name} is a `ref` parameter, so its argument must be a variable", node.place)
@@ -101,9 +101,9 @@ class Function:
 
     def apply(self, caller: Frame, site: Place, values: Sequence[object], /, **named: object) -> Any:
         definition = self.definition
-        scope = ClosedScope.inside(self.scope)
-        scope.update(zip(definition.names, values, strict=False), **named)
-        if len(scope) != len(values) + len(named) or not {*definition.needed} <= scope.keys() <= {*definition.names}:
+        scope = Scope.inside(self.scope, CLOSED)
+        given = scope.own = dict(zip(definition.names, values, strict=False), **named)
+        if len(given) != len(values) + len(named) or not {*definition.needed} <= given.keys() <= {*definition.names}:
             wanted = ", ".join(f"${name}" for name in definition.names) or "nothing"
             message = f"{definition.title} takes {wanted}, but is called with {len(values) + len(named)} arguments"
             raise caller.error(message, site)

@@ -14,7 +14,7 @@ def undefined(node: tree.Variable, frame: Frame, called: bool = False) -> Musikl
     name = node.name
     names = [each for each in frame.scope.names() if each != name and each[0] != ":"]
     if not node.bare:
-        own = nearest(name, (each for each in names if each not in frame.world.library), "$")
+        own = nearest(name, (each for each in names if each not in frame.world.library.own), "$")
         return frame.error(f"${name} is not defined", node.place, own or nearest(name, names, "$"))
     hint = install_hint(name, frame.world.registry)
     if called and notes.ROW.fullmatch(name):

@@ -25,7 +25,7 @@ _EVENT_TIMES: dict[str, Callable[[Event], object]] = {
 
 def method(owner: object, name: str, library: Scope) -> HostFunction | None:
     """A library function that takes music first is also a method of music."""
-    function = library.get(name) if isinstance(owner, Music | Event) else None
+    function = library.own.get(name) if isinstance(owner, Music | Event) else None
     return function if isinstance(function, HostFunction) and function.takes_music else None
 
 
@@ -72,7 +72,7 @@ def member_names(owner: object, library: Scope) -> Iterator[str]:
     if isinstance(owner, Event):
         yield from (*_EVENT_TIMES, *_event_members(owner))
     if isinstance(owner, Music | Event):
-        yield from (name for name in library if method(owner, name, library))
+        yield from (name for name in library.own if method(owner, name, library))
         return
     if isinstance(owner, dict):
         yield from map(str, owner)

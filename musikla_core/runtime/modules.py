@@ -15,7 +15,7 @@ from .compiled import compile_node
 from .frame import Frame, Run
 from .host import offered
 from .python_bridge import run_block
-from .scope import ClosedScope, Scope
+from .scope import CLOSED, Scope
 from .values import playable
 from .world import World
 
@@ -64,12 +64,12 @@ def _silently(statements: list[Run]) -> Callable[[Frame], None]:
 
 def file_frame(world: World, source: Source, path: Path | None, main: bool) -> Frame:
     """Where a file starts: the default voice, and no variables but its own name."""
-    scope = ClosedScope.inside(world.library)
+    scope = Scope.inside(world.library, CLOSED)
     folder = path.parent if path else Path()
     world.folders[source] = folder
     if path:
         world.inputs.add(path)
-    scope.update(__file__=path and str(path.absolute()), __dir__=str(folder.absolute()), __main__=main)
+    scope.own.update(__file__=path and str(path.absolute()), __dir__=str(folder.absolute()), __main__=main)
     return Frame.first(world, scope, world.voice)
 
 
@@ -87,7 +87,7 @@ def import_into(frame: Frame, name: str, place: Place, searched_first: bool = Fa
 
 def exports(world: World, path: Path) -> dict[str, object]:
     """A file's public names. It runs the first time only."""
-    return {name: value for name, value in _module(world, path).items() if not name.startswith(("_", ":_"))}
+    return {name: value for name, value in _module(world, path).own.items() if not name.startswith(("_", ":_"))}
 
 
 def _module(world: World, path: Path) -> Scope:

@@ -23,7 +23,7 @@ def evaluate(context: Context, source: Source, variables: Mapping[str, object]) 
     world.folders[source] = world.folder(context.place)
     run = compile_program(parse(source), then_more=True)
     frame = ActionFrame.under(context._fork())
-    frame.scope.update({name: offered(name, value, frame, context.place) for name, value in variables.items()})
+    frame.scope.own.update({name: offered(name, value, frame, context.place) for name, value in variables.items()})
     # A modifier that was typed holds for what is typed next, as it would in a file.
     typed = getattr(context, "_typed", None)
     if typed:
@@ -50,7 +50,7 @@ def complete(context: Context, before_cursor: str) -> list[str]:
     elif found["mark"] == ":":
         names = {name for name in scope.names() if name[0] == ":"}
     elif found["mark"]:
-        names = {f"${name}" for name in scope.names() if name[0] not in ":@" and not callable(library.get(name))}
+        names = {f"${name}" for name in scope.names() if name[0] not in ":@" and not callable(library.own.get(name))}
     else:
         names = {name for name in scope.names() if callable(scope.find(name))}
     return sorted(name for name in names if name.startswith((found["mark"] or "") + found["start"]))

@@ -70,7 +70,7 @@ def _variables(names: Iterable[str], scope: Scope, python: dict[str, object]) ->
         name: value
         for name, value in found.items()
         if value is not _NOTHING
-        and not (library.get(name, _NOTHING) is value and (name in python or name in vars(builtins)))
+        and not (library.own.get(name, _NOTHING) is value and (name in python or name in vars(builtins)))
     }
 
 

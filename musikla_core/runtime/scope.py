@@ -7,6 +7,13 @@ from ..music.errors import MusiklaError
 
 UNDEFINED = object()
 
+#: The scope of one turn of a loop, or the like: an assignment reaches a variable outside, if there is one.
+OPEN = "open"
+#: Of a function or a file: an assignment stays inside.
+CLOSED = "closed"
+#: Of stored music or a key action: new variables are made further out.
+VIEW = "view"
+
 
 class Link:
     """Another scope's variable under a name of ours: a `ref`, `in` or `using`."""
@@ -17,7 +24,7 @@ class Link:
         self.scope, self.name, self.writable = scope, name, writable
 
     def read(self) -> Any:
-        return self.scope[self.name]
+        return self.scope.read(self.name)
 
 
 class Frozen:
@@ -34,41 +41,31 @@ class Frozen:
         return self.value
 
 
-class Scope(dict[str, Any]):
-    """The variables of one turn of a loop, or the like. `scope[name]` looks outward, and raises KeyError.
+class Scope:
+    """Some variables, and the scope around them. It has no subclasses, since Python reads one class's slots faster."""
 
-    It is a dict so that reading a local variable, the commonest thing a program does, runs no Python code.
-    """
-
-    __slots__ = ("links", "parent")
+    __slots__ = ("kind", "links", "own", "parent")
+    kind: str
+    own: dict[str, Any]
     parent: "Scope | None"
     links: dict[str, Link | Frozen] | None
 
-    #: An assignment inside does not reach the variables outside.
-    closed = False
-    #: New variables are made here, and not further out.
-    owns_new = True
-
-    @classmethod
-    def inside(cls, parent: "Scope | None") -> "Scope":
-        scope = cls()
-        scope.parent, scope.links = parent, None
+    @staticmethod
+    def inside(parent: "Scope | None", kind: str = OPEN) -> "Scope":
+        scope = Scope()
+        scope.kind, scope.own, scope.parent, scope.links = kind, {}, parent, None
         return scope
 
-    def outside(self, name: str) -> Any:
-        """A name that is not here. On a subclass of dict, `get` and then this are quicker than `[]` or `in`."""
-        scope = self
-        while True:
-            if scope.links and name in scope.links:
+    def read(self, name: str) -> Any:
+        """The nearest variable of this name. Raises KeyError."""
+        scope: Scope | None = self
+        while scope is not None:
+            if name in scope.own:
+                return scope.own[name]
+            if scope.links is not None and name in scope.links:
                 return scope.links[name].read()
-            outer = scope.parent
-            if outer is None:
-                raise KeyError(name)
-            if (value := outer.get(name, UNDEFINED)) is not UNDEFINED:
-                return value
-            scope = outer
-
-    __missing__ = outside
+            scope = scope.parent
+        raise KeyError(name)
 
     def outward(self) -> Iterator["Scope"]:
         scope: Scope | None = self
@@ -78,33 +75,33 @@ class Scope(dict[str, Any]):
 
     def find(self, name: str, default: object = None) -> Any:
         try:
-            return self[name]
+            return self.read(name)
         except KeyError:
             return default
 
     def assign(self, name: str, value: object) -> None:
         scope = self
-        while name not in scope:
+        while name not in scope.own:
             link = scope._thawed(name) if scope.links else None
             if link:
                 if not link.writable:
                     raise MusiklaError(f"${name} is an `in` parameter, so it cannot be changed", hint="make it `ref`")
-                link.scope[link.name] = value
+                link.scope.own[link.name] = value
                 return
-            if scope.closed or scope.parent is None:
-                scope = self if self.owns_new else self.home()
+            if scope.kind == CLOSED or scope.parent is None:
+                scope = self.home() if self.kind == VIEW else self
                 break
             scope = scope.parent
-        scope[name] = value
+        scope.own[name] = value
 
     def home(self) -> "Scope":
         """Where a new variable is made."""
-        return next(scope for scope in self.outward() if scope.owns_new)
+        return next(scope for scope in self.outward() if scope.kind != VIEW)
 
     def link_to(self, name: str, writable: bool = True) -> Link:
         """The variable that this name means here, or the one that it would make."""
         for scope in self.outward():
-            if name in scope:
+            if name in scope.own:
                 if scope.parent is None:
                     break  # the library's names are shadowed, never changed
                 return Link(scope, name, writable)
@@ -113,7 +110,7 @@ class Scope(dict[str, Any]):
         return Link(self.home(), name, writable)
 
     def add_link(self, name: str, link: Link | Frozen) -> None:
-        self.pop(name, None)
+        self.own.pop(name, None)
         if self.links is None:
             self.links = {}
         self.links[name] = link
@@ -121,14 +118,14 @@ class Scope(dict[str, Any]):
     def freeze(self, variables: Iterable[str], functions: Iterable[str]) -> None:
         """From now on these names mean what they mean now. A function may still be defined later."""
         for name in variables:
-            if name not in self:
+            if name not in self.own:
                 self.add_link(name, Frozen(self.find(name, UNDEFINED)))
         for name in functions:
-            if name not in self and callable(value := self.find(name)):
+            if name not in self.own and callable(value := self.find(name)):
                 self.add_link(name, Frozen(value))
 
     def names(self) -> set[str]:
-        return {name for scope in self.outward() for name in (*scope, *(scope.links or ()))}
+        return {name for scope in self.outward() for name in (*scope.own, *(scope.links or ()))}
 
     def _thawed(self, name: str) -> Link | None:
         """The link of this name, if any. A frozen copy gives way, since the real variable is about to change."""
@@ -136,17 +133,3 @@ class Scope(dict[str, Any]):
         if isinstance(link, Frozen) and self.links:
             del self.links[name]
         return link if isinstance(link, Link) else None
-
-
-class ClosedScope(Scope):
-    """The variables of a function or a file."""
-
-    __slots__ = ()
-    closed = True
-
-
-class ViewScope(Scope):
-    """Holds frozen copies and nothing else."""
-
-    __slots__ = ()
-    owns_new = False

@@ -11,7 +11,7 @@ from ..music.voice import Voice
 from ..plugins.registry import Registry
 from ..settings import Settings
 from ..text import expanded
-from .scope import ClosedScope, Scope
+from .scope import CLOSED, Scope
 
 
 class World:
@@ -34,7 +34,7 @@ class World:
         #: What the plugins offer, which no program can change.
         self.offered: dict[str, object] = {}
         #: The names that every file sees.
-        self.library: Scope = ClosedScope.inside(None)
+        self.library: Scope = Scope.inside(None, CLOSED)
         #: Each imported file's variables; None while it is still running. The order is that of the imports.
         self.modules: dict[Path, Scope | None] = {}
         #: The folder that each source's paths are relative to.

@@ -11,7 +11,7 @@ from ..runtime.compiled import as_value
 from ..runtime.context import Context
 from ..runtime.faults import located
 from ..runtime.modules import file_frame
-from ..runtime.scope import ClosedScope
+from ..runtime.scope import CLOSED, Scope
 from ..runtime.values import playable
 from ..syntax import tree
 from ..syntax.parser import parse
@@ -53,8 +53,8 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
     frame = file_frame(world, source, path, main=False)
     # A plugin's event is made by the function of its name. These are the plugins' own, whatever the program defined.
     allowed = _FUNCTIONS | world.registry.named("event").keys()
-    frame.scope = ClosedScope.inside(None)
-    frame.scope.update({name: value for name, value in world.offered.items() if name in allowed or name[0] == ":"})
+    frame.scope = Scope.inside(None, CLOSED)
+    frame.scope.own.update({name: value for name, value in world.offered.items() if name in allowed or name[0] == ":"})
     if " ".join(source.text.split()).startswith(_HEADING):
         frame.voice = Voice()  # a file with no heading may be from musikla 0.7, and follows --compat
     found: dict[int, Music] = {}

@@ -109,7 +109,7 @@ def bufpad(
             work(context, made, name)
 
         # The prompt belongs to a plugin. Without one, the name that was given is used.
-        ask = frame.world.library.get("keyboard\\ask")
+        ask = frame.world.library.own.get("keyboard\\ask")
         if isinstance(ask, HostFunction):
             ask.apply(frame, context.place, question, savename, answered)
         else:

@@ -6,6 +6,7 @@ from ..music.algebra import Music
 from ..music.errors import MusiklaError
 from ..runtime.context import Context
 from ..runtime.host import Unevaluated
+from ..runtime.scope import CLOSED
 from ..runtime.values import describe
 from ..syntax import tree
 from .names import Names
@@ -55,11 +56,11 @@ def using(context: Context, *variables: Unevaluated) -> None:
 
     >>> $count = 0; fun tick() { using($count); $count += 1 }; tick(); C + $count
     """
-    own = next(scope for scope in context._frame.scope.outward() if scope.closed)
+    home = next(scope for scope in context._frame.scope.outward() if scope.kind == CLOSED)
     for variable in variables:
         name = _name_of(variable, context)
-        if own.parent is not None and own.parent is not context._frame.world.library:
-            own.add_link(name, own.parent.link_to(name))
+        if home.parent is not None and home.parent is not context._frame.world.library:
+            home.add_link(name, home.parent.link_to(name))
 
 
 @NAMES.add

@@ -54,9 +54,9 @@ def _call(node: tree.Call, last: bool) -> Compiled:
         nonlocal latest
         if not name:
             function = evaluate(frame)
-        elif (function := frame.scope.get(name)) is None:
+        else:
             try:
-                function = frame.scope.outside(name)
+                function = frame.scope.read(name)
             except KeyError:
                 function = None
         shape, plan = latest

@@ -11,7 +11,7 @@ from ...syntax import tree
 from ..compiled import Compiled, compile_node, operand
 from ..faults import located
 from ..frame import Frame, Run
-from ..scope import Scope
+from ..scope import OPEN, Scope
 from ..values import describe, items_of, playable
 from .turns import in_turn
 
@@ -100,11 +100,8 @@ def _for(node: tree.For, last: bool) -> Compiled:
         try:
             for item in items_of(source(frame)):
                 scope = Scope()
-                scope.parent, scope.links = outer, None
-                if only:
-                    scope[only] = item
-                else:
-                    scope.update(unpacked(names, item))
+                scope.kind, scope.parent, scope.links = OPEN, outer, None
+                scope.own = {only: item} if only else dict(unpacked(names, item))
                 yield scope
         except Exception as error:
             raise located(error, (node.source.place, frame)) from error.__cause__

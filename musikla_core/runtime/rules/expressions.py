@@ -12,7 +12,6 @@ from ..lookup import undefined
 from ..members import get_item, get_member
 from ..operators import BINARY, ON_INTEGERS, signed
 from ..python_bridge import Snippet
-from ..scope import UNDEFINED
 from ..values import Object
 
 #: Applies an operator and its right operand to a value.
@@ -30,10 +29,10 @@ def _variable(node: tree.Variable, last: bool) -> Compiled:
     name = node.name
 
     def run(frame: Frame) -> Any:
-        if (value := frame.scope.get(name, UNDEFINED)) is not UNDEFINED:
-            return value
+        if name in (own := frame.scope.own):
+            return own[name]
         try:
-            return frame.scope.outside(name)
+            return frame.scope.read(name)
         except KeyError:
             raise undefined(node, frame) from None
 
@@ -148,24 +147,27 @@ def _apply(operator: tree.Token, left: Any, right: Any, frame: Frame) -> Any:
 
 def _quick(left: Run, operator: tree.Token, right_node: tree.Node, right: Run) -> Run:
     """One operator, most often on whole numbers: what loops and recursion spend their time on."""
-    quick = ON_INTEGERS[operator.text]
+    quick, place = ON_INTEGERS[operator.text], operator.place
+    sign = {"+": 1, "-": -1}.get(operator.text)
     if isinstance(right_node, tree.Constant) and type(constant := right_node.value) is int:
 
         def with_constant(frame: Frame) -> Any:
             value = left(frame)
-            return quick(value, constant) if value.__class__ is int else _apply(operator, value, constant, frame)
+            if value.__class__ is int:
+                return quick(value, constant)
+            if sign and value.__class__ is Phrase:
+                return Transposed(value, sign * constant, frame.voice.drums, (place, frame))
+            return _apply(operator, value, constant, frame)
 
         return with_constant
-
-    adds, place = operator.text == "+", operator.place
 
     def run(frame: Frame) -> Any:
         value, other = left(frame), right(frame)
         if other.__class__ is int:
             if value.__class__ is int:
                 return quick(value, other)
-            if adds and value.__class__ is Phrase:
-                return Transposed(value, other, frame.voice.drums, (place, frame))
+            if sign and value.__class__ is Phrase:
+                return Transposed(value, sign * other, frame.voice.drums, (place, frame))
         return _apply(operator, value, other, frame)
 
     return run

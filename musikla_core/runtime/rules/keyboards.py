@@ -10,7 +10,7 @@ from ..compiled import Compiled, as_value, compile_node, operand
 from ..faults import located
 from ..frame import Frame
 from ..keyboards import Keyboard
-from ..scope import ViewScope
+from ..scope import VIEW, Scope
 
 # No program can write this name, so the bindings inside find their keyboard and nothing else does.
 _BUILDING = "@keyboard"
@@ -25,8 +25,8 @@ def _keyboard(node: tree.Keyboard, last: bool) -> Compiled:
         keyboard = Keyboard(frame.world)
         keyboard._flags += node.flags
         inside = frame.fork()
-        inside.scope = ViewScope.inside(frame.scope)
-        inside.scope[_BUILDING] = keyboard, prefix
+        inside.scope = Scope.inside(frame.scope, VIEW)
+        inside.scope.own[_BUILDING] = keyboard, prefix
         try:
             if body(inside) is not None and inside.played:
                 raise frame.error("music inside a keyboard needs a key", node.body.place, "as in a: C")
@@ -51,7 +51,7 @@ def _binding(node: tree.Binding, last: bool) -> Compiled:
     is_written = not place.source.name.startswith("<")
 
     def run(frame: Frame) -> None:
-        keyboard, prefix = frame.scope[_BUILDING]
+        keyboard, prefix = frame.scope.read(_BUILDING)
         try:
             key = key_for(find_key(frame), frame.world)
             offered = [*find_kind(frame.world.registry, key.kind).parameters, "key"]
