@@ -57,7 +57,7 @@ def programs() -> None:
     for work, (code, times) in PROGRAMS.items():
         file = write("program.mkl", code)
         ours = [MUSIKLA, "run", file, "-o", "ours.mid"]
-        _against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), 1 / times, rounds=7)
+        _against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), 1 / times, rounds=21)
 
 
 def audio() -> None:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median, quantiles
@@ -13,12 +14,12 @@ from statistics import median, quantiles
 import growth
 from timing import ENVIRONMENT, MUSIKLA, Command, once, row, start
 
-_SECONDS, _STEP = 60, 0.05
+_SECONDS, _STEP, _ROUNDS = 60, 0.05, 5
 
 _BARE_LOOP = f"""
 import time, rtmidi
 port = rtmidi.MidiOut(rtmidi.API_UNIX_JACK)
-port.open_port(next(at for at, name in enumerate(port.get_ports()) if "stopwatch" in name))
+port.open_port(next(at for at, name in enumerate(port.get_ports()) if "stopwatch-bare" in name))
 zero = time.perf_counter() + 0.1
 for beat in range({round(_SECONDS / _STEP)}):
     time.sleep(max(zero + beat * {_STEP} - time.perf_counter(), 0))
@@ -42,12 +43,12 @@ def _jack() -> Iterator[None]:
             server.terminate()
 
 
-def _lateness(command: Command) -> tuple[float, float]:
+def _lateness(name: str, command: Command) -> tuple[float, float]:
     """The 99th percentile and the drift, in milliseconds. On time is where the earliest hundredth of the notes are."""
     import rtmidi
 
     arrivals: list[float] = []
-    port = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, name="stopwatch")
+    port = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, name=name)
     port.open_virtual_port("in")
     port.set_callback(lambda heard, _: heard[0][0] >> 4 == 9 and heard[0][2] and arrivals.append(time.perf_counter()))
     once(command)
@@ -60,15 +61,20 @@ def _lateness(command: Command) -> tuple[float, float]:
 
 
 def port() -> None:
-    with _jack():
-        ours, drift = _lateness(
-            [MUSIKLA, "run", "-c", f"T300 L/16; C * {round(_SECONDS / _STEP)}", "-o", "midi://stopwatch"]
-        )
-        bare, _ = _lateness([sys.executable, "-c", _BARE_LOOP])
+    code = f"T300 L/16; C * {round(_SECONDS / _STEP)}"
+    players = {
+        "stopwatch-ours": [MUSIKLA, "run", "-c", code, "-o", "midi://stopwatch-ours"],
+        "stopwatch-bare": [sys.executable, "-c", _BARE_LOOP],
+    }
+    with _jack(), ThreadPoolExecutor() as pool:
+        # Both play in the same minute, since a machine's hiccups differ more between minutes than the players do.
+        rounds = [list(pool.map(_lateness, players, players.values())) for _ in range(_ROUNDS)]
+        ours, bare = (median(lateness for lateness, _ in column) for column in zip(*rounds, strict=True))
+        drift = max((drift for (_, drift), _ in rounds), key=abs)
         work, beside = "Lateness on a JACK port, 99th percentile of a minute", f"a bare loop, {bare:.2f} ms"
         row(work, f"{ours:.2f} ms", beside, f"{ours - bare:+.2f} ms", "within 1 ms", ours - bare <= 1)
-        row("Drift over that minute", f"{drift:+.2f} ms", "", "", "none (under 0.5 ms)", abs(drift) < 0.5)
-        growth.memory_to("a port", ["midi://bench", "--virtual"], 6)
+        row("Drift over a minute, at worst", f"{drift:+.2f} ms", "", "", "none (under 0.5 ms)", abs(drift) < 0.5)
+        growth.memory_to("a port", ["midi://bench", "--virtual"], 30)
 
 
 def keys() -> None:

@@ -92,11 +92,20 @@ def test_endless_music_stops_when_nobody_is_left_to_hear_it():
     assert Stage(breaks_on=60).play("C * true") == "close"
 
 
-def test_the_program_runs_only_a_little_ahead_of_the_sound(monkeypatch):
+def times_of_printing(code, monkeypatch):
     stage, times = Stage(), []
     monkeypatch.setattr("builtins.print", lambda *values, **options: times.append(stage.clock.now()))
-    stage.play("C4; print(); D")
-    assert times == [3.75]
+    stage.play(code)
+    return times
+
+
+def test_the_program_runs_only_a_little_ahead_of_the_sound(monkeypatch):
+    assert times_of_printing("C4; print(); D", monkeypatch) == [3.75]
+
+
+def test_the_program_does_not_run_just_as_a_note_has_to_sound(monkeypatch):
+    times = times_of_printing("C; for $i in 0..8 { C/4; print() }", monkeypatch)
+    assert len(times) == 8 and all(0.001 < time % 0.25 < 0.01 for time in times)
 
 
 def test_on_the_real_clock_nothing_comes_early():

@@ -18,6 +18,8 @@ _RELEASE, _SEND, _PULSE = range(3)
 
 #: Seconds between the first event being ready and its sounding, so that the notes of a first chord are all ready.
 _LEAD_IN = 0.05
+#: Seconds on either side of a note in which other work could hold it up.
+_ELBOW_ROOM = 0.003
 _SECONDS = 1 / TICKS
 
 
@@ -100,6 +102,12 @@ class Scheduler:
             for line in self._lines:
                 self._push(seconds, _PULSE, line, None)
             self._clock.start(self._run, seconds - _LEAD_IN)
+
+    def clear_of_notes(self, seconds: float) -> float:
+        """This time, or a little later if something falls due around it: Python runs one thread at once."""
+        with self._lock:
+            near = [entry[0] for entry in self._due if abs(entry[0] - seconds) < _ELBOW_ROOM]
+        return max(near) + _ELBOW_ROOM if near else seconds
 
     def wait_until(self, seconds: float) -> None:
         """Wait for a time in the piece, but no longer than some output is left to hear it."""

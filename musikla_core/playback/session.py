@@ -142,12 +142,15 @@ class Session:
         stage.advance(now + ahead if self._until is None else min(now + ahead, self._until - 1))
         self._settle(now)
         due, wake = stage.due(), now + _LONGEST_WAIT
+        if due is not None and (self._until is None or due < self._until):
+            wake = min(wake, due - ahead)
+        # At many tempos, 120 among them, the time to work out one note is just when another has to sound.
+        seconds = self._rack.scheduler.clear_of_notes(wake * (1 / TICKS))
+        wake = max(wake, int(seconds * 1000) * _MILLISECOND)
         if due is None and not (listening and stage.has_player):
             if now >= stage.end:
                 return False
             wake = min(wake, stage.end)
-        elif due is not None and (self._until is None or due < self._until):
-            wake = min(wake, due - ahead)
         wake = wake if self._until is None else min(wake, self._until)
         self._rack.clock.wait_until(wake * (1 / TICKS), inbox.alarm if inbox else None)
         if not (inbox and inbox.alarm.is_set()):
