@@ -36,10 +36,10 @@ def rows(take):
 class Rig:
     """An interpreter and a player, whose one output keeps what it is sent."""
 
-    def __init__(self, source=None, clock=None, **settings):
+    def __init__(self, source=None, clock=None, kinds=("KeyStroke",), **settings):
         self.events, self.errors, self.warnings, self.duration = [], [], [], None
         registry = load_plugins(self.warnings.append, installed=False)
-        sources = [KeySource("script", "", contextmanager(source), kinds=("KeyStroke",))] if source else []
+        sources = [KeySource("script", "", contextmanager(source), kinds=kinds)] if source else []
         plugin = SimpleNamespace(musikla_key_kinds=hook(lambda: KINDS), musikla_inputs=hook(lambda: sources))
         registry.add(Plugin("keys"), lambda: plugin)
         self.interpreter = Interpreter(registry, Settings(**settings), self.warnings.append)

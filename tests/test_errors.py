@@ -102,6 +102,8 @@ def test_syntax(code, expected):
     1 / 0                                   ==> 1:3 | division by zero
     mod(1, 0)                               ==> 1:1 | division by zero
     "a" + 1                                 ==> 1:5 | str()
+    $n = 2 ** 60000; $n * $n                ==> 1:21 | too large
+    print(2 ** 60000)                       ==> 1:1 | more than 4,300 digits
     2 ** 99999999999                        ==> 1:3 | too large
     -C                                      ==> 1:1 | transpose
     O9 c'                                   ==> 1:4 | 127

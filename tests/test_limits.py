@@ -18,6 +18,8 @@ PAST_A_LIMIT = {
     "appended.mkl": "$m = C/9999999999999; for $i in 0..99 { $m &= $m }; $m",
     "recursion.mkl": "fun f() => f() + 1; f()",
     "power.mkl": "print(9 ** 9 ** 9 ** 9 ** 9 ** 9 ** 9 ** 9)",
+    "squared.mkl": "$n = 3; for $i in 0..99 { $n *= $n }",
+    "fraction.mkl": "$n = 3/2; for $i in 0..99 { $n = $n * $n }",
     "list.mkl": "list(0..99999999999)",
     "steps.mkl": "euclid(C; 3, 99999999999)",
     "binary.mkl": Path(sys.executable).read_bytes()[:100_000],

@@ -98,6 +98,14 @@ def test_a_key_is_known_by_its_other_names():
     assert rig.play("@keyboard hold extend { [38]: C }; @keyboard { [keyboard\\KeyStroke]: E }") == "60@1 64@1"
 
 
+def test_a_source_that_misspells_its_kind_is_pointed_out():
+    rig = Rig(lambda live: iter([None]), VirtualClock(), kinds=("Keystroke", "Theremin"))
+    rig.play("@keyboard { a: C }", until=from_seconds(1))
+    assert [(each.message, each.hint) for each in rig.warnings] == [
+        ("the key source script sends Keystroke, which is no kind of key", "did you mean KeyStroke?")
+    ]
+
+
 def test_an_error_in_the_program_does_not_lose_what_was_played():
     rig, _ = concert({0.5: down("a")})
     with pytest.raises(MusiklaError, match="oops"):

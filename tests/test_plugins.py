@@ -246,9 +246,9 @@ def test_a_setting_disables_a_plugin(install):
         write("songs/musikla.toml", 'disable = ["musikla-lights"]\n[lights]\nsocket = 2'),
         write("songs/a.mkl", "cue('red')"),
     )
-    assert musikla("songs/a.mkl", "-o", "-").stderr.startswith(
-        "songs/a.mkl:1:1: error: there is no function called cue"
-    )
+    said = musikla("songs/a.mkl", "-o", "-").stderr
+    assert said.startswith("songs/a.mkl:1:1: error: there is no function called cue")
+    assert "it may belong to musikla-lights, which is named in the setting `disable`" in said
     assert musikla("-c", "cue('red')", "-o", "-").returncode == 0
     listed = json.loads(musikla("plugins", "--json", cwd="songs").stdout)
     assert [each["status"] for each in listed if each["name"] == "lights"] == ["disabled"]

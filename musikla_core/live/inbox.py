@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ..music.algebra import Music, alone
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, nearest
 from ..music.events import Event
 from ..plugins.offers import KeyEvent, KeySource, View
 from ..plugins.registry import Registry
@@ -93,6 +93,11 @@ class Inbox:
         self._heard |= kinds
         if self._idle is None:
             self._idle = self._registry.all(KeySource)
+        for source in self._idle:
+            for name in source.kinds:
+                # An unknown kind may be that of a plugin which is not installed, so only a near miss is pointed out.
+                if name not in self._registry.named("key kind") and (hint := nearest(name, kinds)):
+                    self.warn(f"the key source {source.name} sends {name}, which is no kind of key", hint)
         for source in [source for source in self._idle if kinds.intersection(source.kinds)]:
             self._idle.remove(source)
             try:

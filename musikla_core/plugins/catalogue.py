@@ -39,3 +39,12 @@ def install_hint(word: str, registry: Registry) -> str | None:
             if plugin.failure:
                 return f"{distribution} has it, but failed to load: {plugin.failure}"
     return None
+
+
+def absence_hint(registry: Registry) -> str | None:
+    """For a name that nothing offers. What other people's plugins offer is not known until they are loaded."""
+    for plugin in registry.plugins:
+        if (plugin.disabled or plugin.failure) and plugin.distribution not in _OFFERS:
+            why = "is named in the setting `disable`" if plugin.disabled else "failed to load"
+            return f"it may belong to {plugin.distribution}, which {why}"
+    return None

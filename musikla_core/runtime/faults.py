@@ -1,5 +1,6 @@
 """Turns whatever Python raises into an error with a place."""
 
+import sys
 from traceback import walk_tb
 
 from ..music.errors import MusiklaError, Origin, Place, blame, line_place, raised_at
@@ -33,6 +34,8 @@ def _message(error: Exception) -> str:
         return "this is nested too deeply"
     if isinstance(error, MemoryError | OverflowError):
         return "this is too large"
+    if isinstance(error, ValueError) and "int_max_str_digits" in str(error):
+        return f"this number has more than {sys.get_int_max_str_digits():,} digits"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {reason(error)}" if error.filename else reason(error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..music.errors import MusiklaError, nearest
 from ..music.voice import NamedVoice
-from ..plugins.catalogue import install_hint
+from ..plugins.catalogue import absence_hint, install_hint
 from ..syntax import notes, tree
 from .frame import Frame
 from .values import describe
@@ -20,6 +20,8 @@ def undefined(node: tree.Variable, frame: Frame, called: bool = False) -> Musikl
     if called and notes.ROW.fullmatch(name):
         hint = f"to play {name} and then a group, put a space before the bracket"
     hint = hint or nearest(name, (each for each in names if callable(frame.scope.find(each))))
+    if called or "\\" in name:
+        hint = hint or absence_hint(frame.world.registry)
     if called:
         return frame.error(f"there is no function called {name}", node.place, hint)
     hint = hint or "notes are A to G, a rest is r, a variable starts with $ and a voice with :"

@@ -19,7 +19,7 @@ from .values import describe, is_number, playable, whole
 #: Where an operator stands, and the frame that it runs in.
 Here = tuple[Place, Frame]
 
-_MAX_BITS = 1_000_000
+_MAX_BITS = 100_000
 _MAX_ITEMS = 100_000_000
 
 
@@ -98,10 +98,21 @@ def _power(left: Any, right: Any, here: Here) -> Any:
     if music := playable(left):
         return stretch(music, right, here)
     if isinstance(left, int | Fraction) and isinstance(right, int):
-        if (max(abs(left.numerator), left.denominator).bit_length() - 1) * abs(right) > _MAX_BITS:
+        if (_bits(left) - 1) * abs(right) > _MAX_BITS:
             raise OverflowError
         left = Fraction(left)
     return _python("**", operator.pow, left, right)
+
+
+def _bits(number: int | Fraction) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())
+
+
+def _product(left: int, right: int) -> int:
+    """A number that is squared again and again would soon take hours to work out."""
+    if (value := left * right).bit_length() > _MAX_BITS:
+        raise OverflowError
+    return value
 
 
 def _python(symbol: str, operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
@@ -112,6 +123,8 @@ def _python(symbol: str, operation: Callable[[Any, Any], Any], left: Any, right:
     except TypeError:
         hint = "turn a number into text with str()" if symbol == "+" and str in (type(left), type(right)) else None
         raise MusiklaError(f"{symbol} cannot be used on {describe(left)} and {describe(right)}", hint=hint) from None
+    if value.__class__ in (int, Fraction) and _bits(value) > _MAX_BITS:
+        raise OverflowError
     return simplest(value) if value.__class__ is Fraction else value
 
 
@@ -151,7 +164,7 @@ def _plain(symbol: str, operation: Callable[[Any, Any], Any]) -> Callable[[Any, 
 
 #: What an operator does to two ints, where that needs no thought.
 ON_INTEGERS: dict[str, Callable[[int, int], Any]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "==": operator.eq, "!=": operator.ne,
+    "+": operator.add, "-": operator.sub, "*": _product, "==": operator.eq, "!=": operator.ne,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
 

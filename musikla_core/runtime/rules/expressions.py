@@ -108,7 +108,7 @@ def _chain(node: tree.Chain, last: bool) -> Compiled:
     left = first.run
     rights = [operand(right) for _, right in node.steps]
     operator, right_node = node.steps[0]
-    if len(rights) == 1 and operator.text in ON_INTEGERS:
+    if len(rights) == 1 and operator.text in ON_INTEGERS and operator.text != "*":  # a product can be too large
         return made_of(_quick(left, operator, right_node, rights[0].run), first, *rights)
     steps = [compile_step(token, right.run) for (token, _), right in zip(node.steps, rights, strict=True)]
 
@@ -131,7 +131,10 @@ def compile_step(operator: tree.Token, right: Run) -> Step:
     def step(value: Any, frame: Frame) -> Any:
         other = right(frame)
         if quick and value.__class__ is int is other.__class__:
-            return quick(value, other)
+            try:
+                return quick(value, other)
+            except OverflowError as error:
+                raise located(error, (operator.place, frame)) from None
         return _apply(operator, value, other, frame)
 
     return step
