@@ -36,6 +36,9 @@ from support import events, heard, music, notes, table
     fun f($t) { C + $t; C + $t }; $t = 0; f($t) | r/2 { $t = 2 }    ==> 60 60
     fun twice(expr $e) { eval($e); eval($e) }; $n = 0; twice({ $n += 1; C + $n }) ==> 61 62
     $fs = @[]; for $i in 0..2 { $j = $i * 2; $fs::append(fun() => C + $i + $j) }; $fs::[0]() $fs::[1]() ==> 60 63
+    $x = 0; fun f() { for $i in 0..3 { $x += 2; C + $x } }; f() f() C + $x ==> 62 64 66 62 64 66 60
+    $x = 0; fun f() { for $i in 0..2 { for $j in 0..2 { $x = $x + 1; C + $x } } }; f() ==> 61 62 63 64
+    $j = 9; fun f() { $l = @[]; for $i in 0..2 { $j = $i; $l::append(fun() => C + $j) }; $l }; for $g in f() { $g() } ==> 60 61
     $m = for $i in 0..2 { C + $i }; $m $m                           ==> 60 61 60 61
     for $e in (C r D) { $e * 2 }                                    ==> 60 60 62 62
     for ($i in 2..4) C + $i; for $i in 3..3 { D }; for $c in "ab" then E ==> 62 63 64 64
@@ -68,6 +71,12 @@ def test_music(code, expected):
     fun f() { 1; 2 }; fun g() { return 3; 4 }; fun h() {}; print(f(), g(), h()) ==> 2 3 None
     fun f() { for $i in 0..9 { if $i == 4 { return $i } } }; print(f()) ==> 4
     $x = 1; fun f() { $x += 1; $x }; print(f(), $x)                 ==> 2 1
+    $n = 3; fun f() { while $n > 0 { $n -= 1 }; $n }; print(f(), $n) ==> 0 3
+    $seen = 0; fun f() { for $i in 0..3 { if $i == 1 { $seen = 1 } }; $seen }; print(f(), $seen) ==> 1 0
+    $a, $b = @[0, 1]; fun f() { for $i in 0..6 { $a, $b = @[$b, $a + $b] }; $a }; print(f(), $a) ==> 8 0
+    $x = 0; fun f() using $x { for $i in 0..3 { $x += 1 } }; f(); print($x) ==> 3
+    $x = 0; fun f() { for $i in 0..3 { (fun() using $x { $x += 1 })() } }; f(); print($x) ==> 3
+    for $i in 0..2 { $len = 1 }; print(len("ab"), $len("abc"))      ==> 2 3
     $x = 1; fun f() { using($x); $x = 2 }; f(); print($x)           ==> 2
     fun counter() { $n = 0; fun() using $n { $n += 1; $n } }; $c = counter(); $c(); print($c(), counter()()) ==> 2 1
     fun f() using $new { $new = 4 }; f(); print($new)               ==> 4

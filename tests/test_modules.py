@@ -34,6 +34,7 @@ def test_search_path_prelude_and_autoload():
     write("peek.mkl", "$main_only")
     settings = {"path": (Path("shelf"),), "prelude": (Path("prelude.mkl"),), "autoload": (Path("auto.mkl"),)}
     assert heard("import tunes; $tune + $main_only", **settings) == "63"
+    assert heard("for $i in 0..2 { $everywhere += 1; C + $everywhere }", **settings) == "62 63"
     assert "peek.mkl:1:1: error: $main_only is not defined" in failure("import peek", **settings)
 
 

@@ -94,6 +94,15 @@ class Scope:
             scope = scope.parent
         scope.own[name] = value
 
+    def can_change(self, name: str) -> bool:
+        """Whether an assignment would reach a variable that is there already."""
+        for scope in self.outward():
+            if name in scope.own or (scope.links and name in scope.links):
+                return True
+            if scope.kind == CLOSED:
+                break
+        return False
+
     def home(self) -> "Scope":
         """Where a new variable is made."""
         return next(scope for scope in self.outward() if scope.kind != VIEW)

@@ -13,6 +13,7 @@ from ..faults import located
 from ..frame import Frame, Run
 from ..scope import OPEN, Scope
 from ..values import describe, items_of, playable
+from .carrying import carried_names, carry_in
 from .turns import in_turn
 
 # A run can be interrupted by whoever listens to it, but a check has to end.
@@ -76,7 +77,7 @@ def _while(node: tree.While, last: bool) -> Compiled:
                 message = f"this loop has turned {_MOST_IDLE_TURNS:,} times with no music, and holds up all the rest"
                 raise frame.error(message, place, "does anything in it bring it to an end?")
 
-    loop = _loop(turns, compile_node(node.body, False))
+    loop = _loop(node, turns)
     if loop.returns or not _is_always_true(node.condition):
         return loop
     run = loop.run
@@ -106,7 +107,7 @@ def _for(node: tree.For, last: bool) -> Compiled:
         except Exception as error:
             raise located(error, (node.source.place, frame)) from error.__cause__
 
-    return _loop(turns, compile_node(node.body, False))
+    return _loop(node, turns)
 
 
 def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
@@ -118,12 +119,14 @@ def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
     return zip(names, values, strict=True)
 
 
-def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled) -> Compiled:
+def _loop(node: tree.While | tree.For, turns: Callable[[Frame], Iterator[Scope]]) -> Compiled:
     """Each turn has a scope of its own, so a function made in one turn keeps that turn's variables."""
+    body, carried = compile_node(node.body, False), carried_names(node)
     step: Run = body.run
     may_return = bool(body.returns)
 
     def run(frame: Frame) -> Any:
+        carry_in(carried, frame)
         outer, scopes = frame.scope, turns(frame)
         # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
         began = frame.time
