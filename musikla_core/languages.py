@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from .music.errors import MusiklaError, Place, Source
 from .music.time import MAX_EVENTS, MAX_HOURS
+from .pasted import strange
 from .runtime.stack import MAX_CALL_DEPTH, allow_nesting, too_deep, with_room
-from .syntax import mistakes
 from .syntax.lexer import MAX_NESTING
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Grammar:
                     raise MusiklaError("this is nested too deeply", self.place(source, token))
             tree: lark.Tree[lark.Token] = parser.feed_eof(token)
         except UnexpectedCharacters as error:
-            raise mistakes.strange(source, error.pos_in_stream or 0, self._expected(parser.accepts())) from None
+            raise strange(source, error.pos_in_stream or 0, self._expected(parser.accepts())) from None
         except UnexpectedToken as error:
             hint = self._expected(parser.accepts())
             if error.token.type == "$END":

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .music.errors import MusiklaError, Place, Source, nearest
+from .music.errors import MusiklaError, Place, Source, line_place, nearest
+from .pasted import curly_quote, plain_spaces
 from .text import expanded, read_source
 
 
@@ -91,21 +92,20 @@ def _read_toml(source: Source) -> dict[str, Any]:
     import tomli
 
     try:
-        return tomli.loads(_plain_spaces(source.text))
+        return tomli.loads(plain_spaces(source.text))
     except tomli.TOMLDecodeError as error:
         hint = "write a path with backslashes between single quotes" if "\\" in source.text[: error.pos] else None
         message = f"these settings cannot be read: {error.msg[:1].lower()}{error.msg[1:]}"
-        raise MusiklaError(message, Place(source, error.pos, error.pos + 1), hint) from None
-
-
-def _plain_spaces(text: str) -> str:
-    """No-break spaces made ordinary, except in quoted values."""
-    return re.sub(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|\xa0""", lambda match: match[1] or " ", text)
+        place = Place(source, error.pos, error.pos + 1)
+        raise curly_quote(line_place(source, place.line)) or MusiklaError(message, place, hint) from None
 
 
 def _read_ini(source: Source) -> dict[str, Any]:
     import configparser
 
+    for opening in re.finditer(r"(?m)^[^#;=\n]*=[^\S\n]*(\S)", source.text):
+        if pasted := curly_quote(Place(source, *opening.span(1))):
+            raise pasted
     parser = configparser.ConfigParser(interpolation=None, strict=False, inline_comment_prefixes=("#", ";"))
     try:
         # The lines are unindented, or an indented key would be taken for more of the value above.

@@ -42,6 +42,11 @@ def check(code, expected):
     C // comment                ==> 1:4 | #
     5 % 2                       ==> 1:3 | mod(
     print(“hi”)                 ==> 1:7 | left double quotation mark | type "
+    print("hi”)                 ==> 1:10 | right double quotation mark | type "
+    @py { “hi” }                ==> 1:7 | left double quotation mark | type "
+    C\n@python\nx = ‘a’         ==> 3:5 | left single quotation mark | type '
+    $f = ($a, $b) => C          ==> 1:9 | fun($a, $b)
+    $f = () => C                ==> 1:9 | fun($a, $b)
     c’                          ==> 1:2 | type '
     F♯                          ==> 1:2 | ^ before
     C/0                         ==> 1:1 | zero

@@ -229,6 +229,7 @@ def test_a_parameter_may_have_been_capitalized():
     0,press,a\nsoon,press,a     ==> 2:1: 'soon' is not a time
     -5,press,a                  ==> 1:1: '-5' is not a time
     1.250,press,a               ==> 1:1: 1.250 could have decimals or thousands
+    0,press,PianoKey,“60”,      ==> 1:18: unexpected character “ (left double quotation mark
     0,push,a                    ==> 1:1: a key can press or release
     0,press                     ==> 1:1: this row names no key
     0,press,PainoKey,60,        ==> 1:1: there is no kind of key called PainoKey

@@ -243,3 +243,10 @@ def test_watch_takes_over_at_the_bar_line_and_outlives_errors():
 def test_watch_needs_a_file():
     assert musikla("-c", "C", "--watch").returncode == 2
     assert "no such file" in musikla("nothing.mkl", "--watch", "-o", "-").stderr
+
+
+@pytest.mark.parametrize(("keys", "warns"), [("x y", True), ("x a", False), ("", False)])
+def test_a_take_that_plays_no_key_is_pointed_out(keys, warns):
+    write("take.csv", "".join(f"0,press,{key}\n" for key in keys.split()))
+    done = musikla("-c", "@keyboard { a: C }", "--replay", "take.csv", "-o", "-")
+    assert (done.returncode, "no key in take.csv is bound" in done.stderr) == (0, warns)

@@ -60,6 +60,14 @@ def test_a_bad_setting_has_its_line(name, text):
     assert caught.value.place.line == 2
 
 
+@pytest.mark.parametrize("name", ["song/musikla.toml", "~/musikla.ini"])
+def test_a_curly_quote_is_named(name):
+    write(Path(name).expanduser(), "[Musikla] # Bach’s\nsoundfont = “a.sf2”")
+    with pytest.raises(MusiklaError, match=r"2:13: .*left double quotation mark") as caught:
+        load()
+    assert caught.value.hint == 'type " instead'
+
+
 def test_settings_choose_the_output_and_flags_win():
     write("song/a.mkl", "C"), write("song/musikla.toml", 'output = "-"\ncompat = true')
     assert '"pitch": 48' in musikla("song/a.mkl").stdout
@@ -87,6 +95,11 @@ def test_text_reads_the_same_however_it_was_saved(data):
 
 def test_odd_spaces_and_names():
     assert musikla(write("my sóng/A.MKL", "C\u00a0D\tE"), "-o", "-").stdout.count("note") == 3
+
+
+def test_no_break_spaces_in_python_are_spaces_except_in_strings():
+    code = 'print(@py {~ord("~")~}, one())\n@python\n# it\'s one\n@export()\ndef~one():\n~~return~1'
+    assert musikla("-c", code.replace("~", "\xa0"), "-o", "x.jsonl").stdout == "160 1\n"
 
 
 def test_a_binary_file_is_refused():

@@ -120,7 +120,15 @@ def _replay(take: Path, player: Player, interpreter: Interpreter) -> None:
     from ..live import takes
 
     world = interpreter.world
-    takes.replay(world.stage, takes.read_take(take, world.registry), 0, world.stage.wind_down)
+    strokes = takes.read_take(take, world.registry)
+
+    def wind_down() -> None:
+        if strokes and not hand.has_played:
+            first = f"its first is the {strokes[0].kind.name} {strokes[0].key}"
+            report.warn(MusiklaError(f"no key in {take} is bound by the program", hint=first))
+        world.stage.wind_down()
+
+    hand = takes.replay(world.stage, strokes, 0, wind_down)
     world.inputs.add(take)
     world.stage.take, player.session.is_replay = take, True
 

@@ -18,6 +18,8 @@ class Hand:
         self._stage = stage
         #: For each key that is down: the name that was bound, what it holds, and what waits for it to come up.
         self.down: dict[Slot, tuple[Press, list[Part], list[Binding]]] = {}
+        #: Whether any key that it has pressed was bound.
+        self.has_played = False
 
     def strike(
         self,
@@ -40,7 +42,7 @@ class Hand:
             self._press(kind, names[0].slot, Press(name, {**kind.parameters, **parameters}), bindings)
 
     def _press(self, kind: KeyKind, slot: Slot, press: Press, bindings: list[Binding]) -> None:
-        stage = self._stage
+        stage, self.has_played = self._stage, True
         held: list[Part] = []
         waiting: list[Binding] = []
         if not kind.one_shot:

@@ -14,6 +14,7 @@ from unicodedata import normalize
 
 from ..music.errors import MusiklaError, Place, Source
 from ..music.time import MAX_HOURS, MAX_TICKS, Exact, from_milliseconds, to_milliseconds
+from ..pasted import curly_quote
 from ..plugins.offers import KeyKind
 from ..plugins.registry import Registry
 from ..text import read_source, reason, set_aside
@@ -46,7 +47,7 @@ def read_take(path: Path, registry: Registry) -> list[Stroke]:
             strokes.append(_stroke([re.sub("[., ]", "", time) if grouped else time, *cells], registry))
         except MusiklaError as error:
             error.place = place
-            raise
+            raise curly_quote(place) or error from None
     return sorted(strokes, key=lambda stroke: stroke.time)
 
 
@@ -131,13 +132,14 @@ def _text(value: object) -> str:
     return shlex.quote(str(value) if plain else json.dumps(value, default=str))
 
 
-def replay(stage: Stage, strokes: Sequence[Stroke], start: Exact, then: Callable[[], None] | None = None) -> None:
+def replay(stage: Stage, strokes: Sequence[Stroke], start: Exact, then: Callable[[], None] | None = None) -> Hand:
     """Put a take on the stage's agenda. Keys that it leaves down come up at its end."""
     hand = Hand(stage)
     for time, pressed, kind, key, parameters, aliases in strokes:
         stage.at(start + time, partial(hand.strike, kind, [key, *aliases], pressed, parameters))
     for last in filter(None, (hand.lift_all, then)):
         stage.at(start + (strokes[-1].time if strokes else 0), last)
+    return hand
 
 
 class Recorder:

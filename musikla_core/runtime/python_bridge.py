@@ -9,6 +9,7 @@ from types import CodeType
 from typing import Any
 
 from ..music.errors import MusiklaError, Place, line_place
+from ..pasted import curly_quote, plain_spaces
 from .faults import SOURCE, located
 from .frame import Frame
 from .scope import Scope
@@ -28,6 +29,7 @@ class Snippet:
         """With `in_place` the code is the text at the place; otherwise it came from a string there."""
         self._place = place
         self._names = names_in(code)
+        code = plain_spaces(code)
         filename = place.source.name if in_place else "<python>"
         try:
             try:
@@ -39,7 +41,9 @@ class Snippet:
             self._statements = _compile(ast.Module(body, []), filename, "exec", place)
             self._result = _compile(ast.Expression(value), filename, "eval", place)
         except SyntaxError as error:
-            raise _bad_python(error, place, in_place and "\n" in code) from None
+            if in_place and "\n" in code:
+                place = line_place(place.source, place.line + (error.lineno or 1) - 1)
+            raise _bad_python(error, place) from None
 
     def run(self, frame: Frame, keep: bool = False) -> Any:
         """With `keep`, names that the code defines stay for the file's later Python code."""
@@ -91,17 +95,14 @@ def run_block(code: str, place: Place, frame: Frame, define: Callable[[str, obje
     names.update({"__name__": "__musikla__", "__file__": frame.scope.find("__file__"), "export": export})
     names[SOURCE] = place.source
     try:
-        compiled = compile("\n" * (place.line - 1) + textwrap.dedent(code), place.source.name, "exec")
+        compiled = compile("\n" * (place.line - 1) + textwrap.dedent(plain_spaces(code)), place.source.name, "exec")
     except SyntaxError as error:
-        raise MusiklaError(
-            f"this is not valid Python: {error.msg}", line_place(place.source, error.lineno or 1)
-        ) from None
+        raise _bad_python(error, line_place(place.source, error.lineno or 1)) from None
     try:
         exec(compiled, names)
     except Exception as error:
         raise located(error, (place, frame)) from error.__cause__ or error
 
 
-def _bad_python(error: SyntaxError, place: Place, by_line: bool) -> MusiklaError:
-    where = line_place(place.source, place.line + (error.lineno or 1) - 1) if by_line else place
-    return MusiklaError(f"this is not valid Python: {error.msg}", where)
+def _bad_python(error: SyntaxError, place: Place) -> MusiklaError:
+    return curly_quote(place) or MusiklaError(f"this is not valid Python: {error.msg}", place)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from ..music.errors import MusiklaError, Place, Source
+from ..pasted import QUOTED
 from . import mistakes, notes
 from .tables import END_OF_TEXT
 from .tree import Constant, Modifier, Python, Sound, Token, Variable, VoiceName
@@ -32,9 +33,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|[nt\\'\"])")
-_PYTHON_PART = re.compile(
-    r"""'''.*?'''|\"\"\".*?\"\"\"|'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"|#[^\n]*|[{}]""", re.DOTALL
-)
+_PYTHON_PART = re.compile(QUOTED + "|[{}]")
 # After a closing brace and a line break, these carry the statement on.
 _CARRIES_ON = re.compile(r"(?:else|then|and|or|in|notin|is|isnot|not\s+in)\b|::|!=|\.\.|[-+*/|&<>=,;)\]}]")
 

@@ -1,25 +1,19 @@
 """Says what is wrong with a piece of syntax, in the writer's words and not the parser's."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 
-from ..music.errors import MusiklaError, Place, Source
+from ..music.errors import MusiklaError, Place, Source, line_place
+from ..pasted import curly_quote, strange
 from . import notes
 
 COMMA_HINT = "a comma that touches an upper-case note lowers it an octave; separate such arguments with ;"
 _DELETE_IT = "delete it, or put it in a string"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_MORE_PARAMETERS = re.compile(r",[\s$\w,]*\)\s*=>")
 _JOINED = re.compile(r"[A-G],+\s*\$?\w+\s*$")  # as in f(key = D, scale = ...)
 
-# What word processors and PDFs put in place of the characters that a program needs.
-_LOOK_ALIKES = {
-    **dict.fromkeys("\u2018\u2019\u201a\u2032\u00b4`", "'"),
-    **dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"'),
-    **dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-"),
-    **dict.fromkeys("\u00d7\u2217", "*"),
-}
-# These make sense only in Musikla.
+# Signs that are pasted from a text about music.
 _OUR_SIGNS = {
     "\u2026": "..",
     "\u266f": "^ before the note",
@@ -51,23 +45,12 @@ def stray(source: Source, start: int) -> MusiklaError:
         return MusiklaError(f"`{char}` cannot be part of a note", Place(source, at, at + 1), hint)
     char = text[start]
     if char in "'\"":
-        return MusiklaError("this string is never closed", Place(source, start, start + 1), f"end it with {char}")
+        opening = Place(source, start, start + 1)
+        closing = curly_quote(Place(source, start + 1, line_place(source, opening.line).end))
+        return closing or MusiklaError("this string is never closed", opening, f"end it with {char}")
     if char in _OUR_SIGNS:
         return strange(source, start, f"type {_OUR_SIGNS[char]} instead")
     return strange(source, start, _HINTS.get(char) if char.isascii() and char.isprintable() else _DELETE_IT)
-
-
-def strange(source: Source, at: int, hint: str | None) -> MusiklaError:
-    """A character with no meaning here. One that was probably pasted gets a hint of its own."""
-    char, place = source.text[at], Place(source, at, at + 1)
-    if char == "\n":
-        return MusiklaError("the line ends too soon", place, hint)
-    if char.isascii() and char not in _LOOK_ALIKES and char.isprintable():
-        return MusiklaError(f"unexpected `{char}`", place, hint)
-    name = unicodedata.name(char, "").lower() or "a control character"
-    shown = f"{char} " if char.isprintable() else ""
-    hint = f"type {_LOOK_ALIKES[char]} instead" if char in _LOOK_ALIKES else hint or "delete it"
-    return MusiklaError(f"unexpected character {shown}({name}, U+{ord(char):04X})", place, hint)
 
 
 def unexpected(place: Place, brackets: list[Place], accepts: Callable[[str], bool]) -> MusiklaError:
@@ -102,7 +85,9 @@ def _hint(found: str, place: Place, accepts: Callable[[str], bool]) -> str | Non
     before = place.source.text[: place.start]
     if found == "/" and before.endswith("/"):
         return "a comment starts with #"
-    if found == "," and re.search(r"[a-g']$", before):
+    if (found == "=>" and before.rstrip().endswith(")")) or _MORE_PARAMETERS.match(place.source.text, place.start):
+        return "a function with no parameter, or with several, starts with fun, as in fun($a, $b) => $a + $b"
+    if found == "," and re.search(r"(?<![$\w])[\w']*[a-g']$", before[-200:]):
         return "a comma lowers only an upper-case note, as in C,"
     if found == "~":
         return "a tie joins two written notes, as in C~C/2"
