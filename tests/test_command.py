@@ -283,3 +283,10 @@ def test_a_program_on_standard_input_is_not_overwritten():
     with write("song.mkl", "C # mine").open() as source:
         assert "is also an input" in musikla("-", "-o", "song.mkl", stdin=source).stderr
     assert Path("song.mkl").read_text() == "C # mine"
+
+
+def test_a_current_folder_that_has_been_deleted_is_named():
+    gone = Path("gone").absolute()
+    gone.mkdir()
+    done = musikla("-c", "C", "-o", "-", cwd=gone, preexec_fn=gone.rmdir)
+    assert done.returncode == 1 and "the current folder has been deleted" in done.stderr

@@ -85,6 +85,7 @@ def test_music(code, expected):
     fun inc(ref $n) { $n += 1 }; $a = 0; print({ inc($a); $a })     ==> 1
     $x = 1; $f = fun() => $x; $x = 2; print($f())                   ==> 2
     $i = 9; for $i in 0..3 {}; print($i)                            ==> 9
+    $n = 0; for $i in 0..1000003 { $n += 1 }; print($n)             ==> 1000003
     $sum = 0; for $i in 0..4 { $sum += $i }; print($sum)            ==> 6
     if true { $x = 1 } else { $x = 2 }; print($x)                   ==> 1
     fun f(expr $e) => ast_to_code($e); print(f(print(1+2)))         ==> print(1 + 2)

@@ -113,10 +113,12 @@ def test_an_error_in_the_program_does_not_lose_what_was_played():
     assert (rig.heard, rig.duration) == ("60@1/2+3/2", 2)
 
 
-def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on():
+@pytest.mark.parametrize("loop", ["while $n < 4", "for $i in 0..99999999999"])
+def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on(loop):
     rig, _ = concert({1: down("a"), 2: down("s"), 3: lambda live: live.end()})
-    assert rig.play("@keyboard { a: { $n = 0; while $n < 4 { } }; s: D }") == "62@2"
-    assert len(rig.errors) == 1 and "1:37: this loop has turned 1,000,000 times" in str(rig.errors[0])
+    assert rig.play("@keyboard { a: { $n = 0; %s { } }; s: D }".replace("%s", loop)) == "62@2"
+    assert len(rig.errors) == 1 and "this loop has turned 1,000,000 times" in str(rig.errors[0])
+    assert loop.endswith(rig.errors[0].place.text)
 
 
 def test_with_nobody_waiting_a_loop_may_turn_for_longer():

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import started, write
+from support import musikla, started, write
 
 from musikla_core.live.clock import RealClock
 
@@ -78,6 +78,67 @@ def test_a_closed_pipe_keeps_what_was_heard():
         process.stdout.close()
         assert process.wait() == 1
     assert json.loads(Path("take.jsonl").read_text().splitlines()[0])["pitch"] == 60
+
+
+PLAYER = """
+from contextlib import contextmanager
+from musikla_core import *
+
+@contextmanager
+def playing(live):
+    live.send(KeyEvent("Pad", "a"))
+    yield
+
+class Full(Output):
+    def send(self, event):
+        self.target.file.write(b"")
+        raise OSError(28, "No space left on device")
+
+@hook
+def musikla_key_kinds():
+    return [KeyKind("Pad", "", str)]
+
+@hook
+def musikla_inputs():
+    return [KeySource("pads", "", playing, kinds=("Pad",))]
+
+@hook
+def musikla_outputs():
+    return [OutputFormat("full", "", Full, extensions=(".full",))]
+"""
+PADS = "@keyboard { [keyboard\\Pad]: C/40 D99 }"
+
+
+def rescued():
+    (file,) = Path().glob("take-*.mkl")
+    return [json.loads(line)["pitch"] for line in musikla(file, "-o", "-").stdout.splitlines()]
+
+
+def test_a_take_is_rescued_if_its_folder_has_gone():
+    Path("out").mkdir()
+    with live(PADS, "-i", write("player.py", PLAYER), "-o", "out/take.mid") as process:
+        hear(process, "60", "off", "62")
+        Path("out").rename("elsewhere")
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 1
+        assert b"what was played is kept in" in process.stderr.read()
+    assert rescued() == [60, 62]
+
+
+def test_a_take_is_rescued_if_its_only_output_fails_on_the_way():
+    done = musikla("-i", write("player.py", PLAYER), "-c", PADS, "-o", "take.full")
+    assert done.returncode == 1 and "no space left" in done.stderr and rescued()[0] == 60
+
+
+def test_music_that_nobody_played_needs_no_rescue():
+    done = musikla("-i", write("player.py", PLAYER), "-c", "C", "-o", "take.full")
+    assert done.returncode == 1 and not list(Path().glob("take*"))
+
+
+def test_ctrl_c_is_quiet_while_the_command_starts():
+    write("early/pluggy.py", "raise KeyboardInterrupt")
+    done = musikla("-c", "C", "-o", "-", env={**os.environ, "PYTHONPATH": "early"})
+    assert (done.returncode, done.stderr) == (130, "")
 
 
 def test_ctrl_z_releases_the_notes_and_lifts_the_pedal_for_the_while():

@@ -18,6 +18,10 @@ _OURS = ("run", "check", "doc", "plugins", "devices", "doctor", "new-plugin")
 
 def dispatch(words: list[str]) -> int:
     """Run the command line, and return the exit status."""
+    try:
+        Path.cwd()
+    except FileNotFoundError:
+        raise MusiklaError("the current folder has been deleted", hint="go to another with cd") from None
     files, words = early.plugin_files(words)
     registry = load_plugins(report.warn, disabled=disabled_plugins(early.program_folder(words)), files=files)
     added = {command.name: command for command in registry.all(Command)}

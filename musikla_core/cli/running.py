@@ -26,6 +26,7 @@ from ..settings import Settings
 from ..text import decode_source
 from . import groups, report
 from .options import RunOptions
+from .rescue import rescue
 from .shared import Invocation, settings_for
 from .signals import handle_signals
 
@@ -108,11 +109,18 @@ def run_program(call: Invocation, options: RunOptions) -> int:
         if any(request.name != "-" for request in call.requests):
             fail(MusiklaError("standard output was closed while the program printed, so the run ends here"))
         raise
+    except KeyboardInterrupt:
+        if not failures:  # or a script would think that the take was saved
+            raise
     except Exception as error:
         found = located(error, None)
         if not isinstance(found, MusiklaError):
             raise
         fail(found)
+    finally:
+        if take := player.session.unsaved_take:
+            player.session.is_saving = True
+            report.warn(rescue(take, settings.compat))
     return int(bool(failures))
 
 

@@ -28,8 +28,8 @@ class Connection:
         self._inputs = inputs
         self._draft: Draft | None = None
         self._closed = False
-        self._is_file = request.path.suffix.lower() in request.format.extensions and "://" not in request.name
-        self._found = stamp(request.path) if self._is_file else None
+        self._is_named_file = request.path.suffix.lower() in request.format.extensions and "://" not in request.name
+        self._found = stamp(request.path) if self._is_named_file else None
         try:
             self.output = request.format.open(self)
             self.live = isinstance(self.output, LiveOutput)
@@ -46,13 +46,17 @@ class Connection:
             self._draft = Draft(self._request.path)
         return self._draft.file
 
+    @property
+    def is_file(self) -> bool:
+        return self._is_named_file or self._draft is not None
+
     def warn(self, message: str, hint: str | None = None) -> None:
         self._warn(MusiklaError(message, hint=hint))
 
     def finish(self, duration: Fraction) -> None:
         self.output.finish(duration)
         # An output that had nothing to write leaves an empty file, and not an old one.
-        if self.name == "-" or (self._is_file and not self._draft and stamp(self._request.path) == self._found):
+        if self.name == "-" or (self._is_named_file and not self._draft and stamp(self._request.path) == self._found):
             self.file.flush()
         if self._draft:
             self._spare_inputs()  # again, as the program may have read the file since

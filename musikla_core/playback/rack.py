@@ -50,6 +50,14 @@ class Rack:
         return self.has_outputs or bool(self.on_demand)
 
     @property
+    def has_files(self) -> bool:
+        return any(connection.is_file for connection in self._connections)
+
+    @property
+    def has_lost_a_file(self) -> bool:
+        return any(connection.is_file for connection in self._broken)
+
+    @property
     def names(self) -> Sequence[str]:
         return [connection.name for connection in self._connections]
 

@@ -1,12 +1,14 @@
 """Moves the stage through time: by the clock if anyone is playing or listening, and otherwise at once."""
 
 import time
+from collections import deque
 
 from ..live.inbox import Inbox
 from ..live.ledger import Ledger
 from ..live.parts import Part, Sound
 from ..live.stage import Stage
 from ..music.errors import MusiklaError, Place
+from ..music.events import Event
 from ..music.time import MAX_EVENTS, MAX_TICKS, TICKS, Exact, too_long, too_many_events
 from .rack import Rack
 
@@ -16,6 +18,7 @@ _AHEAD = 250 * _MILLISECOND
 #: With keys it is less, so that the music follows a variable that a key has just changed.
 _AHEAD_OF_KEYS = 30 * _MILLISECOND
 _LONGEST_WAIT = 50 * _MILLISECOND
+_MOST_EVENTS_KEPT = 200_000
 
 
 class Session:
@@ -27,6 +30,7 @@ class Session:
         self._reached: Exact = 0
         self._error: MusiklaError | None = None
         self._sounds = 0
+        self._take: deque[Event] = deque(maxlen=_MOST_EVENTS_KEPT)
         self._place: Place | None = None
         #: The keys come from a take, so no person is waited for.
         self.is_replay = False
@@ -53,6 +57,8 @@ class Session:
                 self._save(self._ledger.end)
             raise
         if not rack.has_listeners:
+            if self._was_played:
+                self._stop(self.now())
             return
         self.is_saving = rack.scheduler.is_started
         ran_out = program is not None and program.ran_out
@@ -74,6 +80,11 @@ class Session:
     @property
     def _was_played(self) -> bool:
         return self._inbox is not None and self._inbox.was_played
+
+    @property
+    def unsaved_take(self) -> list[Event]:
+        """What a person played, if a file that it was meant for has failed."""
+        return list(self._take) if self._was_played and self._rack.has_lost_a_file else []
 
     def close(self) -> None:
         if self._inbox:
@@ -167,7 +178,7 @@ class Session:
     def _settle(self, now: Exact) -> None:
         past = now - self.stage.reach
         self.stage.settle(past)
-        self._rack.batch += self._ledger.settled(past)
+        self._pass_on(self._ledger.settled(past))
         if self._rack.scheduler.is_started or len(self._rack.batch) > 512:
             self._rack.flush()
 
@@ -176,7 +187,12 @@ class Session:
         if self._inbox:
             self._inbox.lift_keys()
         self.stage.stop(end)
-        self._rack.batch += self._ledger.settled(None)
+        self._pass_on(self._ledger.settled(None))
+
+    def _pass_on(self, events: list[Event]) -> None:
+        self._rack.batch += events
+        if events and (self.stage.has_player or self._was_played) and not self.is_replay and self._rack.has_files:
+            self._take += events
 
     def _save(self, end: Exact) -> None:
         if self._ledger.end:

@@ -1,7 +1,6 @@
 """Blocks, conditions, loops and return."""
 
 from collections.abc import Callable, Iterator
-from itertools import count, repeat
 from typing import Any
 
 from ...music.algebra import Endless, Music, Then
@@ -14,12 +13,8 @@ from ..frame import Frame, Run
 from ..scope import OPEN, Scope
 from ..values import describe, items_of, playable
 from .carrying import carried_names, carry_in
+from .runaways import watched
 from .turns import in_turn
-
-# A run can be interrupted by whoever listens to it, but a check has to end.
-_MOST_TURNS_CHECKED = 5_000_000
-# While a loop turns, no key is heard and no other music goes on.
-_MOST_IDLE_TURNS = 1_000_000
 
 
 @compile_node.register(tree.Block)
@@ -65,17 +60,8 @@ def _while(node: tree.While, last: bool) -> Compiled:
 
     def turns(frame: Frame) -> Iterator[Scope]:
         outer = frame.scope
-        for turn in count(_MOST_IDLE_TURNS, _MOST_IDLE_TURNS):
-            began = frame.time
-            for _ in repeat(None, _MOST_IDLE_TURNS):
-                if not test(frame):
-                    return
-                yield Scope.inside(outer)
-            if frame.world.findings is not None and turn >= _MOST_TURNS_CHECKED:
-                raise frame.error(f"this loop is still going after {turn:,} turns", place)
-            if frame.time == began and frame.world.stage.is_open and frame.world.stage.has_player:
-                message = f"this loop has turned {_MOST_IDLE_TURNS:,} times with no music, and holds up all the rest"
-                raise frame.error(message, place, "does anything in it bring it to an end?")
+        while test(frame):
+            yield Scope.inside(outer)
 
     loop = _loop(node, turns)
     if loop.returns or not _is_always_true(node.condition):
@@ -122,12 +108,13 @@ def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
 def _loop(node: tree.While | tree.For, turns: Callable[[Frame], Iterator[Scope]]) -> Compiled:
     """Each turn has a scope of its own, so a function made in one turn keeps that turn's variables."""
     body, carried = compile_node(node.body, False), carried_names(node)
+    place = (node.condition if isinstance(node, tree.While) else node.source).place
     step: Run = body.run
     may_return = bool(body.returns)
 
     def run(frame: Frame) -> Any:
         carry_in(carried, frame)
-        outer, scopes = frame.scope, turns(frame)
+        outer, scopes = frame.scope, watched(turns(frame), frame, place)
         # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
         began = frame.time
         playing: Music | None = None
