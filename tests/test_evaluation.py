@@ -38,7 +38,10 @@ from support import events, heard, music, notes, table
     $fs = @[]; for $i in 0..2 { $j = $i * 2; $fs::append(fun() => C + $i + $j) }; $fs::[0]() $fs::[1]() ==> 60 63
     $x = 0; fun f() { for $i in 0..3 { $x += 2; C + $x } }; f() f() C + $x ==> 62 64 66 62 64 66 60
     $x = 0; fun f() { for $i in 0..2 { for $j in 0..2 { $x = $x + 1; C + $x } } }; f() ==> 61 62 63 64
-    $j = 9; fun f() { $l = @[]; for $i in 0..2 { $j = $i; $l::append(fun() => C + $j) }; $l }; for $g in f() { $g() } ==> 60 61
+    $k = 0; fun f() { for $i in 0..3 { if $i == 1 { $k = 5 }; C + $k } }; f() C + $k ==> 60 65 65 60
+    $n = 0; fun up() using $n { $n += 2 }; fun f() { for $i in 0..2 { up(); C + $n; if $n > 9 { $n = 0 } } }; f() ==> 62 64
+    $n = 0; fun f() { { for $i in 0..2 { setvar($n, $n + 1); C + $n } } | r; C + $n }; f() C + $n ==> 61 62 62 60
+    $l = @[]; for $i in 0..2 { $bass = $i; $len = 2 * $i; $l::append(fun() => C + $bass + $len) }; for $g in $l { $g() } ==> 60 63
     $m = for $i in 0..2 { C + $i }; $m $m                           ==> 60 61 60 61
     for $e in (C r D) { $e * 2 }                                    ==> 60 60 62 62
     for ($i in 2..4) C + $i; for $i in 3..3 { D }; for $c in "ab" then E ==> 62 63 64 64

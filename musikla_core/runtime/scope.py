@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..music.errors import MusiklaError
+from ..music.voice import NamedVoice
 
 UNDEFINED = object()
 
@@ -89,18 +90,23 @@ class Scope:
                 link.scope.own[link.name] = value
                 return
             if scope.kind == CLOSED or scope.parent is None:
-                scope = self.home() if self.kind == VIEW else self
+                # A variable from outside gets a copy here, which outlasts a turn of a loop. Any other is new.
+                if scope is not self and not scope._knows_variable(name):
+                    scope = self.home() if self.kind == VIEW else self
                 break
             scope = scope.parent
         scope.own[name] = value
 
-    def can_change(self, name: str) -> bool:
-        """Whether an assignment would reach a variable that is there already."""
-        for scope in self.outward():
-            if name in scope.own or (scope.links and name in scope.links):
+    def _knows_variable(self, name: str) -> bool:
+        """The library's functions and voices do not count, as $chord and $bass are good names for new variables."""
+        scope: Scope | None = self
+        while scope is not None:
+            if name in scope.own:
+                value = scope.own[name]
+                return scope.parent is not None or not (callable(value) or isinstance(value, NamedVoice))
+            if scope.links and isinstance(scope.links.get(name), Link):
                 return True
-            if scope.kind == CLOSED:
-                break
+            scope = scope.parent
         return False
 
     def home(self) -> "Scope":

@@ -12,7 +12,6 @@ from ..faults import located
 from ..frame import Frame, Run
 from ..scope import OPEN, Scope
 from ..values import describe, items_of, playable
-from .carrying import carried_names, carry_in
 from .runaways import watched
 from .turns import in_turn
 
@@ -107,13 +106,12 @@ def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
 
 def _loop(node: tree.While | tree.For, turns: Callable[[Frame], Iterator[Scope]]) -> Compiled:
     """Each turn has a scope of its own, so a function made in one turn keeps that turn's variables."""
-    body, carried = compile_node(node.body, False), carried_names(node)
+    body = compile_node(node.body, False)
     place = (node.condition if isinstance(node, tree.While) else node.source).place
     step: Run = body.run
     may_return = bool(body.returns)
 
     def run(frame: Frame) -> Any:
-        carry_in(carried, frame)
         outer, scopes = frame.scope, watched(turns(frame), frame, place)
         # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
         began = frame.time
