@@ -264,6 +264,18 @@ def test_a_hand_keeps_its_line_and_its_softer_playing_is_no_change_of_dynamic():
     assert [item.dynamic for staff in staves for bar in staff for item in bar.lines[0] if item.dynamic] == ["mf"]
 
 
+@table("""
+    V33 C D V112 E F                        ==> pp . ff .
+    V33 C V112 D E F G4                     ==> pp ff . . .
+    (V33 C D V112 E F) * 2                  ==> pp . ff . pp . ff .
+    crescendo(C D E F; 33, 112) V112 G4     ==> pp . . ff .
+    (V112 C V64 D E F) * 2 V112 C V64 D V112 E V64 F ==> mp . . . . . . . ff . . .
+""")
+def test_dynamics_inside_a_bar(code, expected):
+    (staff,) = score_of(code).parts[0].staves
+    assert " ".join(item.dynamic or "." for bar in staff for item in bar.lines[0]) == expected
+
+
 def test_a_spread_chord_in_a_take_is_one_chord():
     played = [(60, 0.013, 0.97), (64, 1.971, 1.9), (67, 2.011, 1.87), (72, 2.063, 1.91), (62, 1.008, 0.93)]
     assert page(Music.from_events([Note(pitch, time=at, duration=span) for pitch, at, span in played])) == "C4 D4 EGC2"

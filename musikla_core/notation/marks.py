@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from statistics import median
+from statistics import median_high
 
 from ..music.instruments import INSTRUMENTS, VOICES
 from ..music.voice import Voice
@@ -55,19 +55,42 @@ def mark_instruments(staves: Sequence[Sequence[Lines]], instrument: int) -> None
 
 
 def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
-    """Put each change of loudness on the first note of its bar. It is the tune's, whatever the other hand does."""
-    levels: dict[int, float] = {}
+    """Mark each change of loudness, mostly at the start of a bar. It is the tune's, whatever the other hand does."""
+    levels: dict[int, int] = {}
     marked = None
-    for bar in zip(*staves, strict=True):
+    for number, bar in enumerate(zip(*staves, strict=True)):
         for staff, lines in enumerate(bar):
-            if struck := _struck(lines):
-                velocities = [max(tone.note.velocity for tone in line[at].tones) for line, at in struck]
+            if velocities := _velocities(lines):
                 # A fill has fewer soft cymbal strokes than a groove, and is no louder for that.
-                levels[staff] = max(velocities) if drums else median(velocities)
-        if levels and (marked is None or abs(max(levels.values()) - marked) >= _NOTICEABLE):
-            word = min(_DYNAMICS, key=lambda word: abs(_DYNAMICS[word] - max(levels.values())))
-            line, at = _struck([line for lines in bar for line in lines])[0]
-            line[at], marked = line[at]._replace(dynamic=word), _DYNAMICS[word]
+                levels[staff] = max(velocities) if drums else median_high(velocities)
+        if not (struck := _struck([line for lines in bar for line in lines])):
+            continue
+        staff = max(sorted(levels), key=levels.__getitem__)
+        steps = [(struck[0], levels[staff])]
+        tune, *following = [lines[:1] for lines in staves[staff][number : number + 2]]
+        velocities = _velocities(tune)
+        if not drums and (turn := _turn(velocities, _velocities(following[0]) if following else [])):
+            steps = [(struck[0], velocities[0]), (_struck(tune)[turn], velocities[-1])]
+            levels[staff] = velocities[-1]
+        for (line, at), level in steps:
+            if marked is None or abs(level - marked) >= _NOTICEABLE:
+                word = min(_DYNAMICS, key=lambda word: abs(_DYNAMICS[word] - level))
+                line[at], marked = line[at]._replace(dynamic=word), _DYNAMICS[word]
+
+
+def _velocities(lines: Lines) -> list[int]:
+    return [max(tone.note.velocity for tone in line[at].tones) for line, at in _struck(lines)]
+
+
+def _turn(velocities: list[int], following: list[int]) -> int | None:
+    """The note at which a bar reaches a new level, if it goes plainly from one to another. An accent is no level."""
+    if not velocities or abs(velocities[-1] - velocities[0]) < 2 * _NOTICEABLE:
+        return None
+    first, last = velocities[0], velocities[-1]
+    is_kept = not following or abs(following[0] - last) < _NOTICEABLE
+    are_both_held = min(velocities.count(first), velocities.count(last)) > 1
+    is_one_way = velocities == sorted(velocities, reverse=last < first)
+    return velocities.index(last) if is_one_way and (is_kept or are_both_held) else None
 
 
 def part_name(voice: Voice) -> str:

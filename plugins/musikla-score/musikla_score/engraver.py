@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import compress
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 
@@ -71,9 +72,10 @@ def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(_DATA))
     toolkit.setOptions({**_OPTIONS, **layout, "inputFrom": "musicxml"})
-    if not toolkit.loadData(musicxml(score, heads)) or not toolkit.getPageCount():
+    if not toolkit.loadData(musicxml(score, heads, engraved=True)) or not toolkit.getPageCount():
         raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
     engraving = Engraving([], {})
+    are_drums = [part.drums for part in score.parts for _ in part.staves]
     for number in range(1, toolkit.getPageCount() + 1):
         root = fromstring(toolkit.renderToSVG(number).replace(f' xmlns="{SVG}"', "", 1))
         for glyph in root.iterfind("defs/g"):
@@ -81,9 +83,19 @@ def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None
             engraving.glyphs[glyph.attrib["id"]] = glyph
         (drawing,) = root.iterfind("svg")
         _, _, width, height = map(int, drawing.attrib["viewBox"].split())
+        if any(are_drums):
+            _drop_keys(drawing, are_drums)
         _tidy(drawing[0], keep_heads=heads is not None)
         engraving.pages.append(Page(width, height, drawing[0]))
     return engraving
+
+
+def _drop_keys(drawing: Element, are_drums: list[bool]) -> None:
+    """Verovio puts a change of key on every staff."""
+    for measure in drawing.iterfind(".//g[@class='measure']"):
+        for staff in compress(measure.findall("g[@class='staff']"), are_drums):
+            for key in staff.findall("g[@class='keySig']"):
+                staff.remove(key)
 
 
 def _tidy(parent: Element, keep_heads: bool) -> None:

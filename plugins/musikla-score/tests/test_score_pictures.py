@@ -63,6 +63,18 @@ def test_a_tempo_mark_needs_no_music_font():
     assert len(tempo.findall("{*}path")) == 2 and "".join(tempo.itertext()).split() == ["=", "72"]
 
 
+def test_a_change_of_key_leaves_the_drums_alone():
+    staves = of_class(picture('L/4; C4 K_B C4 | drum("snare") * 8'), "staff")
+    assert [len(of_class(staff, "keyAccid")) for staff in staves] == [0, 0, 2, 0]
+
+
+def test_the_signs_of_a_pedal_change_stand_apart():
+    root = picture("L/4 sustainon() C4 sustainoff() sustainon() D4 sustainoff()")
+    signs = [sign.get("transform") for pedal in of_class(root, "pedal") for sign in pedal]
+    lefts = sorted(int(re.search(r"\d+", sign)[0]) for sign in signs)
+    assert len(lefts) == 4 and lefts[2] - lefts[1] > 250
+
+
 def test_a_title_stays_text_and_a_long_one_is_wrapped():
     assert [each.text for each in of_class(picture("C", "--title", "<script>&"), "heading")] == ["<script>&"]
     first, second = (each.text for each in of_class(picture("C", "--title", "round and " * 40), "heading"))

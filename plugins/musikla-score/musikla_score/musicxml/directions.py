@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -38,9 +39,14 @@ def of_bar(bar: Score.Bar) -> Iterator[Direction]:
             yield Direction(offset, [sign], {})
 
 
-def of_pedal(measure: Score.Measure) -> Iterator[Direction]:
+def of_pedal(measure: Score.Measure, engraved: bool) -> Iterator[Direction]:
+    # Verovio would draw a release and a press on top of each other. MusicXML itself has "change" only for lines.
+    changes = {one[0] for one, two in pairwise(measure.pedals) if engraved and one[0] == two[0] and two[1]}
     for offset, down in measure.pedals:
-        sign = Element("pedal", type="start" if down else "stop", line="no", sign="yes")
+        if offset in changes and not down:
+            continue
+        kind = "change" if offset in changes else "start" if down else "stop"
+        sign = Element("pedal", type=kind, line="no", sign="yes")
         yield Direction(offset, [sign], {"damper_pedal": "yes" if down else "no"}, above=False)
 
 

@@ -21,7 +21,7 @@ _ABBREVIATIONS = {
 }  # fmt: skip
 
 
-def musicxml(score: Score, heads: list[Note] | None = None) -> str:
+def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = False) -> str:
     """Given `heads`, each note head is called `n` and a number, and its note is put at that place in the list."""
     root = Element("score-partwise", version="4.0")
     if score.title:
@@ -33,7 +33,7 @@ def musicxml(score: Score, heads: list[Note] | None = None) -> str:
     listing = add(root, "part-list")
     for number, part in enumerate(score.parts):
         _declare(listing, part, number, alone=len(score.parts) == 1)
-        PartWriter(score, number, heads).write(add(root, "part", id=f"P{number + 1}"))
+        PartWriter(score, number, heads, engraved).write(add(root, "part", id=f"P{number + 1}"))
     _bracket(listing, score)
     indent(root, " ")
     return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"

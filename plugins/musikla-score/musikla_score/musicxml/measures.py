@@ -20,7 +20,8 @@ _VOICES_A_STAFF = 4
 
 
 class PartWriter:
-    def __init__(self, score: Score, number: int, heads: list[Note] | None) -> None:
+    def __init__(self, score: Score, number: int, heads: list[Note] | None, engraved: bool) -> None:
+        self._engraved = engraved
         self._bars = score.bars
         self._part = part = score.parts[number]
         self._is_top = number == 0
@@ -75,7 +76,7 @@ class PartWriter:
         bar, started = self._bars[at], False
         for staff, measures in enumerate(self._part.staves):
             marks = [*directions.of_bar(bar)] if self._is_top and not staff else []
-            marks += directions.of_pedal(measures[at])
+            marks += directions.of_pedal(measures[at], self._engraved)
             for number, line in enumerate(measures[at].lines):
                 if all(item.hidden for item in line):
                     continue
