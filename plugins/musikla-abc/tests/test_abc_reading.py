@@ -324,6 +324,12 @@ def test_markers_and_the_pedal_are_read_back():
     assert cues(run('read("out.abc")').events) == cues(written) and len(cues(written)) == 4
 
 
+def test_a_pedal_that_is_held_to_the_end_comes_up_there():
+    run("L/4 sustainon() C4 sustainoff()", outputs=["out.abc"])
+    events = run('read("out.abc") D').events
+    assert [(event.value, event.time) for event in events if isinstance(event, Control)] == [(127, 0), (0, 4)]
+
+
 def test_a_hornpipe_can_be_read_as_written():
     Path("tune.abc").write_text(tune("C/D/", "R:Hornpipe"))
     assert [note.time for note in run('read("tune.abc", swing = false)').notes] == [0, Fraction(1, 2)]

@@ -87,10 +87,18 @@ def test_a_melody_is_plain_abc():
         ("C/3 D/3 E/3 swing(F/ G/) (A/5 * 5) r", "(3CDE (3:2:2F2 G (5:4:5A/A/A/A/A/ z2 |]"),
         ("[CEG]4 K_B S3/4 T90 B3", "[CEG]8 | [K:Bb][M:3/4][Q:1/4=90]B6 |]"),
         ('marker("B") sustainon() C2 sustainoff() I41 D2', '"^B"!ped!C4 [I:MIDI=program 40]!ped-up!D4 |]'),
+        ("(C2 D2 | r sustainon() r2 sustainoff())", "!ped!C4 D4!ped-up! |]"),
+        ("V33 C D V112 E F", "!pp!C2 D2 !ff!E2 F2 |]"),
     ],
 )
 def test_how_it_is_spelt(code, expected):
     assert written(f"L/4 {code}").splitlines()[-1] == expected
+
+
+@pytest.mark.parametrize(("count", "warnings"), [(15, 0), (16, 1)])
+def test_more_instruments_than_channels_are_pointed_out(count, warnings):
+    band = " | ".join(f"setvoice('v{number}') I{number + 1} C" for number in range(count))
+    assert len(run(band, outputs=["tune.abc"]).warnings) == warnings
 
 
 def test_every_example_survives(example, survives):

@@ -75,6 +75,10 @@ class _Player:
                     end = position + stroke.length
                     self._strike(stroke, position, end, metre, number)
                     position = end
+        pedal = next((sound for sound in reversed(self._sounds) if isinstance(sound.cue, bool)), None)
+        if pedal and pedal.cue:  # or it would blur whatever follows the tune
+            end = max(sound.end for sound in self._sounds)
+            self._sounds.append(_Sound(end, end, pedal.voice, pedal.place, cue=False))
         return self._sounds
 
     def _strike(self, stroke: Stroke, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:

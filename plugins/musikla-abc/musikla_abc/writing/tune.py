@@ -31,6 +31,8 @@ def tune_text(score: Score, warn: Callable[[str], None]) -> str:
     ]
     if voices[-1].number > _MOST_VOICES:
         warn(f"this tune has {voices[-1].number} voices, and some ABC programs stop at {_MOST_VOICES}")
+    if (instruments := len({part.instrument for part in score.parts if not part.drums})) > len(_CHANNELS):
+        warn(f"this tune has {instruments} instruments, so in abc2midi some share a MIDI channel and sound alike")
     bars = {1: tempos.voice()} if tempos.need_a_voice else {}
     bars |= {voice.number: voice.bars(tempos if voice is voices[0] else None) for voice in voices}
     lines = [*_header(score, tempos, voices), *_set_up(score, voices), *_systems(score, bars)]

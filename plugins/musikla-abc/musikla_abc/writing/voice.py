@@ -14,6 +14,7 @@ from .tempos import Tempos
 
 #: The first notes of a voice give it its loudness.
 _OPENING_NOTES = 8
+_PEDAL = {True: "!ped!", False: "!ped-up!"}
 
 
 class VoiceWriter:
@@ -72,11 +73,13 @@ class VoiceWriter:
         for number, item in enumerate(items):
             fields, words = tempos.marks(at, item) if tempos else ("", "")
             signs = f"!{item.dynamic}!" if item.dynamic else ""
-            while pedals and (pedals[0][0] <= item.offset or item is items[-1]):
-                signs += "!ped!" if pedals.pop(0)[1] else "!ped-up!"
+            # In mid-note the pedal goes down sooner and comes up later, so that it still holds what it held.
+            end = item.offset + item.length
+            while pedals and (pedals[0][0] <= item.offset or any(down and offset < end for offset, down in pedals)):
+                signs += _PEDAL[pedals.pop(0)[1]]
             text += fields + self._new_instrument(item) + _tuplet(items, number) + words + signs
             text += self._item(item, accidentals, is_whole) + " " * (item.beam in (None, "end"))
-        return text.rstrip()
+        return text.rstrip() + "".join(_PEDAL[down] for _, down in pedals)
 
     def _new_instrument(self, item: Score.Item) -> str:
         struck = next((tone.note for tone in item.tones if not tone.tied_from), None)
