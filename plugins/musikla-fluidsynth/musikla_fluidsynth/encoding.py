@@ -15,6 +15,7 @@ _SUBTYPES = {"wav": "PCM_16", "flac": "PCM_16", "ogg": "VORBIS", "mp3": "MPEG_LA
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 #: A plain WAV counts its bytes in 32 bits.
 _LONGEST_WAV = (2**32 - 2**16) // 4
+_LONGEST_TITLE = 1000
 
 
 def check_format(kind: str, rate: int) -> None:
@@ -32,6 +33,9 @@ def ceiling(kind: str) -> float:
 
 def encode(blocks: Iterable[Frames], length: int, file: IO[bytes], kind: str, rate: int, title: str = "") -> None:
     """The file must be able to seek."""
+    if kind == "mp3" and title:  # libsndfile would call its UTF-8 Latin-1
+        file.write(_id3_tag(title))
+        title = ""
     guard, subtype = _Guard(file), _SUBTYPES[kind]
     container = "RF64" if kind == "wav" and length > _LONGEST_WAV else kind.upper()
     # libsndfile calls back into Python, where a Ctrl-C would be lost. Only the main thread gets one.
@@ -54,11 +58,19 @@ def encode(blocks: Iterable[Frames], length: int, file: IO[bytes], kind: str, ra
     guard.check()
 
 
+def _id3_tag(title: str) -> bytes:
+    """Version 2.3, with the title in UTF-16. The tag's size is written seven bits to a byte."""
+    text = b"\1" + title[:_LONGEST_TITLE].encode("utf-16", "replace")
+    frame = b"TIT2" + len(text).to_bytes(4) + bytes(2) + text
+    return b"ID3\3\0\0" + bytes(len(frame) >> shift & 127 for shift in (21, 14, 7, 0)) + frame
+
+
 class _Guard:
-    """Keeps a file's first error for later. Raised inside libsndfile, a full disk would be printed and forgotten."""
+    """A file from its present place on. Its first error is kept: raised inside libsndfile, it would be forgotten."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
+        self._start = file.tell()
         self._error: OSError | None = None
 
     def write(self, data: bytes) -> int:
@@ -66,10 +78,10 @@ class _Guard:
         return len(data)
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        return self._attempt(self._file.seek, offset, whence)
+        return self._attempt(self._file.seek, offset + self._start * (whence == 0), whence) - self._start
 
     def tell(self) -> int:
-        return self._attempt(self._file.tell)
+        return self._attempt(self._file.tell) - self._start
 
     def check(self) -> None:
         if self._error:

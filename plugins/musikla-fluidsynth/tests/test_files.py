@@ -22,10 +22,10 @@ DRY = ["--setting", "synth.reverb.active=no", "--setting", "synth.chorus.active=
 
 def test_every_format_holds_the_music_and_its_title(musikla, hear, tones):
     outputs = [word for kind in KINDS for word in ("-o", f"chanson é.{kind.upper()}", "--fast")]
-    musikla("run", "-c", 'title("Etude") L/4 C G', "--soundfont", tones, *outputs)
+    musikla("run", "-c", 'title("Étude №1") L/4 C G', "--soundfont", tones, *outputs)
     for kind in KINDS:
         with soundfile.SoundFile(f"chanson é.{kind.upper()}") as file:
-            assert (file.format, file.samplerate, file.channels, file.title) == (kind.upper(), 44100, 2, "Etude")
+            assert (file.format, file.samplerate, file.channels, file.title) == (kind.upper(), 44100, 2, "Étude №1")
         heard = hear(f"chanson é.{kind.upper()}")
         assert (heard.pitches(0.2, 0.8), heard.pitches(1.2, 1.8)) == ([60], [67])
         assert 0.7 < heard.peak < 0.99
