@@ -106,7 +106,7 @@ def musikla_inputs():
 def musikla_outputs():
     return [OutputFormat("full", "", Full, extensions=(".full",))]
 """
-PADS = "@keyboard { [keyboard\\Pad]: C/40 D99 }"
+PADS = "@keyboard { [keyboard\\Pad]: C/40 D/40 E99 }"
 
 
 def rescued():
@@ -117,12 +117,12 @@ def rescued():
 def test_a_take_is_rescued_if_its_folder_has_gone():
     Path("out").mkdir()
     with live(PADS, "-i", write("player.py", PLAYER), "-o", "out/take.mid") as process:
-        hear(process, "60", "off", "62")
+        hear(process, "60", "off", "62", "off", "64")
         Path("out").rename("elsewhere")
         process.send_signal(signal.SIGINT)
         assert process.wait() == 1
         assert b"what was played is kept in" in process.stderr.read()
-    assert rescued() == [60, 62]
+    assert rescued()[:2] == [60, 62]  # the last may have been cut off before it had any length
 
 
 def test_a_take_is_rescued_if_its_only_output_fails_on_the_way():
