@@ -3,13 +3,15 @@
 import json
 import os
 import signal
+import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from support import musikla, started, write
 
-from musikla_core.live.clock import RealClock
+from musikla_core.live.clock import Alarm, RealClock
 
 PLUGIN = """
 import time
@@ -152,6 +154,27 @@ def test_ctrl_z_releases_the_notes_and_lifts_the_pedal_for_the_while():
         process.send_signal(signal.SIGINT)
         hear(process, "pedal 0")
         assert process.wait() == 130
+
+
+def test_an_alarm_survives_a_ctrl_c_at_any_line():
+    def interrupting(lines):
+        def trace(frame, event, argument):
+            if event == "line" and frame.f_globals["__name__"] != "contextlib" and next(lines, None) is None:
+                raise KeyboardInterrupt
+            return trace
+
+        return trace
+
+    for count in range(40):
+        alarm, tracer = Alarm(), sys.gettrace()
+        with suppress(KeyboardInterrupt):
+            sys.settrace(interrupting(iter(range(count))))
+            alarm.wait(0.001), alarm.set(), alarm.wait(1)
+        sys.settrace(tracer)
+        alarm.clear()
+        assert not alarm.wait(-1)
+        alarm.set()
+        assert alarm.wait(None) and alarm.is_set()
 
 
 def test_a_paused_clock_goes_on_from_where_it_was(monkeypatch):

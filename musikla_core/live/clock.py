@@ -3,11 +3,34 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Protocol
 
 #: Does what is due at the given time, and returns when something next is.
 Work = Callable[[float], float | None]
+
+
+class Alarm:
+    """A threading.Event for one waiter. That class is Python code, and a Ctrl-C inside it can break its lock."""
+
+    def __init__(self) -> None:
+        self._quiet = threading.Lock()
+        self.clear()
+
+    def set(self) -> None:
+        with suppress(RuntimeError):  # it was set already
+            self._quiet.release()
+
+    def is_set(self) -> bool:
+        return not self._quiet.locked()
+
+    def clear(self) -> None:
+        self._quiet.acquire(blocking=False)
+
+    def wait(self, seconds: float | None) -> bool:
+        if has_rung := self._quiet.acquire(timeout=-1 if seconds is None else max(seconds, 0)):
+            self.set()
+        return has_rung
 
 
 class Clock(Protocol):
@@ -19,7 +42,7 @@ class Clock(Protocol):
     def wake(self) -> None:
         """There is new work, which may be due sooner than `work` last said."""
 
-    def wait_until(self, seconds: float, alarm: threading.Event | None = None) -> None:
+    def wait_until(self, seconds: float, alarm: Alarm | None = None) -> None:
         """Wait for a time, or until the alarm is set."""
 
     def stop(self) -> None:
@@ -32,7 +55,7 @@ class RealClock:
     def __init__(self) -> None:
         self._zero = 0.0
         self._paused_at: float | None = None
-        self._woken = threading.Event()
+        self._woken = Alarm()
         self._running = False
         self._thread: threading.Thread | None = None
 
@@ -64,8 +87,8 @@ class RealClock:
     def wake(self) -> None:
         self._woken.set()
 
-    def wait_until(self, seconds: float, alarm: threading.Event | None = None) -> None:
-        alarm = alarm or threading.Event()
+    def wait_until(self, seconds: float, alarm: Alarm | None = None) -> None:
+        alarm = alarm or Alarm()
         while (left := seconds - self.now()) > 0 and not alarm.wait(min(left, 60)):
             pass
 
@@ -92,7 +115,7 @@ class VirtualClock:
     def wake(self) -> None:
         pass  # wait_until asks afresh each time
 
-    def wait_until(self, seconds: float, alarm: threading.Event | None = None) -> None:
+    def wait_until(self, seconds: float, alarm: Alarm | None = None) -> None:
         if alarm and alarm.is_set():
             seconds = self._now
         while self._work and (due := self._work(self._now)) is not None and due <= seconds:

@@ -1,6 +1,5 @@
 """The way in for other threads. They only queue; the evaluation thread does the work."""
 
-import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -13,6 +12,7 @@ from ..music.events import Event
 from ..plugins.offers import KeyEvent, KeySource, View
 from ..plugins.registry import Registry
 from ..settings import Settings
+from .clock import Alarm
 from .hands import Hand
 from .keys import KeyName, find_kind
 from .stage import Stage
@@ -33,7 +33,7 @@ class Inbox:
         self._heard: set[str] = set()
         #: Every file that the run has read, so that no output overwrites one.
         self.inputs: set[Path] = set()
-        self.alarm = threading.Event()
+        self.alarm = Alarm()
         self.has_ended = False
         #: Whether a person has played anything.
         self.was_played = False
