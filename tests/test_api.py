@@ -1,6 +1,5 @@
 """Musikla from Python, and the promise that its public names keep."""
 
-import inspect
 import json
 import subprocess
 import sys
@@ -9,11 +8,11 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from releases import surface
 from support import compact, write
 
 import musikla_core
-from musikla_core import Grammar, Music, MusiklaError, Note, Source, deeper, evaluate, read, save, testing
-from musikla_core.plugins import hooks
+from musikla_core import Grammar, MusiklaError, Note, Source, deeper, evaluate, read, save
 from musikla_core.syntax.tables import tables
 
 
@@ -116,51 +115,9 @@ def test_the_package_is_typed_for_its_users():
     assert [line.split(":")[1] for line in done.stdout.splitlines() if ": error" in line] == ["3"], done.stdout
 
 
-def shape(name, thing):
-    """Names, parameters and whether each has a default: what a caller depends on."""
-    if not callable(thing) or name == "hook":
-        return [name]
-    try:
-        parameters = [
-            each.replace(annotation=each.empty, default=each.empty if each.default is each.empty else ...)
-            for each in inspect.signature(thing).parameters.values()
-        ]
-        lines = [name + str(inspect.Signature(parameters)).replace("=Ellipsis", "=")]
-    except ValueError:
-        lines = [name]
-    if inspect.isclass(thing):
-        if (
-            issubclass(thing, musikla_core.Event)
-            or getattr(thing, "_is_protocol", False)
-            or thing is musikla_core.Context
-        ):
-            lines = [name + "".join(f" {field}" for field in getattr(thing, "_defaults", ()))]
-        members = {"now": thing.now} if thing is testing.VirtualClock else vars(thing)  # the rest is for the player
-        for member, value in members.items():
-            is_operator = thing is Music and member.strip("_") in ("and", "or", "add", "sub", "mul", "pow", "truediv")
-            if is_operator or (
-                not member.startswith("_")
-                and (
-                    inspect.isfunction(value)
-                    or (inspect.isclass(value) and value is not str)
-                    or isinstance(value, property | staticmethod)
-                    or (issubclass(thing, musikla_core.Event) and inspect.isdatadescriptor(value))
-                )
-            ):
-                lines += shape(f"{name}.{member}", getattr(thing, member))
-    return lines
-
-
-def public_shapes():
-    things = [(name, getattr(musikla_core, name)) for name in musikla_core.__all__]
-    things += [(f"testing.{name}", getattr(testing, name)) for name in testing.__all__]
-    things += [pair for pair in vars(hooks).items() if pair[0].startswith("musikla_")]
-    return sorted(line for name, thing in things for line in shape(name, thing))
-
-
-def test_the_public_names_and_signatures_are_those_that_were_promised():
-    """A line may be added to this file, or gain a parameter with a default. Anything else breaks a user's program."""
-    assert public_shapes() == Path(__file__).with_name("public_api.txt").read_text().splitlines()
+def test_no_name_becomes_public_by_accident():
+    """What is added to this file has to be kept for good, once it is released."""
+    assert surface.python_names() == Path(__file__).with_name("public_api.txt").read_text().splitlines()
 
 
 def test_no_heavy_library_is_loaded_unless_it_is_used():
