@@ -59,14 +59,16 @@ class Interpreter:
         #: In a rehearsal, the program that was loaded and where it starts.
         self.main: tuple[Program, Frame] | None = None
         library = self.world.library.own
+        added = registry.last_resorts()
         for name, value in registry.named("function").items():
-            library[name] = offered(name, value, self._frame, NOWHERE)
+            home = self.world.last_resorts if name in added else library
+            home[name] = offered(name, value, self._frame, NOWHERE)
             if isinstance(value, NamedVoice):
-                library[f":{name}"] = value
+                home[f":{name}"] = value
         for name, kind in registry.named("key kind").items():
             library[f"keyboard\\{name}"] = Kind(kind)
         library["keyboards\\create"] = library["keyboard\\create"]  # as the English paper has it
-        self.world.offered.update(library)
+        self.world.offered.update(library | self.world.last_resorts)
         library["sys\\args"] = list(args)
         library["sys\\vars"] = Object(variables or {})
 

@@ -24,6 +24,7 @@ HEADINGS = {
     "files": "Files",
     "items": "Lists and objects",
     "numbers": "Numbers and text",
+    "arithmetic": "Arithmetic",
     "general": "Printing and variables",
     "code": "Code and Python",
     "manual": "Help",

@@ -4,7 +4,7 @@ import tracemalloc
 from itertools import islice
 
 import pytest
-from support import events, heard, music, notes, table
+from support import events, failure, heard, music, notes, table
 
 
 @table(r"""
@@ -177,3 +177,100 @@ def test_two_interpreters_do_not_see_each_other():
     next(first)
     assert heard(":piano C * (len(C) * 4)") == "60"
     assert [note.instrument for note in first] == [5, 5, 5]
+
+
+@table(r"""
+    for $i in 0..9 { if $i == 1 { continue }; if $i == 3 { break }; C + $i }; G      ==> 60 62 67
+    for $i in 0..9 { C + $i; if $i == 1 then break; D }; G                           ==> 60 62 61 67
+    for $i in 0..3 { C if $i == 1 { continue } D }                                   ==> 60 62 60 60 62
+    for $i in 0..3 { if $i == 9 { C } break }; G                                     ==> 67
+    for $i in 0..3 { if $i == 0 then continue else if $i == 1 then C else break }    ==> 60
+    $i = 0; while true { C; $i += 1; if $i == 2 { break } }; D                       ==> 60 60 62
+    $i = 0; while $i < 4 { $i += 1; if $i == 2 { continue }; C + $i }                ==> 61 63 64
+    while true then break; C                                                         ==> 60
+    for $i in 0..2 { for $j in 0..9 { if $j == 2 { break }; C + $j }; G }            ==> 60 61 67 60 61 67
+    for $i in 0..9 { for $j in 0..2 { C; continue; D }; { E; break } }; G            ==> 60 60 64 67
+    for $i in 0..2 { E; :violin V50 C { break } D }; F                               ==> 64 60v50i41 65v50
+    for $i in 0..2 { E; :violin C { continue } D }; F                                ==> 64 60i41 64 60i41 65
+    :flute for $i in 0..2 { :violin C { break } } D                                  ==> 60i41 62i74
+    fun f() { for $i in 0..9 { C; if $i == 1 { return }; continue }; G }; f() E      ==> 60 60 64
+    fun f() { for $i in 0..9 { if $i == 4 { break } }; 7 }; C + f()                  ==> 67
+    $m = for $i in 0..9 { C + $i; if $i == 1 { break } }; $m $m | while true { G; break } ==> 60 67@0 61 60 61
+    for $note in C * true { $note; break }; D                                        ==> 60 62
+    for $i in 0..9 { C2; break }; C + gettime() / 1000                               ==> 60+2 62
+""")
+def test_break_and_continue(code, expected):
+    assert heard(code) == expected
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "break",
+        "for $i in 0..2 { C break }",
+        "for $i in 0..2 { (continue) }",
+        "for $i in 0..2 { fun f() { break }; f() }",
+    ],
+)
+def test_a_jump_out_of_place_is_explained(code):
+    assert "has to be a statement of its own, inside a loop" in failure(code)
+
+
+def test_an_endless_loop_that_only_continues_is_still_refused_at_once():
+    assert "this music never ends" in failure("while true { C; continue }")
+
+
+@table(r"""
+    fun up($m, $n = 12) => $m + $n; (C D)::up()::up(n = 1)           ==> 73 75
+    fun twice($n) => 2 * $n; C + 2::twice() C + @[1, 5]::max()       ==> 64 65
+    C + "abc"::len() C + (7/2)::floor()                              ==> 63 63
+    fun grow(ref $n) { $n += 2 }; $n = 1; $n::grow(); C + $n         ==> 63
+    fun reverse($m) => G; (C D)::reverse() reverse(C)                ==> 62 60 67
+    fun upper($text) => "x"; C + "a"::upper()::ord() - 65            ==> 60
+    fun verse($song) => G; @{ verse = fun() => C }::verse() @{}::verse() ==> 60 67
+    $up = $m => $m + 1; $m = C D::up(); $up = $m => $m + 2; $m       ==> 60 63
+    $gcd = pymodule("math", "gcd"); C + 6::gcd(9)                    ==> 63
+    2::at(C)                                                         ==> 60@2
+""")
+def test_any_function_is_a_method_where_there_is_no_such_member(code, expected):
+    assert heard(code) == expected
+
+
+def test_a_misspelt_method_suggests_the_programs_own():
+    assert "did you mean harmonize?" in failure("fun harmonize($m) => $m; C::harmonise()")
+
+
+@table(r"""
+    3 is $int, 3 is $str, "a" isnot $int, "a" is not $str, none is none   ==> True False True False True
+    1.5 is $float, 1 is $float, 6/3 is $int, true is $bool, true is $int  ==> True False True True False
+    @[] is $list, @{} is $dict, (0..2) is $range, C is $list, none is $int ==> True True True False False
+    $int is $int, 1/2 is pymodule("fractions", "Fraction"), Grid(1) is $Grid ==> True True True
+    @[] is @[], 3 is $print, keyboard\Buffer() is $keyboard\Buffer        ==> False False True
+    min(3, 1), max(@[2, 5]), max(0..4), min("b", "a"), min(1/2, 0.75), max(4) ==> 1 5 3 a 1/2 4
+    sum(@[1, 2]), sum(@[]), sum(1/2, 1/2), abs(-2), abs(-1/2)             ==> 3 0 1 2 1/2
+    round(7/3), round(5/2), round(-2.5), round(2.675, 2), round(1250, -2) ==> 2 3 -3 2.68 1300
+    floor(7/2), floor(-0.5), ceil(7/2), sqrt(16), sin(0), cos(0)          ==> 3 -1 4 4.0 0.0 1.0
+""")
+def test_types_and_arithmetic(code, expected, capsys):
+    events(f"print({code})")
+    assert capsys.readouterr().out == f"{expected}\n"
+
+
+@table(r"""
+    max(@[])            ==> 1:1: error: max() has nothing to choose from
+    min(C; D)           ==> min() needs numbers, not music
+    max(1, "a")         ==> max() needs numbers, not the string 'a'
+    sum(@["a"])         ==> sum() needs numbers
+    sqrt(-1)            ==> sqrt() needs a number from 0 up
+    abs("a")            ==> 1:5: error: abs() needs a number
+    round(1, 10 ** 9)   ==> round() keeps 1,000 digits at most
+    flor(2)             ==> did you mean floor?
+""")
+def test_wrong_arithmetic(code, expected):
+    assert expected in failure(code)
+
+
+@pytest.mark.parametrize(("compat", "expected"), [(False, "60"), (True, "50")])
+def test_discard_runs_through_its_music_only_for_compat(compat, expected):
+    code = "fun f(ref $n) { C; $n += 1; D; $n += 1 }; $i = 0; discard(f($i); C * true); C + $i"
+    assert heard(code, compat=compat) == expected

@@ -321,3 +321,14 @@ def test_saving_loses_no_loops_that_the_run_has_not_seen():
     assert Path("buffers-1.mkl").read_text() == "$buffers::set(1; D)"
     played("keyboard\\bufpad()", "f7@0 f8@100")
     assert not Path("buffers-2.mkl").exists()
+
+
+@pytest.mark.parametrize(("compat", "expected"), [(False, "72 72 72+1/2"), (True, "60 62 62+1/2")])
+def test_a_repeating_action_is_evaluated_each_round_only_for_compat(compat, expected):
+    code = "$t = 0; @keyboard { a hold repeat: c + $t; up: { $t = 2 } }"
+    assert Rig(compat=compat).play(code, "+a@0 up@500 -a@2500") == expected
+
+
+def test_rounds_that_are_evaluated_afresh_end_when_the_action_gives_no_music():
+    code = "$t = 0; @keyboard { a repeat: { $t += 1; if $t < 3 then c + $t }; s repeat: cc(1, $t) }"
+    assert Rig(compat=True).play(code, "a@0 s@0") == "61 62"

@@ -113,11 +113,11 @@ def test_an_error_in_the_program_does_not_lose_what_was_played():
     assert (rig.heard, rig.duration) == ("60@1/2+3/2", 2)
 
 
-@pytest.mark.parametrize("loop", ["while $n < 4", "for $i in 0..99999999999"])
-def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on(loop):
+@pytest.mark.parametrize(("loop", "column"), [("while $n < 4", 37), ("for $i in 0..99999999999", 41)])
+def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on(loop, column):
     rig, _ = concert({1: down("a"), 2: down("s"), 3: lambda live: live.end()})
     assert rig.play("@keyboard { a: { $n = 0; %s { } }; s: D }".replace("%s", loop)) == "62@2"
-    assert len(rig.errors) == 1 and "this loop has turned 1,000,000 times" in str(rig.errors[0])
+    assert len(rig.errors) == 1 and f"1:{column}: this loop has turned 1,000,000 times" in str(rig.errors[0])
     assert loop.endswith(rig.errors[0].place.text)
 
 

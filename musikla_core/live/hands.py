@@ -1,10 +1,12 @@
 """What the flags mean: from keys going down and up, to parts starting and stopping."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from ..music.algebra import Repeated
+from ..music.algebra import Music, Repeated, Then
 from ..music.errors import MusiklaError
+from ..music.time import Exact
 from ..plugins.offers import KeyKind
 from .keys import Binding, Bindings, KeyName, Press, Slot
 from .parts import Part
@@ -42,7 +44,8 @@ class Hand:
             self._press(kind, names[0].slot, Press(name, {**kind.parameters, **parameters}), bindings)
 
     def _press(self, kind: KeyKind, slot: Slot, press: Press, bindings: list[Binding]) -> None:
-        stage, self.has_played = self._stage, True
+        stage = self._stage
+        self.has_played = True
         held: list[Part] = []
         waiting: list[Binding] = []
         if not kind.one_shot:
@@ -92,8 +95,18 @@ def start(stage: Stage, binding: Binding, press: Press, stoppable: bool) -> Part
     if music is None:
         return None
     if "repeat" in binding.flags and music._extent != (0, 0):
-        music = Repeated(music, None)
+        music = _rounds(music, partial(binding.action, press)) if binding.repeats_afresh else Repeated(music, None)
     return stage.play(music, binding._replace(key=press.key), extended=stoppable and "extend" in binding.flags)
+
+
+def _rounds(first: Music, action: Callable[[], Music | None]) -> Music:
+    """They end with one that has no music, or takes no time."""
+
+    def next_round(elapsed: Exact) -> Music | None:
+        music = action() if elapsed else None
+        return music and Then(music, next_round)
+
+    return Then(first, next_round)
 
 
 def parts_of(stage: Stage, binding: Binding, key: KeyName) -> list[Part]:

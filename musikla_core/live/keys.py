@@ -66,6 +66,8 @@ class Binding(NamedTuple):
     #: The keyboard that it was declared in, and each that it has been carried into since.
     keyboards: tuple["Bindings", ...] = ()
     grid: tuple[Grid, str] | None = None
+    #: With the flag `repeat`, the action is evaluated again for each round, as under `--compat`.
+    repeats_afresh: bool = False
 
 
 class Bindings:

@@ -13,6 +13,7 @@ from ..music.errors import MusiklaError, line_place, nearest, raised_at
 from ..music.events import Event
 from ..text import read_source
 from . import hooks
+from .added_names import is_last_resort
 from .installed import Entry, entries
 from .offers import Check, Command, Devices, KeyKind, KeySource, Reader
 from .outputs import OutputFormat
@@ -124,13 +125,24 @@ class Registry:
                 self._claim(plugin, *claim, offer)
 
     def _claim(self, plugin: Plugin, kind: str, name: str, offer: Any) -> None:
-        owner, first_offer = self._claims.setdefault(kind, {}).setdefault(name, (plugin, offer))
+        claims = self._claims.setdefault(kind, {})
+        owner, first_offer = claims.setdefault(name, (plugin, offer))
+        if kind == "function" and (is_last_resort(name, owner.module) or is_last_resort(name, plugin.module)):
+            if not is_last_resort(name, plugin.module):
+                claims[name] = plugin, offer
+            return
         if owner is not plugin and not (kind == "output extension" and can_share(first_offer, offer)):
             first, second = owner.distribution, plugin.distribution
             self._warn(MusiklaError(f"{first} and {second} both offer the {kind} {name}; that of {first} is used"))
 
     def named(self, kind: str) -> dict[str, Any]:
         return {name: offer for name, (_, offer) in self._claims.get(kind, {}).items()}
+
+    def last_resorts(self) -> set[str]:
+        """The names that came after the first release, and that no other author's plugin has taken."""
+        return {
+            name for name, (owner, _) in self._claims.get("function", {}).items() if is_last_resort(name, owner.module)
+        }
 
     def all(self, kind: type[Offer]) -> list[Offer]:
         (word,) = [kinds[kind] for kinds in _KINDS.values() if kind in kinds]

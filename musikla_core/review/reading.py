@@ -7,7 +7,7 @@ from typing import Any
 from ..music.errors import MusiklaError, Place, nearest
 from ..runtime.frame import Frame
 from ..runtime.host import HostFunction, Unevaluated
-from ..runtime.lookup import find_voice, undefined
+from ..runtime.lookup import find_voice, names_at, undefined
 from ..syntax import tree
 from ..syntax.mistakes import COMMA_HINT
 from ..syntax.tree import Node
@@ -28,7 +28,7 @@ def _parts(node: object) -> Iterator[Any]:
 def unknown_names(program: tree.Program, frame: Frame) -> Iterator[MusiklaError]:
     """`frame` is the program's own after a run, so it has what imports and Python defined."""
     functions = _definitions(program)
-    known = frame.scope.names() | {name.name for part in functions.values() for name in part.using}
+    known = names_at(frame) | {name.name for part in functions.values() for name in part.using}
     scopes: list[tuple[object, set[str]]] = [(program.statements, known)]
     while scopes:
         body, outer = scopes.pop()

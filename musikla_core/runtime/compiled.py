@@ -28,6 +28,13 @@ class Compiled(NamedTuple):
     lingers: bool = False
     #: The place of a `return` that leaves through it.
     returns: Place | None = None
+    #: Which of `break` and `continue` leave through it.
+    jumps: frozenset[str] = frozenset()
+
+    @property
+    def leaves(self) -> bool:
+        """Whether it may skip the statements after it."""
+        return bool(self.returns or self.jumps)
 
 
 @singledispatch
@@ -107,6 +114,8 @@ def _names_read(node: Node) -> tuple[set[str], set[str]]:
         match part:
             case tree.Variable(name, bare):
                 (functions if bare else variables).add(name)
+            case tree.Call(tree.Member(_, tree.Token(name))):
+                functions.add(name)
             case tree.VoiceName(name):
                 variables |= {name, f":{name}"}
             case tree.Python(code):

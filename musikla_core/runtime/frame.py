@@ -39,7 +39,8 @@ class Frame:
     site: Place | None
     depth: int
     played: bool
-    returned: bool
+    #: Its statements are being left: True after `return`, or else the word `break` or `continue`.
+    returned: bool | str
     #: The value will be stored, so variables are read now and not as the music reaches them.
     storing: bool
     #: In a fork, what setinstrument and setvoice have changed. In a call None, as those changes go on to the caller.

@@ -73,7 +73,7 @@ class Keyboard(Bindings, Hosted):
             if flag in ("hold", "toggle"):
                 flags -= {"hold", "toggle"}  # the nearer of the two wins
             flags.add(flag)
-        self._bind(Binding(key, action, frozenset(flags)))
+        self._bind(Binding(key, action, frozenset(flags), repeats_afresh=self._world.settings.compat))
 
     def start(self, context: Context, key: object) -> None:
         """Play a key, as if it went down and stayed there."""

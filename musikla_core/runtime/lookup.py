@@ -5,21 +5,32 @@ from typing import Any
 from ..music.errors import MusiklaError, nearest
 from ..music.voice import NamedVoice
 from ..plugins.catalogue import absence_hint, install_hint
-from ..syntax import notes, tree
+from ..syntax import jumps, notes, tree
 from .frame import Frame
 from .values import describe
 
 
+def names_at(frame: Frame) -> set[str]:
+    return frame.scope.names() | frame.world.last_resorts.keys()
+
+
+def value_of(name: str, frame: Frame, default: object = None) -> Any:
+    return frame.scope.find(name, frame.world.last_resorts.get(name, default))
+
+
 def undefined(node: tree.Variable, frame: Frame, called: bool = False) -> MusiklaError:
     name = node.name
-    names = [each for each in frame.scope.names() if each != name and each[0] != ":"]
+    names = [each for each in names_at(frame) if each != name and each[0] != ":"]
     if not node.bare:
-        own = nearest(name, (each for each in names if each not in frame.world.library.own), "$")
+        own = nearest(name, (each for each in names if each not in frame.world.offered), "$")
         return frame.error(f"${name} is not defined", node.place, own or nearest(name, names, "$"))
+    if name in jumps.WORDS and not called:
+        advice = f"end the music before it with ;, as in {{ C; {name} }}; it cannot leave round brackets or a function"
+        return frame.error(f"{name} has to be a statement of its own, inside a loop", node.place, advice)
     hint = install_hint(name, frame.world.registry)
     if called and notes.ROW.fullmatch(name):
         hint = f"to play {name} and then a group, put a space before the bracket"
-    hint = hint or nearest(name, (each for each in names if callable(frame.scope.find(each))))
+    hint = hint or nearest(name, (each for each in names if callable(value_of(each, frame))))
     if called or "\\" in name:
         hint = hint or absence_hint(frame.world.registry)
     if called:
@@ -28,11 +39,17 @@ def undefined(node: tree.Variable, frame: Frame, called: bool = False) -> Musikl
     return frame.error(f"{name} is not a note, nor a name that is defined", node.place, hint)
 
 
-def find_function(node: tree.Variable, frame: Frame) -> Any:
-    """The nearest function of this name: `$chord = [CM]` does not hide chord()."""
+def function_named(name: str, frame: Frame) -> Any:
+    """The nearest function of this name, or None: `$chord = [CM]` does not hide chord()."""
     for scope in frame.scope.outward():
-        if callable(function := scope.find(node.name)):
+        if callable(function := scope.find(name)):
             return function
+    return function if callable(function := frame.world.last_resorts.get(name)) else None
+
+
+def find_function(node: tree.Variable, frame: Frame) -> Any:
+    if (function := function_named(node.name, frame)) is not None:
+        return function
     if node.name in frame.scope.names():
         raise frame.error(f"${node.name} is {describe(frame.scope.find(node.name))}, not a function", node.place)
     raise undefined(node, frame, called=True)
@@ -43,6 +60,8 @@ def find_voice(node: tree.VoiceName, frame: Frame) -> NamedVoice:
     for name in (node.name, f":{node.name}"):
         if isinstance(voice := frame.scope.find(name), NamedVoice):
             return voice
-    voices = (name[1:] for name in frame.scope.names() if name[0] == ":")
+    if isinstance(voice := frame.world.last_resorts.get(node.name), NamedVoice):
+        return voice
+    voices = (name[1:] for name in names_at(frame) if name[0] == ":")
     hint = nearest(node.name, voices, ":") or f"define it first, as in :{node.name} = I41 V90"
     raise frame.error(f"there is no voice called :{node.name}", node.place, hint)

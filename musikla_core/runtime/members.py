@@ -1,6 +1,6 @@
 """What `::` finds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from types import MethodType
 from typing import Any
@@ -61,11 +61,15 @@ def _public(event: Event, name: str, names: list[str]) -> Any:
 def get_member(owner: Any, name: str, library: Scope) -> Any:
     value = find_member(owner, name, library)
     if value is MISSING:
-        hint = nearest(name, member_names(owner, library))
-        if isinstance(owner, Event) and name in ("pitch", "velocity"):
-            hint = 'check first that $event::type == "note"'
-        raise MusiklaError(f"{describe(owner)} has no member called {name}", hint=hint)
+        raise no_member(owner, name, library)
     return value
+
+
+def no_member(owner: object, name: str, library: Scope, functions: Iterable[str] = ()) -> MusiklaError:
+    hint = nearest(name, member_names(owner, library)) or nearest(name, functions)
+    if isinstance(owner, Event) and name in ("pitch", "velocity"):
+        hint = 'check first that $event::type == "note"'
+    return MusiklaError(f"{describe(owner)} has no member called {name}", hint=hint)
 
 
 def member_names(owner: object, library: Scope) -> Iterator[str]:

@@ -141,6 +141,12 @@ def _as_heard(event: Event) -> tuple[object, ...]:
     return event.type, event[START], event[SPAN], event.fields()
 
 
+def _is(left: Any, right: Any, here: Here) -> bool:
+    """The same thing; or a value of that type, if the right side is one."""
+    kind = right if isinstance(right, type) else getattr(getattr(right, "function", None), "_stands_for", None)
+    return left is right or (kind is not None and isinstance(left, kind) and not (kind is int and type(left) is bool))
+
+
 def _span(left: Any, right: Any, here: Here) -> range:
     start, stop = whole(left), whole(right)
     if start is None or stop is None:
@@ -178,8 +184,8 @@ BINARY: dict[str, Callable[[Any, Any, Here], Any]] = {
     "..": _span,
     "==": _equal,
     "!=": lambda left, right, here: not _equal(left, right, here),
-    "is": _plain("is", operator.is_),
-    "isnot": _plain("isnot", operator.is_not),
+    "is": _is,
+    "isnot": lambda left, right, here: not _is(left, right, here),
     "in": _plain("in", lambda item, items: item in items),
     "notin": _plain("notin", lambda item, items: item not in items),
     "|": _joining("|", together),

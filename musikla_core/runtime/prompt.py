@@ -40,6 +40,7 @@ def complete(context: Context, before_cursor: str) -> list[str]:
     found = _AT_END.search(before_cursor[-200:])
     assert found
     scope, library = context._moment[0], context._frame.world.library
+    added = context._frame.world.last_resorts
     if found["owner"]:
         owner = scope.find(found["owner"], MISSING)
         for name in filter(None, found["path"].split("::")):
@@ -48,9 +49,9 @@ def complete(context: Context, before_cursor: str) -> list[str]:
         if isinstance(owner, Object):
             names = {*map(str, owner), "has", "get", "set", "delete", "items", "keys", "values"}
     elif found["mark"] == ":":
-        names = {name for name in scope.names() if name[0] == ":"}
+        names = {name for name in (*scope.names(), *added) if name[0] == ":"}
     elif found["mark"]:
         names = {f"${name}" for name in scope.names() if name[0] not in ":@" and not callable(library.own.get(name))}
     else:
-        names = {name for name in scope.names() if callable(scope.find(name))}
+        names = {name for name in scope.names() if callable(scope.find(name))} | set(filter(str.isidentifier, added))
     return sorted(name for name in names if name.startswith((found["mark"] or "") + found["start"]))

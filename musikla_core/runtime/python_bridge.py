@@ -4,6 +4,7 @@ import ast
 import builtins
 import re
 import textwrap
+from collections import ChainMap
 from collections.abc import Callable, Iterable
 from types import CodeType
 from typing import Any
@@ -12,7 +13,7 @@ from ..music.errors import MusiklaError, Place, line_place
 from ..pasted import curly_quote, plain_spaces
 from .faults import SOURCE, located
 from .frame import Frame
-from .scope import Scope
+from .lookup import value_of
 
 _NOTHING = object()
 
@@ -48,7 +49,7 @@ class Snippet:
     def run(self, frame: Frame, keep: bool = False) -> Any:
         """With `keep`, names that the code defines stay for the file's later Python code."""
         shared = frame.world.python.setdefault(self._place.source, {})
-        given = _variables(self._names, frame.scope, shared)
+        given = _variables(self._names, frame, shared)
         names = shared | given | {SOURCE: self._place.source}
         try:
             exec(self._statements, names)
@@ -66,15 +67,16 @@ def _compile(code: Any, filename: str, mode: str, place: Place) -> CodeType:
     return compiled.replace(co_name="<expression>") if mode == "eval" else compiled
 
 
-def _variables(names: Iterable[str], scope: Scope, python: dict[str, object]) -> dict[str, object]:
+def _variables(names: Iterable[str], frame: Frame, python: dict[str, object]) -> dict[str, object]:
     """The program's variables come first, then Python's own names, and Musikla's library last."""
-    *_, library = scope.outward()
-    found = {name: scope.find(name, _NOTHING) for name in names}
+    *_, outermost = frame.scope.outward()
+    library = ChainMap(outermost.own, frame.world.last_resorts)
+    found = {name: value_of(name, frame, _NOTHING) for name in names}
     return {
         name: value
         for name, value in found.items()
         if value is not _NOTHING
-        and not (library.own.get(name, _NOTHING) is value and (name in python or name in vars(builtins)))
+        and not (library.get(name, _NOTHING) is value and (name in python or name in vars(builtins)))
     }
 
 

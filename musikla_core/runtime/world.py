@@ -28,13 +28,16 @@ class World:
         self.stage = self.inbox.stage
         self.registry = registry
         self.settings = settings
-        self.warn = warn
+        self._warn = warn
+        self._warned: set[tuple[str, object]] = set()
         self.random = Random(seed)
         self.voice = Voice(compat=settings.compat)
         #: What the plugins offer, which no program can change.
         self.offered: dict[str, object] = {}
         #: The names that every file sees.
         self.library: Scope = Scope.inside(None, CLOSED)
+        #: Library names that count only where nothing else has the name. Outside every scope, they hide nothing.
+        self.last_resorts: dict[str, object] = {}
         #: Each imported file's variables; None while it is still running. The order is that of the imports.
         self.modules: dict[Path, Scope | None] = {}
         #: The folder that each source's paths are relative to.
@@ -49,6 +52,14 @@ class World:
         self.counts_bars = False
         #: Whether the program has printed or saved anything.
         self.has_spoken = False
+
+    def warn(self, warning: MusiklaError) -> None:
+        """Once, however often the code runs. Text given to eval() is a new source each time, so its words count."""
+        place = warning.place
+        key = warning.message, place and (place.source.name, place.start, hash(place.source.text))
+        if key not in self._warned:
+            self._warned.add(key)
+            self._warn(warning)
 
     def folder(self, place: Place) -> Path:
         return self.folders.get(place.source, Path())

@@ -6,6 +6,7 @@ from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
 from . import (
+    arithmetic,
     buffers,
     chance,
     clock,
@@ -39,6 +40,7 @@ MODULES = (
     files,
     items,
     numbers,
+    arithmetic,
     general,
     code,
     manual,

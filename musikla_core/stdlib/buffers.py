@@ -16,7 +16,7 @@ from ..runtime.values import describe
 from ..syntax import tree
 from .buffer_files import load, save
 from .keyboards import keyboards_in
-from .names import Names
+from .names import Names, stands_for
 
 NAMES = Names(prefix="keyboard\\")
 
@@ -55,6 +55,7 @@ class Buffer(Hosted):
         return f"<buffer, {self.state}>"
 
 
+@stands_for(Buffer)
 def buffer(context: Context, keyboards: Keyboard | list[Keyboard] | None = None, start: bool = True) -> Buffer:
     """Records what some keyboards play, or all, but no metronome. It has start, stop, clear, to_music and from_music.
 

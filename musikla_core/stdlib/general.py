@@ -1,9 +1,11 @@
 """Printing, and variables."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from ..music.algebra import Music
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, TooLongError
+from ..music.measuring import measure
 from ..runtime.context import Context
 from ..runtime.host import Unevaluated
 from ..runtime.scope import CLOSED
@@ -43,11 +45,15 @@ def play(music: Music) -> Music:
 
 
 @NAMES.add
-def discard(*values: object) -> None:
-    """Evaluate, and play nothing.
+def discard(context: Context, *values: object) -> None:
+    """Evaluate, and play nothing. With `--compat`, the code inside the music is run too.
 
     >>> discard(C E G); c
     """
+    for value in values if context.settings.compat else ():
+        if isinstance(value, Music):
+            with suppress(TooLongError):  # endless music cannot be run through
+                measure(value)
 
 
 @NAMES.add

@@ -10,7 +10,7 @@ from ..music.voice import ticks_of
 from ..runtime.context import Context
 from ..runtime.host import Hosted
 from ..runtime.values import describe
-from .names import Names
+from .names import Names, stands_for
 
 NAMES = Names()
 
@@ -28,6 +28,7 @@ class Grid(grids.Grid, Hosted):
         return "<grid>"
 
 
+@stands_for(Grid)
 def grid(
     context: Context,
     size: Number = 1,

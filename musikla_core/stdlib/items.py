@@ -13,7 +13,7 @@ from ..music.transforms import rewritten, sounds
 from ..runtime.context import Context
 from ..runtime.members import MISSING, find_member, get_member, set_member
 from ..runtime.values import Object, describe, items_of, playable
-from .names import Names
+from .names import Names, stands_for
 
 NAMES = Names()
 
@@ -32,6 +32,7 @@ def len_(value: Music | Any) -> int | Fraction:
 
 
 @NAMES.add
+@stands_for(range)
 def range_(start: int, stop: int | None = None, step: int = 1) -> range:
     """Whole numbers up to, but not including, the last argument or `stop`.
 
@@ -105,6 +106,7 @@ def _each_event(
 
 
 @NAMES.add
+@stands_for(list, tuple)
 def list_(items: object = ()) -> list[Any]:
     """The items, the letters of a string, or the events of music without its rests.
 
@@ -114,6 +116,7 @@ def list_(items: object = ()) -> list[Any]:
 
 
 @NAMES.add
+@stands_for(dict)
 def dict_(pairs: Any = (), **fields: object) -> Object:
     """An object, from pairs or from named arguments.
 

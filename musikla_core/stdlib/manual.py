@@ -83,11 +83,12 @@ def _parameter(parameter: inspect.Parameter) -> str:
 
 def documented(registry: Registry) -> dict[str, dict[str, Any]]:
     """Each plugin's functions and kinds of key, by name."""
+    in_use = registry.named("function")
     return {
         plugin.distribution: {
             f"keyboard\\{name}" if kind == "key kind" else name: offer
             for kind, name, offer in plugin.offers
-            if kind == "key kind" or (kind == "function" and callable(offer))
+            if kind == "key kind" or (kind == "function" and callable(offer) and offer is in_use[name])
         }
         for plugin in registry.plugins
     }

@@ -15,3 +15,13 @@ class Names(dict[str, object]):
         """A closing underscore is dropped, so that `len_` need not hide Python's `len`."""
         self[self._prefix + function.__name__.removesuffix("_")] = function
         return function
+
+
+def stands_for(*types: type) -> Callable[[Offered], Offered]:
+    """Lets a program test for the type that a function makes, as in `$x is $int`."""
+
+    def marked(function: Offered) -> Offered:
+        vars(function)["_stands_for"] = types[0] if len(types) == 1 else types
+        return function
+
+    return marked

@@ -6,12 +6,13 @@ from typing import Any
 from ..music.errors import MusiklaError
 from ..music.time import Number, simplest
 from ..runtime.values import describe
-from .names import Names
+from .names import Names, stands_for
 
 NAMES = Names()
 
 
 @NAMES.add
+@stands_for(int)
 def int_(value: Any = 0, base: int | None = None) -> int:
     """A number without its fraction, or the whole number that a string spells.
 
@@ -24,6 +25,7 @@ def int_(value: Any = 0, base: int | None = None) -> int:
 
 
 @NAMES.add
+@stands_for(float)
 def float_(value: Any = 0) -> float:
     """A number as a decimal, or the number that a string spells.
 
@@ -36,6 +38,7 @@ def float_(value: Any = 0) -> float:
 
 
 @NAMES.add
+@stands_for(str)
 def str_(value: object = "") -> str:
     """What print would show.
 
@@ -45,6 +48,7 @@ def str_(value: object = "") -> str:
 
 
 @NAMES.add
+@stands_for(bool)
 def bool_(value: object = False) -> bool:
     """Whether `if` would take the value as true.
 

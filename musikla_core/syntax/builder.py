@@ -4,6 +4,7 @@ from typing import Any
 
 from ..music.errors import MusiklaError, Place, nearest
 from . import mistakes, tree
+from .jumps import ends_in_brace, with_jumps
 from .tree import Node, Token
 
 KEY_FLAGS = ("hold", "toggle", "repeat", "extend", "release")
@@ -45,8 +46,7 @@ def assign(place: Place, target: Node, operator: Token, value: Node) -> list[Nod
     before: list[Node] = []
     if isinstance(target, tree.Sequence):
         *before, target = target.items
-        # A statement that ends in a brace needs no semicolon, even with another after it on the line.
-        if not all(_ends_in_brace(node) for node in before):
+        if not all(ends_in_brace(node) for node in before):
             raise mistakes.missing_semicolon(target.place)
     if not isinstance(target, tree.Variable | tree.Member | tree.Index) or getattr(target, "bare", False):
         hint = "a variable's name starts with $; to compare, use =="
@@ -56,10 +56,6 @@ def assign(place: Place, target: Node, operator: Token, value: Node) -> list[Nod
             raise mistakes.missing_semicolon(last.items[-1].place)
         raise MusiklaError(f"what stands before this {operator.text} cannot be given a value", operator.place, hint)
     return [*before, tree.Assign(target, operator, value, place._replace(start=target.place.start))]
-
-
-def _ends_in_brace(node: Node) -> bool:
-    return isinstance(node, tree.Function | tree.If | tree.For | tree.While | tree.Block) and node.place.text[-1] == "}"
 
 
 def unpack(place: Place, variables: list[tree.Variable], operator: Token, value: Node) -> Node:
@@ -188,11 +184,11 @@ def condition(place: Place, test: Node, then: Node, otherwise: Node | None = Non
 
 
 def while_loop(place: Place, test: Node, body: Node) -> Node:
-    return tree.While(test, body, place)
+    return tree.While(test, with_jumps(body), place)
 
 
 def for_loop(place: Place, head: list[Any], body: Node) -> Node:
-    return tree.For(head[0], head[1], body, place)
+    return tree.For(head[0], head[1], with_jumps(body), place)
 
 
 def return_(place: Place, value: Node | None = None) -> Node:

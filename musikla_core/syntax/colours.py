@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from . import lexer, notes
+from . import jumps, lexer, notes
 from .builder import KEY_FLAGS
 
 
@@ -39,6 +39,7 @@ COLOURS = [
     ),
     Colour(rf"{lexer.NAME}(?=\s*=(?![=>]))", "Name.Attribute", "variable.parameter"),
     Colour(_any_of(lexer.KEYWORDS | {"using"}), "Keyword", "keyword.control"),
+    Colour(rf"{_any_of(jumps.WORDS)}(?!\()", "Keyword", "keyword.control"),
     Colour(_any_of(_WORDS), "Operator.Word", "keyword.operator.word"),
     Colour(r"(?:ref|expr)(?=\s*\$)", "Keyword", "storage.modifier"),
     Colour(_any_of(lexer.CONSTANTS), "Keyword.Constant", "constant.language"),

@@ -16,7 +16,7 @@ def to_code(node: Node, indent: str = "") -> str:
         return to_code(part, indent)
 
     match node:
-        case tree.Sound(text) | tree.Modifier(text):
+        case tree.Sound(text) | tree.Modifier(text) | tree.Jump(text):
             return text
         case tree.Constant():
             return node.place.text

@@ -176,6 +176,13 @@ class Return(NamedTuple):
     place: Place
 
 
+class Jump(NamedTuple):
+    """`break` or `continue`."""
+
+    word: str
+    place: Place
+
+
 class Assign(NamedTuple):
     target: Variable | Member | Index
     #: "=", "+=" and so on.
@@ -230,8 +237,8 @@ class Program(NamedTuple):
 
 Node = Union[  # noqa: UP007 - the long form can be laid out as a list
     Sound, Tie, Modifier, VoiceName, Constant, Variable, Python, Sequence, Parallel, Group, Block, Chain, Unary, Call,
-    Member, Index, ListOf, ObjectOf, Function, If, While, For, Return, Assign, Unpack, VoiceDefinition, Import,
-    Binding, Keyboard, Program,
+    Member, Index, ListOf, ObjectOf, Function, If, While, For, Return, Jump, Assign, Unpack, VoiceDefinition,
+    Import, Binding, Keyboard, Program,
 ]  # fmt: skip
 
 _LEAVES = (Sound, Tie, Modifier, Constant, Place, Token)

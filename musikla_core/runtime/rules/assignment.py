@@ -10,7 +10,7 @@ from ...syntax.tree import Node
 from ..compiled import Compiled, compile_node, operand, stored
 from ..faults import located
 from ..frame import Frame, Run
-from ..lookup import find_voice
+from ..lookup import find_voice, undefined
 from ..members import get_item, get_member, set_item, set_member
 from ..modules import import_into
 from ..values import describe
@@ -34,7 +34,14 @@ def _assign(node: tree.Assign, last: bool) -> Compiled:
     symbol = node.operator.text[:-1]
     combine = compile_step(node.operator._replace(text=symbol), value) if symbol else None
     if isinstance(target, tree.Variable):
-        name, read = target.name, operand(target).run
+        name = target.name
+
+        def read(frame: Frame) -> Any:
+            try:
+                return frame.scope.read(name)
+            except KeyError:  # `$sum += 1` does not mean the function sum()
+                raise undefined(target, frame) from None
+
         if combine:
             return _statement(lambda frame: frame.scope.assign(name, combine(read(frame), frame)), node)
         return _statement(lambda frame: frame.scope.assign(name, value(frame)), node)

@@ -12,8 +12,8 @@ from ..faults import located
 from ..frame import Frame, Run
 from ..functions import Definition, Function, Plan
 from ..host import Hosted, HostFunction
-from ..lookup import find_function
-from ..members import get_member, method
+from ..lookup import find_function, function_named, names_at, value_of
+from ..members import MISSING, find_member, method, no_member
 from ..values import Object, describe
 
 
@@ -58,7 +58,7 @@ def _call(node: tree.Call, last: bool) -> Compiled:
             try:
                 function = frame.scope.read(name)
             except KeyError:
-                function = None
+                function = frame.world.last_resorts.get(name)
         shape, plan = latest
         try:
             if shape is not (function.definition if type(function) is Function else function):
@@ -75,16 +75,21 @@ def _call(node: tree.Call, last: bool) -> Compiled:
 def _method_call(evaluate: Run, callee: tree.Member, site: Site) -> Run:
     name = callee.name.text
 
+    def with_owner_first(function: object, owner: object, frame: Frame) -> Any:
+        first = Argument(None, callee.owner, lambda _: owner)
+        return _planned(function, Site(site.place, [first, *site.arguments]))[1](function, frame)
+
     def run(frame: Frame) -> Any:
-        owner = evaluate(frame)
+        owner, library = evaluate(frame), frame.world.library
         try:
-            if function := method(owner, name, frame.world.library):
-                first = Argument(None, callee.owner, lambda _: owner)
-                return function.plan(Site(site.place, [first, *site.arguments]))(function, frame)
-            try:
-                member = get_member(owner, name, frame.world.library)
-            except MusiklaError as error:
-                raise located(error, (callee.name.place, frame)) from None
+            if function := method(owner, name, library):
+                return with_owner_first(function, owner, frame)
+            member = find_member(owner, name, library)
+            if member is MISSING:
+                if (function := function_named(name, frame)) is not None:
+                    return with_owner_first(function, owner, frame)
+                functions = (each for each in names_at(frame) if callable(value_of(each, frame)))
+                raise located(no_member(owner, name, library, functions), (callee.name.place, frame))
             if isinstance(owner, Hosted):
                 if isinstance(member, MethodType):
                     member = HostFunction(name, member, frame, site.place)

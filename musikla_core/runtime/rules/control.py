@@ -1,16 +1,16 @@
-"""Blocks, conditions, loops and return."""
+"""Blocks, conditions, loops, and the ways out of them."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from ...music.algebra import Endless, Music, Then
-from ...music.errors import MusiklaError
+from ...music.errors import MusiklaError, Place
 from ...music.time import Exact
 from ...syntax import tree
 from ..compiled import Compiled, compile_node, operand
 from ..faults import located
 from ..frame import Frame, Run
-from ..scope import OPEN, Scope
+from ..scope import OPEN, UNDEFINED, Scope
 from ..values import describe, items_of, playable
 from .runaways import watched
 from .turns import in_turn
@@ -34,6 +34,7 @@ def _if(node: tree.If, last: bool) -> Compiled:
         uses_frame=any(part.uses_frame for part in parts),
         lingers=any(part.lingers for part in parts),
         returns=parts[1].returns or parts[2].returns,
+        jumps=parts[1].jumps | parts[2].jumps,
     )
 
 
@@ -54,6 +55,24 @@ def _return(node: tree.Return, last: bool) -> Compiled:
 
 
 @compile_node.register
+def _jump(node: tree.Jump, last: bool) -> Compiled:
+    word = node.word
+
+    def run(frame: Frame) -> Any:
+        # These words came after the first release, so a program's own $break wins.
+        own = frame.scope.find(word, UNDEFINED)
+        if own is UNDEFINED:
+            frame.returned = word
+            return None
+        if not playable(own):
+            message = f"{word} is {describe(own)} in this program, so it does nothing to the loop"
+            frame.world.warn(MusiklaError(message, node.place, "give that another name"))
+        return own
+
+    return Compiled(run, acts=True, jumps=frozenset([word]))
+
+
+@compile_node.register
 def _while(node: tree.While, last: bool) -> Compiled:
     test, place = operand(node.condition).run, node.condition.place
 
@@ -62,8 +81,9 @@ def _while(node: tree.While, last: bool) -> Compiled:
         while test(frame):
             yield Scope.inside(outer)
 
-    loop = _loop(node, turns)
-    if loop.returns or not _is_always_true(node.condition):
+    body = compile_node(node.body, False)
+    loop = _loop(turns, body, place)
+    if body.returns or "break" in body.jumps or not _is_always_true(node.condition):
         return loop
     run = loop.run
     return loop._replace(run=lambda frame: Endless(run(frame), (place, frame)))
@@ -92,7 +112,7 @@ def _for(node: tree.For, last: bool) -> Compiled:
         except Exception as error:
             raise located(error, (node.source.place, frame)) from error.__cause__
 
-    return _loop(node, turns)
+    return _loop(turns, compile_node(node.body, False), node.source.place)
 
 
 def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
@@ -104,15 +124,14 @@ def unpacked(names: list[str], value: object) -> Iterator[tuple[str, object]]:
     return zip(names, values, strict=True)
 
 
-def _loop(node: tree.While | tree.For, turns: Callable[[Frame], Iterator[Scope]]) -> Compiled:
+def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Place) -> Compiled:
     """Each turn has a scope of its own, so a function made in one turn keeps that turn's variables."""
-    body = compile_node(node.body, False)
-    place = (node.condition if isinstance(node, tree.While) else node.source).place
     step: Run = body.run
-    may_return = bool(body.returns)
+    may_leave = body.leaves
 
     def run(frame: Frame) -> Any:
         outer, scopes = frame.scope, watched(turns(frame), frame, place)
+        open_voices = len(frame.voices_under)
         # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
         began = frame.time
         playing: Music | None = None
@@ -120,13 +139,13 @@ def _loop(node: tree.While | tree.For, turns: Callable[[Frame], Iterator[Scope]]
         def go_on(elapsed: Exact | None = None) -> Any:
             nonlocal began, playing
             if elapsed is not None:
-                if may_return and frame.returned:
-                    return None
                 frame.resume(outer, began, elapsed, playing)
+                if may_leave and frame.returned and _ends_loop(frame, open_voices):
+                    return None
             for frame.scope in scopes:
                 value = step(frame)
                 frame.scope = outer
-                if may_return and frame.returned:
+                if may_leave and frame.returned and _ends_loop(frame, open_voices):
                     return value
                 if value is not None and (music := value if isinstance(value, Music) else playable(value)):
                     frame.played, began, playing = True, frame.time, music if frame.world.counts_bars else None
@@ -136,3 +155,13 @@ def _loop(node: tree.While | tree.For, turns: Callable[[Frame], Iterator[Scope]]
         return go_on()
 
     return Compiled(run, True, True, True, body.returns)
+
+
+def _ends_loop(frame: Frame, open_voices: int) -> bool:
+    """After a turn that was left early. A `return` goes on outward, but a jump stops here."""
+    if frame.returned is True:
+        return True
+    word, frame.returned = frame.returned, False
+    if len(frame.voices_under) > open_voices:  # it left sequences that had named a voice
+        frame.voice, frame.voices_under = frame.voices_under[open_voices], frame.voices_under[:open_voices]
+    return word == "break"

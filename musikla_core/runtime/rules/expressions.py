@@ -34,6 +34,8 @@ def _variable(node: tree.Variable, last: bool) -> Compiled:
         try:
             return frame.scope.read(name)
         except KeyError:
+            if name in frame.world.last_resorts:
+                return frame.world.last_resorts[name]
             raise undefined(node, frame) from None
 
     return Compiled(run)

@@ -80,11 +80,11 @@ def _item(node: Node, previous: Node | None, last: bool) -> Compiled:
 
 
 def _only_music(compiled: Compiled, node: Node, previous: Node | None, role: str) -> Compiled:
-    inner, may_return = compiled.run, bool(compiled.returns)
+    inner, may_leave = compiled.run, compiled.leaves
 
     def run(frame: Frame) -> Any:
         value = inner(frame)
-        if isinstance(value, Music) or value is None or (may_return and frame.returned):
+        if isinstance(value, Music) or value is None or (may_leave and frame.returned):
             return value
         if music := playable(value):
             return music
@@ -140,7 +140,7 @@ def _at_once(items: list[Compiled]) -> Compiled:
 
 def _voice_ends(compiled: Compiled, node: tree.Sequence) -> Compiled:
     """A voice ends with its sequence, but modifiers written under it hold on."""
-    inner, may_return = compiled.run, bool(compiled.returns)
+    inner, may_leave = compiled.run, compiled.leaves
     voice = next((item for item in node.items if isinstance(item, tree.VoiceName)), None)
     idle = voice and all(isinstance(item, tree.VoiceName | tree.Modifier) for item in node.items)
 
@@ -159,8 +159,8 @@ def _voice_ends(compiled: Compiled, node: tree.Sequence) -> Compiled:
             frame.world.warn(MusiklaError(message, voice.place, f"put notes after it, or use setvoice(${voice.name})"))
         frame.voices_under += (frame.voice,)
         value = inner(frame)
-        if waits(frame) and isinstance(value, Music) and not (may_return and frame.returned):
-            return after(value, frame, lambda: restore(frame), may_return)
+        if waits(frame) and isinstance(value, Music) and not (may_leave and frame.returned):
+            return after(value, frame, lambda: restore(frame), may_leave)
         restore(frame)
         return value
 

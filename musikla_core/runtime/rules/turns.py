@@ -15,13 +15,13 @@ from ..frame import Frame, Run
 from ..values import playable
 
 
-def after(music: Music, frame: Frame, go_on: Callable[[], Any], may_return: bool) -> Music:
+def after(music: Music, frame: Frame, go_on: Callable[[], Any], may_leave: bool) -> Music:
     frame.played = True
     scope, time = frame.scope, frame.time
     counted = music if frame.world.counts_bars else None
 
     def resume(elapsed: Exact) -> Music | None:
-        if may_return and frame.returned:
+        if may_leave and frame.returned:
             return None
         frame.resume(scope, time, elapsed, counted)
         return playable(go_on())
@@ -35,16 +35,17 @@ def in_turn(steps: Sequence[Compiled]) -> Compiled:
     runs: list[Run] = [step.run for step in steps]
     last = runs.pop()
     returns = next((step.returns for step in steps if step.returns), None)
-    may_return, count = bool(returns), len(runs)
+    jumps = frozenset(word for step in steps for word in step.jumps)
+    may_leave, count = bool(returns or jumps), len(runs)
 
     def run(frame: Frame, at: int = 0) -> Any:
         while at < count:
             value = runs[at](frame)
             at += 1
-            if may_return and frame.returned:
+            if may_leave and frame.returned:
                 return value
             if value is not None and (music := playable(value)):
-                return after(music, frame, partial(run, frame, at), may_return)
+                return after(music, frame, partial(run, frame, at), may_leave)
         return last(frame)
 
-    return Compiled(run, acts=True, uses_frame=True, lingers=True, returns=returns)
+    return Compiled(run, acts=True, uses_frame=True, lingers=True, returns=returns, jumps=jumps)

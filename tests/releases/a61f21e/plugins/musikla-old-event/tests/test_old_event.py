@@ -1,4 +1,5 @@
 import musikla_old_event as plugin
+
 from musikla_core import testing
 
 

@@ -13,8 +13,7 @@ def echo(music: Music, times: int = 2) -> Music:
     if times == 0:
         return music
     softer = (
-        event.replace(velocity=event.velocity // 2) if isinstance(event, Note) else event
-        for event in music.events()
+        event.replace(velocity=event.velocity // 2) if isinstance(event, Note) else event for event in music.events()
     )
     return music & echo(Music.from_events(softer), times - 1)
 

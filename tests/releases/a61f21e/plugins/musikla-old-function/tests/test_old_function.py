@@ -1,5 +1,6 @@
 import musikla_old_function as plugin
 import pytest
+
 from musikla_core import MusiklaError, testing
 
 

@@ -1,5 +1,6 @@
 import musikla_old_input as plugin
 import pytest
+
 from musikla_core import MusiklaError, testing
 
 

@@ -1,4 +1,5 @@
 import musikla_old_key as plugin
+
 from musikla_core import KeyEvent, testing
 
 

@@ -1,0 +1,15 @@
+"""The library's names that came after the first release.
+
+Each is a last resort, so that it breaks nothing: a program's own definition wins, and so does another author's plugin.
+A name stays here for good, since programs written before it go on being run.
+"""
+
+ADDED_NAMES = frozenset({"abs", "ceil", "cos", "floor", "max", "min", "round", "sin", "sqrt", "sum"})
+
+_OUR_PACKAGES = {
+    f"musikla_{name}" for name in ("core", "abc", "dialects", "fluidsynth", "keys", "logo", "midi", "score")
+}
+
+
+def is_last_resort(name: str, plugin_module: object) -> bool:
+    return name in ADDED_NAMES and getattr(plugin_module, "__name__", "").partition(".")[0] in _OUR_PACKAGES
