@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -17,8 +16,9 @@ from timing import ENVIRONMENT, MUSIKLA, Command, once, row, start
 _SECONDS, _STEP, _ROUNDS = 60, 0.05, 5
 
 _BARE_LOOP = f"""
-import time, rtmidi
-port = rtmidi.MidiOut(rtmidi.API_UNIX_JACK)
+import time
+from musikla_midi.ports.system import connect
+port = connect(False, "bare")[-1].midi
 port.open_port(next(at for at, name in enumerate(port.get_ports()) if "stopwatch-bare" in name))
 zero = time.perf_counter() + 0.1
 for beat in range({round(_SECONDS / _STEP)}):
@@ -45,14 +45,19 @@ def _jack() -> Iterator[None]:
 
 def _lateness(name: str, command: Command) -> tuple[float, float]:
     """The 99th percentile and the drift, in milliseconds. On time is where the earliest hundredth of the notes are."""
-    import rtmidi
+    from musikla_midi.ports.system import connect
 
     arrivals: list[float] = []
-    port = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, name=name)
-    port.open_virtual_port("in")
-    port.set_callback(lambda heard, _: heard[0][0] >> 4 == 9 and heard[0][2] and arrivals.append(time.perf_counter()))
+    client = connect(True, name)[-1]  # JACK comes last
+    client.open_virtual("in")
     once(command)
-    port.delete()
+    # The MIDI system has stamped each message with the time since the one before.
+    now = 0.0
+    for (status, *data), gap in iter(client.midi.get_message, None):
+        now += gap
+        if status >> 4 == 9 and data[1]:
+            arrivals.append(now)
+    client.close()
     if len(arrivals) != round(_SECONDS / _STEP):
         raise SystemExit(f"{len(arrivals)} notes arrived, of {round(_SECONDS / _STEP)}")
     offsets = [1000 * (arrival - beat * _STEP) for beat, arrival in enumerate(arrivals)]

@@ -1,18 +1,24 @@
+import fcntl
 import io
 import json
 import os
 import subprocess
+import sys
+import tempfile
 import time
 from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
 from types import SimpleNamespace
 from uuid import uuid4
 
 import mido
 import pytest
+from musikla_midi.ports.system import BINDINGS, JACK, connect
 from musikla_midi.reading.choices import Choices
 from musikla_midi.reading.file import read_file
 from musikla_midi.writing.file import FileOutput
-from plugin_fixtures import COMMAND, module, own_home, program
+from plugin_fixtures import COMMAND, missing, module, own_home, program
 
 __all__ = ["module", "own_home", "program"]
 
@@ -140,8 +146,12 @@ class Server:
 
     def __init__(self, jackd):
         self.name = f"musikla-{uuid4().hex[:8]}"
+        self._jackd = jackd
+        self.start()
+
+    def start(self):
         # Synchronous, so that a busy machine makes a message late and never loses it.
-        words = [jackd, "-n", self.name, "-r", "-S", "-d", "dummy", "-p", "256"]
+        words = [self._jackd, "-n", self.name, "-r", "-S", "-d", "dummy", "-p", "256"]
         env = os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"}
         self.process = subprocess.Popen(words, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         try:
@@ -159,67 +169,100 @@ class Server:
 
 
 @pytest.fixture(scope="session")
-def shared_server(program, module):
-    module("rtmidi")
-    server = Server(program("jackd"))
+def jackd(program):
+    if not any(find_spec(binding.module) for binding in BINDINGS):
+        missing("a binding of RtMidi")
+    return program("jackd")
+
+
+@pytest.fixture(scope="session")
+def shared_server(jackd):
+    server = Server(jackd)
     yield server
     server.stop()
 
 
 @pytest.fixture
-def own_server(program, module, monkeypatch):
+def turn_on_jack():
+    """JACK names a client's socket after the client alone, so two called Musikla collide even on different servers."""
+    with Path(tempfile.gettempdir(), f"musikla-jack-tests-{os.getuid()}.lock").open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@pytest.fixture
+def own_server(jackd, turn_on_jack, monkeypatch):
     """A server that the test may stop."""
-    module("rtmidi")
-    server = Server(program("jackd"))
+    server = Server(jackd)
     monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
     yield server
     server.stop()
 
 
-class Synthesizer:
-    """A real JACK port that remembers what it is sent, and when."""
+# python-rtmidi has no wheels from 3.13 on.
+@pytest.fixture(params=["rtmidi", "supriya_midi"] if sys.version_info < (3, 13) else ["supriya_midi"])
+def each_binding(request, monkeypatch, tmp_path_factory):
+    """Hides the other binding, from this process and from the commands that it starts."""
+    if not find_spec(request.param):  # it is not imported here, since the plugin has to choose its libjack first
+        missing(request.param)
+    (other,) = {"rtmidi", "supriya_midi"} - {request.param}
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "sitecustomize.py").write_text(f"import sys\nsys.modules[{other!r}] = None\n")
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    monkeypatch.setitem(sys.modules, other, None)
 
-    def __init__(self, rtmidi, name):
-        self.messages = []
-        self.times = []
-        self.midi = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, name=name)
-        self.midi.ignore_types(timing=False)
-        self.midi.set_callback(self._receive)
-        self.midi.open_virtual_port("in")
 
-    def _receive(self, arrival, _):
-        self.times.append((self.times[-1] if self.times else 0) + arrival[1])
-        self.messages.append(tuple(arrival[0]))
+class Device:
+    """A real JACK port. It is polled, since a callback that waits for the GIL holds up the whole server."""
+
+    def __init__(self, name, incoming):
+        clients = connect(incoming, name)
+        self.client = clients.pop()
+        assert self.client.system == JACK
+        for other in clients:
+            other.close()
+        self._messages = []
+        self.is_plugged_in = True
+        if incoming:
+            self.client.midi.ignore_types(timing=False)
+        self.client.open_virtual("in" if incoming else "out")
+
+    @property
+    def messages(self):
+        if self.is_plugged_in:
+            self._messages += map(tuple, iter(self.client.receive, None))
+        return self._messages
 
     def expect(self, count):
         wait_for(lambda: len(self.messages) >= count, f"{count} messages")
         return self.messages
 
+    def send_message(self, message):
+        self.client.send(message)
+
     def unplug(self):
-        if not self.midi.is_deleted:
-            self.midi.close_port()
-            self.midi.delete()
+        self.is_plugged_in = False
+        self.client.close()
 
 
 @pytest.fixture
-def jack(shared_server, module, monkeypatch):
-    """Makes synthesizers and keyboards on the server."""
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", shared_server.name)
-    rtmidi = module("rtmidi")
-    synthesizers, keyboards = [], []
+def devices(turn_on_jack):
+    """Makes synthesizers and keyboards, on whichever server is in use."""
+    made = []
 
-    def synthesizer(name="Test Synth"):
-        synthesizers.append(Synthesizer(rtmidi, name))
-        return synthesizers[-1]
+    def make(name, incoming):
+        made.append(Device(name, incoming))
+        return made[-1]
 
-    def keyboard(name="Test Keys"):
-        keyboards.append(rtmidi.MidiOut(rtmidi.API_UNIX_JACK, name=name))
-        keyboards[-1].open_virtual_port("out")
-        return keyboards[-1]
-
-    yield SimpleNamespace(synthesizer=synthesizer, keyboard=keyboard)
-    for each in synthesizers:
+    yield SimpleNamespace(
+        synthesizer=lambda name="Test Synth": make(name, True), keyboard=lambda name="Test Keys": make(name, False)
+    )
+    for each in made:
         each.unplug()
-    for each in keyboards:
-        if not each.is_deleted:
-            each.delete()
+
+
+@pytest.fixture
+def jack(shared_server, turn_on_jack, devices, monkeypatch):
+    """Makes synthesizers and keyboards on the shared server."""
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", shared_server.name)
+    return devices

@@ -1,11 +1,16 @@
 import json
 import signal
+import subprocess
+import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from musikla_midi.ports.listening import listening
 from musikla_midi.ports.names import match
+from musikla_midi.ports.port import Port
+from musikla_midi.ports.system import Client
 
 from musikla_core import MusiklaError
 
@@ -34,8 +39,76 @@ def test_a_name_must_fit_just_one_port(wanted, message):
     assert NAMES[2] in caught.value.hint
 
 
-def test_without_rtmidi_files_work_and_ports_say_what_to_install(musikla, monkeypatch, tmp_path):
-    Path("sitecustomize.py").write_text("import sys\nsys.modules['rtmidi'] = None\n")
+@pytest.mark.parametrize(
+    ("platform", "saved", "names"),
+    [
+        ("win32", "Keystation 49 2", ["Keystation 49 0", "Keystation 49 MIDI 2 1", "Other Keystation 49 2"]),
+        ("win32", "Keystation 49", ["Keystation 49 0", "Keystation 49 MIDI 2 1"]),
+        ("win32", "Piano 1", ["Piano 1", "Piano 0"]),
+        ("linux", "UM-ONE:MIDI 1 24:0", NAMES[2:]),
+        ("linux", "um-one", [NAMES[2], "Midi-Bridge:UM-ONE:(capture_0) MIDI 1"]),
+        ("darwin", "Réseau", ["Re\u0301seau Session 1", "IAC Bus 1"]),
+    ],
+)
+def test_a_saved_name_still_matches(monkeypatch, platform, saved, names):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert match(saved, names, incoming=True) == names[0]
+
+
+def test_a_number_that_is_part_of_the_name_counts():
+    with pytest.raises(MusiklaError, match="no MIDI input called"):
+        match("Mixer:port 1", ["Mixer:port 2"], incoming=True)
+
+
+def test_a_name_outside_ascii(musikla, each_binding, jack):
+    synth = jack.synthesizer("Flûte 電子")
+    assert "Flûte 電子:in" in musikla("devices").stdout
+    musikla("run", "-c", "T600 C/4", "-o", "midi://FLÛTE 電子")
+    assert synth.expect(3)[1] == (0x90, 60, 127)
+
+
+def test_a_port_is_not_lost_because_another_goes_while_they_are_listed(each_binding, jack, monkeypatch, until):
+    lost, _ = jack.synthesizer("Lost"), jack.synthesizer("Kept")
+    name_of = Client._name
+
+    def name_then_unplug(client, index):
+        if (name := name_of(client, index)) == "Lost:in":
+            lost.unplug()
+            until(lambda: name_of(client, index) == "Kept:in", "the list to move up")
+        return name
+
+    with closing(Port("kept", incoming=False)) as port:
+        monkeypatch.setattr(Client, "_name", name_then_unplug)
+        port.check()
+        assert not lost.is_plugged_in
+
+
+FLOOD = """
+import select, sys
+from musikla_midi.ports.port import Port
+port = Port("Flood", incoming=False, virtual=True)
+print(flush=True)
+while not select.select([sys.stdin], [], [], 0.002)[0]:
+    for pitch in range(20):
+        port.send(0x90, pitch, 1)
+port.close()
+"""
+
+
+def test_inputs_are_opened_and_closed_in_a_flood_and_another_misses_nothing(each_binding, jack, until):
+    with subprocess.Popen([sys.executable, "-c", FLOOD], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as flood:
+        flood.stdout.readline()
+        steady = []
+        with listening("flood", steady.append):
+            for _ in range(10):
+                heard = []
+                with listening("flood", heard.append):
+                    until(heard.__len__, "the flood")
+    assert [message[1] for message in steady] == [(steady[0][1] + index) % 20 for index in range(len(steady))]
+
+
+def test_without_a_binding_files_work_and_ports_say_what_to_install(musikla, monkeypatch, tmp_path):
+    Path("sitecustomize.py").write_text("import sys\nsys.modules['rtmidi'] = sys.modules['supriya_midi'] = None\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     done = musikla("run", "-c", "C", "-o", "midi://synth", "-o", "x.mid", status=1)
     assert "MIDI ports need python-rtmidi" in done.stderr
@@ -44,14 +117,13 @@ def test_without_rtmidi_files_work_and_ports_say_what_to_install(musikla, monkey
     assert "failed  MIDI ports" in musikla("doctor", status=None).stdout
 
 
-def test_a_missing_port_gets_one_message_and_none_of_the_libraries_noise(musikla, module):
-    module("rtmidi")
+def test_a_missing_port_gets_one_message_and_none_of_the_libraries_noise(musikla, each_binding):
     lines = musikla("run", "-c", "C", "-o", "midi://no such port", status=1).stderr.splitlines()
     assert "error: " in lines[0]
     assert len(lines) <= 2
 
 
-def test_devices_and_doctor(musikla, jack):
+def test_devices_and_doctor(musikla, each_binding, jack):
     synth = jack.synthesizer()
     jack.keyboard()
     outputs, inputs = musikla("devices").stdout.split("MIDI inputs:")
@@ -62,7 +134,7 @@ def test_devices_and_doctor(musikla, jack):
 
 
 @pytest.mark.parametrize("target", [["midi://test synth"], ["TESTSYNTH", "-f", "midi", "--port"]])
-def test_notes_reach_a_port(musikla, jack, target):
+def test_notes_reach_a_port(musikla, each_binding, jack, target):
     synth = jack.synthesizer()
     done = musikla("run", "-c", "T600 L/4 (:violin V80 C C | :flute D)", "-o", *target, "--voice", "violin:2")
     assert synth.expect(5) == [(0xC1, 40), (0x91, 60, 80), (0x81, 60, 64), (0x91, 60, 80), (0x81, 60, 64)]
@@ -97,11 +169,10 @@ def test_the_clock_follows_the_tempo(musikla, jack, until):
     assert pulses_before == pytest.approx([0, 24, 48, 96], abs=1)
 
 
-def test_a_virtual_port_can_be_connected_to(start, jack, until):
+def test_a_virtual_port_can_be_connected_to(start, each_binding, jack, until):
     synth = jack.synthesizer()
-    synth.midi.close_port()
     start("run", "-c", "T600 (C/4 * true)", "-o", "midi://Studio", "--virtual")
-    until(lambda: "Musikla:Studio" in synth.midi.get_ports(), "the port")
+    until(lambda: "Musikla:Studio" in synth.client.names(), "the port")
     heard = []
     with listening("studio", heard.append):
         until(lambda: b"\x90\x3c\x7f" in heard, "a note")
@@ -127,7 +198,7 @@ def test_no_ending_leaves_a_note_sounding(start, jack, until, ending):
     assert [message for message in synth.messages if message[0] == 0xE0][-1] == (0xE0, 0, 64)
 
 
-def test_an_unplugged_port_is_reported_and_the_others_go_on(start, jack):
+def test_an_unplugged_port_is_reported_and_the_others_go_on(start, each_binding, jack):
     lost, kept = jack.synthesizer("Lost"), jack.synthesizer("Kept")
     process = start("run", "-c", "T600 (C/4 * 15)", "-o", "midi://lost:in", "-o", "midi://kept:in", "-o", "x.mid")
     lost.expect(2)
@@ -138,7 +209,7 @@ def test_an_unplugged_port_is_reported_and_the_others_go_on(start, jack):
     assert Path("x.mid").exists()
 
 
-def test_a_server_that_stops_is_reported(start, own_server, monkeypatch):
+def test_a_server_that_stops_is_reported(start, each_binding, own_server, monkeypatch):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
     process = start("run", "-c", 'T600 C; print("playing"); C * true', "-o", "midi://x", "--virtual")
     assert process.stdout.readline() == "playing\n"
@@ -200,7 +271,7 @@ def test_a_take_that_is_cut_off_is_kept(start, jack, ending):
     process = recording(start, "port = true", "--midi", "test keys")
     play(keyboard, *tap(60), (0x90, 62, 90))
     time.sleep(0.3)
-    process.send_signal(signal.SIGINT) if ending == "interrupted" else keyboard.delete()
+    process.send_signal(signal.SIGINT) if ending == "interrupted" else keyboard.unplug()
     first, held = taken(process)
     assert (first["pitch"], held["pitch"]) == (60, 62)
     assert held["duration"] > 0

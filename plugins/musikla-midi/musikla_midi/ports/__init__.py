@@ -1,1 +1,1 @@
-"""MIDI ports. Only this package needs python-rtmidi."""
+"""MIDI ports. Only this package needs a binding of RtMidi."""

@@ -1,38 +1,63 @@
 """A source of keys: what is played on an input port, for keyboards to bind."""
 
+import sys
 import threading
+from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from itertools import count
 
 from musikla_core import KeyEvent, Live, MusiklaError
 
 from ..standard import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PEDALS, WHEEL, WHEEL_CENTRE
-from .listening import listening
-from .port import Port
+from .display import StatusLine, is_terminal
+from .instrument import Instrument
 
-_SECONDS_BETWEEN_CHECKS = 0.2
+_SECONDS_A_FRAME = 0.04
+_FRAMES_BETWEEN_CHECKS, _FRAMES_BETWEEN_SEARCHES = 3, 10
+_KEYS_SHOWN = 10
+_NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_PEDAL_NAMES = dict(zip(PEDALS, ("sustain", "sostenuto", "soft"), strict=True))
 
 
 @contextmanager
 def listen(live: Live) -> Iterator[None]:
-    pianist, done = _Pianist(live), threading.Event()
+    pianist, line, done = _Pianist(live), StatusLine(), threading.Event()
 
-    def watch(port: Port) -> None:
+    def watch(instrument: Instrument) -> None:
+        for frame in count(1):
+            line.draw(pianist.status() if instrument.port else "waiting for a MIDI instrument")
+            if done.wait(_SECONDS_A_FRAME):
+                return
+            if instrument.port and not frame % _FRAMES_BETWEEN_CHECKS:
+                try:
+                    instrument.check()
+                except MusiklaError as error:
+                    pianist.let_go()
+                    live.warn(error.message, "it will be heard again when it is back")
+            elif not instrument.port and not frame % _FRAMES_BETWEEN_SEARCHES:
+                with suppress(MusiklaError):  # its absence has been reported
+                    _connect(instrument)
+
+    with closing(Instrument(live.settings.midi_input or "", pianist.hear)) as instrument, line.shown():
         try:
-            while not done.wait(_SECONDS_BETWEEN_CHECKS):
-                port.check()
+            _connect(instrument)
         except MusiklaError as error:
-            pianist.let_go()
-            live.warn(error.message, "to play on it again, connect it and start the program anew")
-
-    with listening(live.settings.midi_input or "", pianist.hear) as port:
-        watcher = threading.Thread(target=watch, args=(port,), name="MIDI input watch", daemon=True)
+            live.warn(error.message, error.hint)
+        watcher = threading.Thread(target=watch, args=(instrument,), name="MIDI input watch", daemon=True)
         watcher.start()
         try:
             yield
         finally:
             done.set()
             watcher.join()
+
+
+def _connect(instrument: Instrument) -> None:
+    instrument.connect()
+    if instrument.port and is_terminal(sys.stderr):
+        with suppress(OSError):  # the terminal may be gone
+            sys.stderr.write(f"Listening to the MIDI port {instrument.port.name!r}.\n")
 
 
 class _Pianist:
@@ -44,6 +69,17 @@ class _Pianist:
         self._keys: dict[int, set[int]] = {}
         self._pedals: set[int] = set()
         self._is_bent = False
+        self._latest: deque[int] = deque(maxlen=_KEYS_SHOWN)
+
+    def status(self) -> str:
+        """The latest keys, with those that are still down in brackets, and the pedals. Any thread may ask."""
+        latest = list(self._latest)
+        words = []
+        for index, pitch in enumerate(latest):
+            name = f"{_NOTE_NAMES[pitch % 12]}{pitch // 12 - 1}"
+            words.append(f"[{name}]" if self._keys.get(pitch) and pitch not in latest[index + 1 :] else name)
+        pedals = [name for pedal, name in _PEDAL_NAMES.items() if pedal in self._pedals]
+        return " ".join(["keys:", *(words or ["none yet"]), *(f"+{name}" for name in pedals)])
 
     def hear(self, message: bytes) -> None:
         if len(message) != 3 or max(message[1:]) > 127:
@@ -73,6 +109,7 @@ class _Pianist:
         if channels:  # a piano with three sensors repeats a note without releasing it
             self._live.send(KeyEvent("PianoKey", pitch, pressed=False))
         channels.add(channel)
+        self._latest.append(pitch)
         self._live.send(KeyEvent("PianoKey", pitch, parameters={"vel": velocity}))
 
     def _lift(self, pitch: int, channel: int) -> None:

@@ -1,9 +1,14 @@
 """Finds the port that someone meant. Real names are long, and their numbers change from day to day."""
 
 import re
+import sys
+import unicodedata
 from collections.abc import Sequence
 
 from musikla_core import MusiklaError
+
+# PipeWire and a2jmidid list each ALSA port again on JACK.
+_BRIDGES = ("Midi-Bridge:", "a2j:")
 
 
 def match(wanted: str, names: Sequence[str], incoming: bool) -> str:
@@ -17,11 +22,13 @@ def match(wanted: str, names: Sequence[str], incoming: bool) -> str:
     words = _words(wanted)
     for found in (
         [name for name in names if name == wanted],
+        [name for name in names if without_number(name) in (wanted, without_number(wanted))],
         [name for name in names if words in [_words(piece) for piece in (name, *name.split(":"))]],
         [name for name in names if f" {' '.join(words)} " in f" {' '.join(_words(name))} "],
         [name for name in names if "".join(words) in "".join(_words(name))],
-        [name for name in names if all(word in name.casefold() for word in words)],
+        [name for name in names if all(word in _folded(name) for word in words)],
     ):
+        found = [name for name in found if not name.startswith(_BRIDGES)] or found
         if len(set(found)) == 1 and (words or found[0] == wanted):
             return found[0]
         if found and words:
@@ -29,8 +36,18 @@ def match(wanted: str, names: Sequence[str], incoming: bool) -> str:
     raise MusiklaError(f"there is no {what} called {wanted!r}", hint=f"choose from {_listed(names)}")
 
 
+def without_number(name: str) -> str:
+    """What stays the same from run to run. Windows ends a name with its place in the list, and ALSA with an address."""
+    return re.sub(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$", "", name)
+
+
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.casefold())
+    return re.findall(r"[^\W_]+", _folded(name))
+
+
+def _folded(name: str) -> str:
+    """macOS may give an accent apart from its letter."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _listed(names: Sequence[str]) -> str:

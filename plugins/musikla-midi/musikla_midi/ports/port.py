@@ -1,23 +1,44 @@
-"""One open port, in either direction."""
+"""The list of ports, and one open port, in either direction."""
 
 import sys
+from contextlib import closing
 
 from musikla_core import MusiklaError
 
 from .jack import ServerWatch
-from .names import match
-from .system import JACK, Client, connect, disconnect, library, quietly
+from .names import match, without_number
+from .system import JACK, Client, connect
 
 _CLIENT = "Musikla"
+# A list that is read just as a port goes may lack another one, so a port has gone only if it is missed each time.
+_LISTINGS = 3
+
+
+class PortList:
+    """The ports of every running system. It can be kept open, to be read often without disturbing a JACK server."""
+
+    def __init__(self, incoming: bool) -> None:
+        self._clients = connect(incoming, _CLIENT)
+        self._server = next((ServerWatch(each.binding) for each in self._clients if each.system == JACK), None)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether its JACK server has stopped."""
+        return bool(self._server and self._server.is_gone)
+
+    def names(self) -> list[str]:
+        return [name for client in self._clients for name in client.names() if name]
+
+    def close(self) -> None:
+        for client in self._clients:
+            client.close()
+        if self._server:
+            self._server.close()
 
 
 def port_names(incoming: bool) -> list[str]:
-    clients = connect(incoming, _CLIENT)
-    try:
-        return [name for client in clients for name in client.midi.get_ports()]
-    finally:
-        for client in clients:
-            disconnect(client)
+    with closing(PortList(incoming)) as ports:
+        return ports.names()
 
 
 class Port:
@@ -28,61 +49,79 @@ class Port:
             raise MusiklaError("Windows has no virtual MIDI ports", hint=hint)
         self._virtual = virtual
         self._closed = False
+        self._server: ServerWatch | None = None
+        #: On JACK, the full name of our end of the connection.
+        self._own_name: str | None = None
         self.name = wanted
         clients = connect(incoming, _CLIENT)
         try:
-            with quietly():
-                self._client = self._open(clients, incoming)
+            self._client, index = self._choose(clients, incoming)
+            self.system = self._client.system
+            self._open(index, "in" if incoming else "out")
             clients.remove(self._client)
-        except library().RtMidiError as error:
-            hint = "another program may be using it"
-            raise MusiklaError(f"cannot open the MIDI port {self.name!r}: {error}", hint=hint) from error
         finally:
             for client in clients:
-                disconnect(client)
-        self.system, self.midi = self._client
-        self._server = ServerWatch() if self.system == JACK else None
-        if self._server:
-            self._server.settle()
+                client.close()
 
-    def _open(self, clients: list[Client], incoming: bool) -> Client:
-        own_name = "in" if incoming else "out"
+    def _choose(self, clients: list[Client], incoming: bool) -> tuple[Client, int]:
         if self._virtual:
-            self.name = self.name or own_name
-            clients[0].midi.open_virtual_port(self.name)
-            return clients[0]
-        ports = [(name, index, client) for client in clients for index, name in enumerate(client.midi.get_ports())]
+            return clients[0], 0
+        ports = [(name, client, index) for client in clients for index, name in enumerate(client.names()) if name]
         self.name = match(self.name, [name for name, _, _ in ports], incoming)
-        _, index, client = next(port for port in ports if port[0] == self.name)
-        client.midi.open_port(index, own_name)
-        return client
+        return next((client, index) for name, client, index in ports if name == self.name)
+
+    def _open(self, index: int, own_name: str) -> None:
+        try:
+            if self._virtual:
+                self.name = self.name or own_name
+                self._client.open_virtual(self.name)
+            else:
+                self._client.open(index, own_name)
+        except MusiklaError as error:
+            hint = "another program may be using it"
+            raise MusiklaError(f"cannot open the MIDI port {self.name!r}: {error.message}", hint=hint) from error
+        if self.system == JACK:
+            self._server = ServerWatch(self._client.binding)
+            self._server.settle()
+            # JACK numbers clients of the same name, and lists the newest connection last.
+            ours = [name for name in self._server.connections(self.name) if name.startswith(_CLIENT)]
+            self._own_name = ours[-1] if ours else None
 
     def check(self) -> None:
         """Raise if the port has gone. No system says so when a message is sent, so ask now and then."""
         if self._server and self._server.is_gone:
             raise MusiklaError(f"the MIDI port {self.name!r} has gone, since the JACK server stopped")
-        if not self._virtual and not self._is_listed():
+        if not self._virtual and not any(self._is_listed() for _ in range(_LISTINGS)):
             raise MusiklaError(f"the MIDI port {self.name!r} was unplugged")
 
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether it is connected to nothing, as when the other end went and came back between two checks."""
+        return bool(self._server and self._own_name and not self._server.connections(self._own_name))
+
     def _is_listed(self) -> bool:
-        names = self.midi.get_ports()
+        names = self._client.names()
         if sys.platform == "win32":  # a name ends in its place in the list, which moves when another port goes
-            return self.name.rpartition(" ")[0] in [name.rpartition(" ")[0] for name in names]
+            return without_number(self.name) in map(without_number, names)
         return self.name in names
 
     def send(self, *message: int) -> None:
         if self._server and self._server.is_gone:
             self.check()
         try:
-            self.midi.send_message(message)
-        except library().RtMidiError as error:
-            raise MusiklaError(f"cannot send to the MIDI port {self.name!r}: {error}") from error
+            self._client.send(message)
+        except MusiklaError as error:
+            raise MusiklaError(f"cannot send to the MIDI port {self.name!r}: {error.message}") from error
+
+    def receive(self) -> bytes | None:
+        """The oldest message that has not been read."""
+        return self._client.receive()
 
     def close(self) -> None:
         if not self._closed:
             self._closed = True
             if self._server:
                 self._server.settle()
-            disconnect(self._client)
+            self._client.close()
             if self._server:
                 self._server.close()
