@@ -23,12 +23,16 @@ Move = tuple[int, int]
 Parameter = tuple[int, int, int]
 
 BEND_RANGE: Parameter = (RPN, 0, 0)
+FINE_TUNING: Parameter = (RPN, 0, 1)
+COARSE_TUNING: Parameter = (RPN, 0, 2)
 NO_PARAMETER: Parameter = (RPN, 127, 127)
 SELECTORS = (NRPN_FINE, NRPN, RPN_FINE, RPN)
 DATA_ENTRY = (DATA, DATA_FINE, DATA_UP, DATA_DOWN)
 
 # As General MIDI has them at power-on: volume, balance, pan, expression, the sound controllers, reverb. Others are 0.
 _AT_REST = {7: 100, 8: 64, 10: 64, 11: 127, 91: 40} | dict.fromkeys(range(70, 80), 64)
+# The two halves of the bend range and of the modulation range. Other parameters rest in the middle.
+_PARAMETERS_AT_REST = {BEND_RANGE: (2, 0), (RPN, 0, 5): (0, 64)}
 # Reset All Controllers leaves the mix alone: it takes only modulation, expression and the pedals.
 _RESET = (1, 11, 64, 65, 66, 67)
 
@@ -53,6 +57,15 @@ class Controllers:
         return self._data(BEND_RANGE, DATA) + self._data(BEND_RANGE, DATA_FINE) / 100
 
     @property
+    def fine_tuning(self) -> float:
+        """In semitones, as the coarse tuning is."""
+        return (self._data(FINE_TUNING, DATA) + self._data(FINE_TUNING, DATA_FINE) / 128) / 64 - 1
+
+    @property
+    def coarse_tuning(self) -> int:
+        return self._data(COARSE_TUNING, DATA) - 64
+
+    @property
     def is_pedalled(self) -> bool:
         return self[SUSTAIN] >= 64 or self[SOSTENUTO] >= 64
 
@@ -69,6 +82,16 @@ class Controllers:
             self.selected = NO_PARAMETER
         elif control < ALL_SOUND_OFF and control not in DATA_ENTRY:  # the others act once, and stand nowhere
             self._values[control] = value
+
+    def set(self, parameter: Parameter, coarse: int, fine: int) -> None:
+        self._parameters[parameter, DATA], self._parameters[parameter, DATA_FINE] = coarse, fine
+
+    def step(self, parameter: Parameter, by: int) -> None:
+        """Data increment or decrement. The bend range goes by cents, and the coarse tuning by semitones."""
+        base = 100 if parameter == BEND_RANGE else 128
+        value = self._data(parameter, DATA) * base + self._data(parameter, DATA_FINE)
+        value += by * base if parameter == COARSE_TUNING else by
+        self.set(parameter, *divmod(max(0, min(value, 128 * base - 1)), base))
 
     def moves_to(self, goal: "Controllers") -> Iterator[Move]:
         """What makes these controllers stand as the others do."""
@@ -91,5 +114,5 @@ class Controllers:
         )
 
     def _data(self, parameter: Parameter, half: int) -> int:
-        at_rest = 0 if half == DATA_FINE else 2 if parameter == BEND_RANGE else 64
+        at_rest = _PARAMETERS_AT_REST.get(parameter, (64, 0))[half == DATA_FINE]
         return self._parameters.get((parameter, half), at_rest)

@@ -179,6 +179,33 @@ def test_names_in_common_encodings(read, name, encoding):
     assert read(song("", f"{meta(3, name.encode(encoding))} {C}")).notes[0].voice.name == name
 
 
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("shift_jis", "弦,笛,左手,鈴,鉄琴,桜,独奏,東京,通奏低音,Aメロ,ﾍﾞｰｽ"),
+        ("gbk", "鼓,吉他,二胡,人声,未命名,音轨1"),
+        ("big5", "鼓,吉他,二胡,長笛,望春風"),
+        ("euc_kr", "기타,드럼,노래,아리랑,트랙 1"),
+        ("cp1251", "Бас,СОЛО,Альт,Пісня,Piano лев"),
+        ("koi8_r", "Гитара,Бас"),
+        ("cp1252", "à,Ça,Öl,Été,Šárka,CANÇÃO,Süße,Ääni,It’s,“Solo”,©1998,1º,Bass ½,¿Qué?,Contrebasse à cordes"),
+    ],
+)
+def test_a_lone_short_name_is_read_rightly_without_a_word(read, encoding, names):
+    for name in names.split(","):
+        music = read(song("", f"{meta(3, name.encode(encoding))} {C}"))
+        assert (music.notes[0].voice.name, music.warnings) == (name, [])
+
+
+def test_a_name_that_could_be_several_is_warned_of_unless_other_text_settles_it(read):
+    name = f"{meta(3, '북'.encode('euc_kr'))} {C}"
+    (warning,) = read(song("", name, name)).warnings
+    assert all(words in warning for words in ("track 2", "'북' in cp949", "'合' in gbk", "encoding ="))
+    music = read(song(meta(5, "아리랑".encode("euc_kr")), name))
+    assert (music.notes[0].voice.name, music.warnings) == ("북", [])
+    assert read(song("", name), encoding="euc_kr").warnings == []
+
+
 def test_an_encoding_can_be_named(read):
     assert read(song("", f"{meta(3, 'Λύρα'.encode('cp1253'))} {C}"), encoding="cp1253").notes[0].voice.name == "Λύρα"
 
@@ -213,9 +240,9 @@ def test_a_second_port_has_channels_of_its_own(read):
 
 
 def test_bends_are_read_in_semitones_and_other_parameters_are_kept(read):
-    wide, tuning = "00 b06500 00 b06400 00 b0060c", "00 b06402 00 b00641"
-    music = read(song("", f"{meta(3, b'a')} 00 e00060 {wide} 00 e07f7f {tuning} 00 b0407f {C}"))
-    assert [move[1:] for move in moves(music)] == [(1,), (6,), (12,), (101, 0), (100, 2), (6, 65), (64, 127)]
+    wide, vibrato = "00 b06500 00 b06400 00 b0060c", "00 b06405 00 b00601"
+    music = read(song("", f"{meta(3, b'a')} 00 e00060 {wide} 00 e07f7f {vibrato} 00 b0407f {C}"))
+    assert [move[1:] for move in moves(music)] == [(1,), (6,), (12,), (101, 0), (100, 5), (6, 1), (64, 127)]
 
 
 def test_a_control_reaches_every_track_on_its_channel(read):
@@ -330,3 +357,181 @@ def test_any_bytes_give_music_or_our_own_error(read, write, data):
         music = read(data)
         assert all(event.end <= music.duration for event in music.events)
         assert len(read(write(music.events, music.duration)).notes) == len(music.notes)
+
+
+def sysex(text, wait=0, status=0xF0):
+    data = bytes.fromhex(text)
+    return bytes([wait, status, len(data), *data]).hex()
+
+
+def gs(text, wait=0, device=0x10):
+    return sysex(f"41 {device:02x} 42 12 {text} {-sum(bytes.fromhex(text)) % 128:02x} f7", wait)
+
+
+def xg(text, wait=0, device=0x10):
+    return sysex(f"43 {device:02x} 4c {text} f7", wait)
+
+
+def on(channel):
+    return f"00 9{channel - 1:x}3c40 60 8{channel - 1:x}3c40"
+
+
+def rpn(number, coarse, channel=1):
+    return f"00 b{channel - 1:x}6500 00 64{number:02x} 00 06{coarse:02x}"
+
+
+GM, GM2, GS, XG = sysex("7e7f0901f7"), sysex("7e100903f7"), gs("40007f 00"), xg("00007e 00")
+RESETS = [GM, GM2, GS, XG, gs("00007f 00", device=0x7F), xg("00007f 00", device=0x1F)]
+VIOLIN = "00 c028"
+
+
+@pytest.mark.parametrize(
+    ("tracks", "heard"),
+    [
+        ([f"{VIOLIN} {C} {gs('401115 02')} {C} {gs('401115 00', device=0x1F)} {C}"], "60i41 60d1 60i1"),
+        ([f"{on(10)} {gs('401015 00')} 00 c928 {on(10)} {GS} {on(10)}"], "60d1 60i41 60d1"),
+        ([f"{C} {C}", gs("401115 01", wait=96)], "60i1 60d1"),
+        ([f"{VIOLIN} {C}", gs("401116 42"), GS], "62i41"),
+        ([f"{VIOLIN} {GS} {C}"], "60i1"),
+        ([f"{sysex('41104212')} {C} {sysex('401115', status=0xF7)} {sysex('0119f7', status=0xF7)} {C}"], "60i1 60d1"),
+        ([f"{sysex('f04110421240111501 19f7', status=0xF7)} {C}"], "60d1"),
+        ([f"{sysex('43104c08000701')} {C}"], "60d1"),
+        ([f"{gs('401114 00 01')} {C}"], "60d1"),
+        ([f"{sysex('43004c0002 080007 0043 2c f7')} {C}"], "63i1"),
+        ([f"{XG} 00 c928 {xg('080907 00')} {on(10)}"], "60i41"),
+        ([f"{XG} {xg('080907 00')} 00 c928 {on(10)}"], "60i41"),
+        ([f"{XG} 00 c919 {on(10)} 00 b90000 00 c928 {on(10)} 00 b9007f 00 c900 {on(10)}"], "60d26 60i41 60d1"),
+        ([f"{XG} {xg('080007 03')} 00 c008 {C}"], "60d9"),
+        ([f"{XG} {xg('080001 7e 00 00')} {C}"], "60d1"),
+        ([f"00 b0007f 00 c000 {C} {XG} 00 b0007f 00 c000 {C} {GS} 00 b0007f 00 c000 {C}"], "60i1 60d1 60i1"),
+        ([f"{GS} 00 b90000 00 c900 {on(10)}"], "60d1"),
+        ([f"{GM2} 00 b00078 00 c000 {C} 00 b00079 {C} 00 c000 {C}"], "60d1 60d1 60i1"),
+        ([f"{gs('401115 01')} {C}", f"00 ff210101 {C}"], "60d1 60i1"),
+        ([f"{gs('501115 01')} {C}", f"00 ff210101 {C}"], "60i1 60d1"),
+        ([XG, f"00 ff210101 00 b0007f 00 c000 {C}"], "60d1"),
+        ([f"{VIOLIN} {C} {C}", f"00 ff210101 {gs('40007f 00', wait=96)}"], "60i41 60i41"),
+        ([f"{C} {gs('400005 42')} {gs('401116 34')} {C} {on(2)} {on(10)}"], "60i1 50i1 62i1 60d1"),
+        ([f"{xg('000006 3f')} {xg('080108 4c')} {C} {on(2)} {on(10)}"], "59i1 71i1 60d1"),
+        ([f"{sysex('7f7f04040043f7')} {rpn(2, 66)} {C} 00 b06000 {C}"], "65i1 66i1"),
+        ([f"{rpn(2, 66, channel=10)} {on(10)}"], "60d1"),
+        ([f"{gs('401202 00')} {gs('401200 00 28')} {gs('40121d 3e')} {C} {D}"], "60i1 62i1 62i41"),
+        ([f"{xg('080004 7f')} {C} {XG} {D}"], "62i1"),
+        ([f"{GM} {GS} {gs('400004 7f')} {gs('400130 04')} {gs('401140' + '40' * 12)} {gs('401240 00')} {C}"], "60i1"),
+        ([f"{XG} {xg('020100 0100')} {xg('080009 0800')} {sysex('7d0102f7')} {sysex('')} {C}"], "60i1"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_system_messages_choose_drums_and_pitch_from_their_time(read, tracks, heard):
+    music = read(song(*tracks))
+    notes = [f"{note.pitch}{'d' if note.voice.drums else 'i'}{note.instrument}" for note in music.notes]
+    assert (" ".join(notes), music.warnings, moves(music)) == (heard, [], [])
+
+
+def timed_moves(music, voice=None):
+    found = [event for event in music.events if isinstance(event, Control | Bend) and voice in (None, event.voice.name)]
+    return [(event.time, *event.fields().values()) for event in found]
+
+
+@pytest.mark.parametrize("reset", RESETS)
+def test_a_reset_in_mid_file_resets(read, reset):
+    setup = f"{gs('400005 42')} 00 b00008 {VIOLIN} 00 b00720 00 b0407f {rpn(0, 12)} 00 e00060 00 b10720"
+    music = read(song(f"{setup} 00 903c40 60 ff0100 {C} 00 e00060", f"60 ff0100 {reset}"))
+    assert [(note.pitch, note.duration, note.instrument, note.voice.bank) for note in music.notes] == [
+        (62, 0.5, 41, 8),
+        (60, 0.5, 1, 0),
+    ]
+    assert timed_moves(music)[3:] == [(0.5, 7, 100), (0.5, 64, 0), (0.5, 0), (1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("setup", "expected"),
+    [
+        (rpn(1, 96), [(0.5,)]),
+        (sysex("7f7f04030020f7"), [(-0.5,)]),
+        (gs("400000 00040c08"), [(0.2,)]),
+        (f"{xg('000000 00040c08')} 00 e00060", [(1.2,)]),
+        (f"{gs('402110 4c')} 00 e00060", [(6,)]),
+        (f"{xg('080023 44')} 00 e00060", [(2,)]),
+        (f"{rpn(1, 96)} 00 b07900", [(0.5,), (121, 0), (0.5,)]),
+        (f"{sysex('7f7f04010040f7')}", [(7, 50)]),
+        (f"{gs('400004 40')} 00 b0077f", [(7, 64)]),
+        (f"{gs('401119 20')} {xg('08000e 10')}", [(7, 32), (10, 16)]),
+    ],
+)
+def test_tuning_and_mixing_become_bends_and_controls(read, setup, expected):
+    music = read(song(f"{setup} {C}"))
+    assert ([move[1:] for move in moves(music)], music.warnings) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("message", "kind"),
+    [
+        (gs("401140 30"), "a scale tuning"),
+        (xg("080041 30"), "a scale tuning"),
+        (sysex("7e7f0808037f7f" + "40" * 11 + "30f7"), "a scale tuning"),
+        (sysex("7f7f080200013c3d0000f7"), "a scale tuning"),
+        (gs("401117 0900"), "a part's detuning in hertz"),
+        (xg("08000c 20"), "a part's velocity sensitivity or limit"),
+        (gs("401103 00"), "a switch that makes a part ignore messages"),
+        (sysex("7f7f0901000042f7"), "a change of pitch by pressure or a controller"),
+        (xg("080023 3e"), "an upside-down pitch wheel"),
+    ],
+)
+def test_what_is_not_played_gets_one_warning_with_its_place(read, message, kind):
+    (warning,) = read(song(f"{C} {C}", f"60 ff0100 {message} 60 ff0100 {message}")).warnings
+    assert warning.endswith(f"x.mid, track 2, at 0.5 s: {kind} is not played")
+
+
+@pytest.mark.parametrize(
+    ("setup", "pitch", "repair"),
+    [(sysex("411042124011164200f7"), 62, "wrong checksum"), (f"{rpn(2, 127)} {gs('400005 58')}", 123, "by octaves")],
+)
+def test_system_messages_that_need_repair(read, setup, pitch, repair):
+    music = read(song(f"{setup} {C}"))
+    assert (music.notes[0].pitch, repair in music.warnings[0]) == (pitch, True)
+
+
+@pytest.mark.parametrize("pedal", [64, 66])
+@pytest.mark.parametrize("control", [120, 123, 124, 125, 126, 127])
+def test_only_all_sound_off_ends_what_a_pedal_holds(read, control, pedal):
+    music = read(song(f"00 903c40 00 b0{pedal:x}7f 60 b0{control:x}00 60 b0{pedal:x}00"))
+    damped = [(0.5, pedal, 0), (0.5, pedal, 127)] if control == 120 else []
+    assert (timed(music.notes), timed_moves(music)) == ([(60, 0, 0.5)], [(0, pedal, 127), *damped, (1, pedal, 0)])
+
+
+def test_in_mono_mode_a_note_ends_the_one_before(read):
+    overlap = "00 903c40 60 903e40 60 803c40 00 803e40"
+    music = read(song(f"00 b07e01 {overlap} 00 b07f00 {overlap}"))
+    assert [note.duration for note in music.notes] == [0.5, 0.5, 1, 0.5]
+
+
+@pytest.mark.parametrize(("lift", "last"), [("b04000", (64, 0)), ("b07900", (121, 0)), ("b07800", (64, 0))])
+def test_a_pedalled_note_follows_another_tracks_controls_until_it_is_damped(read, lift, last):
+    other = f"{meta(3, b'b')} {D} 60 b00b20 00 e00060 60 e00040 60 {lift} 60 b00b7f 00 b04000 {D}"
+    music = read(song("", f"{meta(3, b'a')} 00 b0407f {C}", other))
+    rung = [(0, 64, 127), (1, 11, 32), (1, 1), (1.5, 0), (2, *last)]
+    assert timed_moves(music, "a") == rung
+
+
+addresses = st.sampled_from(["4000", "4011", "4010", "4021", "5011", "0000", "0800", "0809", "087f"])
+system = st.builds(
+    lambda make, at, data: make(at + bytes(data).hex()),
+    st.sampled_from([gs, xg]),
+    addresses,
+    st.lists(st.integers(0, 127), max_size=20),
+)
+universal = st.builds(
+    lambda kind, data: sysex(f"{kind}{bytes(data).hex()}f7"),
+    st.sampled_from(["7e7f", "7f7f"]),
+    st.lists(st.integers(0, 9), max_size=7),
+)
+packets = st.builds(
+    sysex, st.sampled_from(["", "f7", "f0", "7e7f", "0901f7f07e"]), small, st.sampled_from([0xF0, 0xF7])
+)
+
+
+@seeded
+@given(st.lists(st.lists(messages | system | universal | packets, max_size=15).map(" ".join), max_size=3))
+def test_any_system_messages_give_music(read, tracks):
+    music = read(song(*tracks))
+    assert all(event.duration >= 0 and event.end <= music.duration for event in music.events)

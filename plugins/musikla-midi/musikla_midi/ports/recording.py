@@ -13,8 +13,8 @@ from musikla_core import Context, Control, Music, MusiklaError, Note
 from ..reading.choices import Choices
 from ..reading.decoding import Message, Song
 from ..reading.parts import parts_of
-from ..reading.receiver import receive
 from ..reading.score import music_of
+from ..reading.synthesizer import receive
 from ..reading.timeline import Section, Timeline
 from ..standard import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, WHEEL
 from .listening import listening

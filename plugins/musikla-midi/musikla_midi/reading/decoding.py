@@ -12,12 +12,14 @@ MOST_BYTES = 64_000_000
 _MOST_MESSAGES = 2_000_000
 
 #: Its tick, track, kind, channel, and two data bytes. The channels of a second port are 16 to 31, and so on.
+#: A system-exclusive message has its port's first channel, and its index among the song's `exclusives`.
 Message = tuple[int, int, int, int, int, int]
-#: Its tick, track, kind and data. System-exclusive messages are among these, as the kind SYSEX.
+#: Its tick, track, kind and data.
 Meta = tuple[int, int, int, bytes]
 
 # Messages that belong on a cable and not in a file, with the data bytes that follow each.
 _STRAYS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+_STATUS_BYTES = bytes(range(128, 256))
 
 
 @dataclass
@@ -26,13 +28,20 @@ class Song:
     division: int = 960
     messages: list[Message] = field(default_factory=list)
     metas: list[Meta] = field(default_factory=list)
+    #: Without their F0 and F7.
+    exclusives: list[bytes] = field(default_factory=list)
     #: Each track's last tick.
     ends: list[int] = field(default_factory=list)
     #: What was wrong, each kind once.
     repairs: dict[str, None] = field(default_factory=dict)
+    #: Each kind of thing that is understood but not played, with the tick and track where it first comes.
+    skipped: dict[str, tuple[int, int]] = field(default_factory=dict)
 
     def repair(self, what: str) -> None:
         self.repairs[what] = None
+
+    def skip(self, what: str, tick: int, track: int) -> None:
+        self.skipped[what] = min(self.skipped.get(what, (tick, track)), (tick, track))
 
 
 def decode(data: bytes, ignored: frozenset[int] = frozenset()) -> Song:
@@ -100,6 +109,7 @@ def _read_track(data: bytes, song: Song, ignored: frozenset[int]) -> None:
     # The tracks of type 2 are played one after another.
     tick = song.ends[-1] if song.format == 2 and song.ends else 0
     at = running = port = 0
+    packets = _Packets(song, track)
     room = _MOST_MESSAGES - len(messages) - len(metas)
     try:
         while at < len(data):
@@ -130,7 +140,10 @@ def _read_track(data: bytes, song: Song, ignored: frozenset[int]) -> None:
                 size, at = _quantity(data, at)
                 if at + size > len(data):
                     raise IndexError
-                if kind not in ignored:
+                if status != META:
+                    if SYSEX not in ignored:
+                        room -= packets.add(status, data[at : at + size], tick, port)
+                elif kind not in ignored:
                     metas.append((tick, track, kind, data[at : at + size]))
                     if kind == PORT and size:
                         port = 16 * data[at]
@@ -142,7 +155,48 @@ def _read_track(data: bytes, song: Song, ignored: frozenset[int]) -> None:
             song.repair("a track has no end mark")
     except IndexError:
         song.repair("a track breaks off in the middle of a message")
+    packets.finish()
     song.ends.append(tick)
+
+
+class _Packets:
+    """Joins a track's system-exclusive packets into messages. Each takes effect when its last packet comes."""
+
+    def __init__(self, song: Song, track: int) -> None:
+        self._song, self._track = song, track
+        #: The message that has not ended yet, and where it stands among the song's messages.
+        self._open: bytearray | None = None
+        self._index = 0
+
+    def add(self, status: int, data: bytes, tick: int, port: int) -> int:
+        """Returns how many more messages began inside it, as they may in an escape packet."""
+        first, *others = data.split(bytes([SYSEX]), _MOST_MESSAGES)
+        if status == SYSEX:
+            self._begin(first, tick, port)
+        elif self._open is not None and first:
+            del self._song.messages[self._index]
+            self._extend(self._open, first, tick, port)
+        for piece in others:
+            self._begin(piece, tick, port)
+        return len(others)
+
+    def finish(self) -> None:
+        """A message that lacks its F7 still counts, as it does for players."""
+        if self._open is not None:
+            self._song.exclusives.append(bytes(self._open))
+            self._open = None
+
+    def _begin(self, piece: bytes, tick: int, port: int) -> None:
+        self.finish()
+        self._extend(bytearray(), piece, tick, port)
+
+    def _extend(self, message: bytearray, piece: bytes, tick: int, port: int) -> None:
+        piece, end, _ = piece.partition(bytes([ESCAPE]))
+        message += piece.translate(None, _STATUS_BYTES)
+        self._open, self._index = message, len(self._song.messages)
+        self._song.messages.append((tick, self._track, SYSEX, port, len(self._song.exclusives), 0))
+        if end:
+            self.finish()
 
 
 def _quantity(data: bytes, start: int) -> tuple[int, int]:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from musikla_core import Marker, Music, MusiklaError, Title
 
-from ..standard import MARKER, NOTE_ON, TEXT, TRACK_NAME
+from ..standard import LYRIC, MARKER, NOTE_ON, TEXT, TRACK_NAME
 from .choices import Choices
 from .decoding import MOST_BYTES, Song, decode
 from .parts import parts_of
-from .receiver import receive
 from .score import Label, music_of
+from .synthesizer import receive
 from .text import Texts
 from .timeline import timeline_of
 
@@ -29,27 +29,33 @@ def read_file(path: Path, choices: Choices, warn: Callable[[str], None]) -> Musi
         raise MusiklaError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from error
     except MusiklaError as error:
         raise MusiklaError(f"cannot read {path}: {error.message}") from None
-    names, labels = _words(song, choices.encoding)
+    # The names come first, since a guess at their encoding needs only so much text.
+    kinds = (TRACK_NAME, MARKER, TEXT, LYRIC)
+    texts = Texts((meta[3] for kind in kinds for meta in song.metas if meta[2] == kind), choices.encoding)
+    names, labels = _words(song, texts)
     parts = parts_of(receive(song), names, choices.voices)
-    music = music_of(parts, timeline_of(song), max(song.ends, default=0), labels)
+    timeline = timeline_of(song)
+    music = music_of(parts, timeline, max(song.ends, default=0), labels)
     if song.repairs:
         warn(f"{path} needed repair: {'; '.join(song.repairs)}")
+    remarks = [(track, tick, f"{what} is not played") for what, (tick, track) in song.skipped.items()]
+    for track, tick, remark in sorted([*remarks, texts.doubt] if texts.doubt else remarks):
+        warn(f"{path}, track {track + 1}, at {round(float(timeline.time(tick)), 2):g} s: {remark}")
     return music
 
 
-def _words(song: Song, encoding: str | None) -> tuple[dict[int, str], list[Label]]:
+def _words(song: Song, texts: Texts) -> tuple[dict[int, str], list[Label]]:
     """The names of the tracks that are voices, and the title and markers."""
-    texts = Texts((data for _, _, kind, data in song.metas if kind in (TRACK_NAME, MARKER, TEXT)), encoding)
     names: dict[int, str] = {}
     labels: list[Label] = []
     sung_title = None
     for tick, track, kind, data in song.metas:
-        if kind == TRACK_NAME and track not in names and (name := texts.read(data)):
+        if kind == TRACK_NAME and track not in names and (name := texts.read(data, track, tick)):
             names[track] = name
-        elif kind == MARKER and (name := texts.read(data)):
+        elif kind == MARKER and (name := texts.read(data, track, tick)):
             labels.append((tick, Marker, name))
         elif kind == TEXT and data.startswith(_KARAOKE_TITLE):
-            sung_title = sung_title or texts.read(data.removeprefix(_KARAOKE_TITLE))
+            sung_title = sung_title or texts.read(data.removeprefix(_KARAOKE_TITLE), track, tick)
     # The first track's name is the piece's, unless that track is just one player among several.
     plays = any(track == 0 and kind == NOTE_ON for _, track, kind, *_ in song.messages)
     title = None if song.format == 1 and plays and len(song.ends) > 1 else names.pop(0, None)

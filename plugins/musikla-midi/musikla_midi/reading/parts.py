@@ -4,12 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from operator import attrgetter
 
 from musikla_core import INSTRUMENTS, NamedVoice
 
 from ..controllers import DATA_ENTRY, SELECTORS
-from ..standard import SOSTENUTO, SUSTAIN
+from ..standard import RESET_CONTROLLERS, SOSTENUTO, SUSTAIN
 from .receiver import Moved, Played, Receiver, Sound
 
 _ORDER, _TICK = attrgetter("order"), attrgetter("tick")
@@ -77,9 +78,12 @@ def _split(channel: int, receiver: Receiver) -> Iterator[Part]:
     if moves and not by_track:
         yield Part(moves[0].track, channel, [], moves)
     # A control acts on the whole channel, whichever track it is in.
+    pedals = list(accumulate(moves, _pedals_after, initial=frozenset[int]())) if len(by_track) > 1 else []
     for track, notes in by_track.items():
         first = bisect_left(moves, notes[0].order, key=_ORDER)
         last = bisect_right(moves, max(note.end for note in notes), key=_TICK) if len(by_track) > 1 else len(moves)
+        while last < len(moves) and pedals[last]:  # its last notes ring on
+            last += 1
         own = _beforehand(moves[:first], track) + moves[first:last] + _afterwards(moves[last:], track)
         yield Part(track, channel, notes, own)
 
@@ -92,6 +96,17 @@ def _beforehand(moves: list[Moved], track: int) -> list[Moved]:
 
 
 def _afterwards(moves: list[Moved], track: int) -> list[Moved]:
-    """Of the moves after a part's last note, its own, and the one that lifts each pedal."""
-    lifts = {move.control: move for move in reversed(moves) if move.control in (SUSTAIN, SOSTENUTO) and move.value < 64}
-    return [move for move in moves if move.track == track or lifts.get(move.control) is move]
+    """Of the moves after a part has fallen silent, its own, and those that lift its own pedals."""
+    kept, down = [], frozenset[int]()
+    for move in moves:
+        if move.track == track or _pedals_after(down, move) < down:
+            kept.append(move)
+            down = _pedals_after(down, move)
+    return kept
+
+
+def _pedals_after(down: frozenset[int], move: Moved) -> frozenset[int]:
+    """Which of the pedals that hold notes are down."""
+    if move.control in (SUSTAIN, SOSTENUTO):
+        return down | {move.control} if move.value >= 64 else down - {move.control}
+    return frozenset() if move.control == RESET_CONTROLLERS else down

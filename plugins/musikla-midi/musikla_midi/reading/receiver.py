@@ -1,39 +1,50 @@
-"""Listens to channel messages as a synthesizer would, and writes down what each channel plays."""
+"""One part of a synthesizer: it listens to a channel's messages, and writes down what it plays."""
 
-import re
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass
-from operator import itemgetter
 from typing import NamedTuple
 
-from ..controllers import BEND_RANGE, DATA_ENTRY, NO_PARAMETER, SELECTORS, Controllers, selecting
+from ..controllers import (
+    BEND_RANGE,
+    COARSE_TUNING,
+    DATA_ENTRY,
+    FINE_TUNING,
+    NO_PARAMETER,
+    SELECTORS,
+    Controllers,
+    selecting,
+)
 from ..standard import (
     ALL_SOUND_OFF,
     BANK,
     BANK_FINE,
     CONTROL,
-    DRUM_CHANNEL,
+    DATA_DOWN,
+    DATA_UP,
+    LOCAL_CONTROL,
+    MONO,
     NOTE_OFF,
     NOTE_ON,
+    POLY,
     PROGRAM,
     RESET_CONTROLLERS,
-    SYSEX,
+    SOSTENUTO,
+    SUSTAIN,
+    VOLUME,
     WHEEL,
     WHEEL_CENTRE,
     WIDEST_BEND,
     wheel_position,
 )
 from .decoding import Message, Song
+from .exclusive import Change, Setting
 
 #: In place of a controller's number.
 BEND = -1
 
 # General MIDI 2 has one bank for kits and one for all else; XG has two for kits.
 _KIT_BANK, _MELODY_BANK, _XG_KIT_BANKS = 120, 121, (126, 127)
-_XG_ON = re.compile(rb"\x43[\x10-\x1f]\x4c\0\0\x7e\0")
-_GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15(.)", re.DOTALL)
-_GS_PARTS = (DRUM_CHANNEL, *range(DRUM_CHANNEL), *range(DRUM_CHANNEL + 1, 16))
-_LOCAL_CONTROL = 122
+_PITCH_PARAMETERS = (BEND_RANGE, FINE_TUNING, COARSE_TUNING)
 
 
 class Sound(NamedTuple):
@@ -63,42 +74,132 @@ class Moved(NamedTuple):
     sound: Sound
 
 
-class Receiver:
-    """One channel."""
+class Moment(NamedTuple):
+    """Where a message is."""
 
-    def __init__(self, song: Song, drums: bool, xg: bool) -> None:
+    tick: int
+    order: int
+    track: int
+
+
+class Master:
+    """The settings of a whole synthesizer."""
+
+    def __init__(self) -> None:
+        self._reset(is_xg=False)
+
+    def _reset(self, is_xg: bool) -> None:
+        self.is_xg = is_xg
+        self.key_shift = self.coarse_tuning = 0
+        self.fine_tuning, self.volume = 0.0, 1.0
+
+    def follow(self, change: Change) -> None:
+        match change.what:
+            case Setting.RESET:
+                self._reset(is_xg=bool(change.value))
+            case Setting.KEY_SHIFT:
+                self.key_shift = int(change.value)
+            case Setting.COARSE_TUNING:
+                self.coarse_tuning = int(change.value)
+            case Setting.FINE_TUNING:
+                self.fine_tuning = change.value
+            case Setting.MASTER_VOLUME:
+                self.volume = change.value
+
+
+class Receiver:
+    """Key shifts and coarse tuning go into the notes' pitches, and fine tuning into the bend. Drums have neither."""
+
+    def __init__(self, song: Song, master: Master, is_drum_channel: bool) -> None:
         self.notes: list[Played] = []
         self.moves: list[Moved] = []
-        #: For each pitch, how many more times it is struck than released.
+        #: For each key, how many more times it is struck than released.
         self.unreleased: Counter[int] = Counter()
+        self.master = master
         self._song = song
-        self._drums, self._xg = drums, xg
-        self._sound = Sound(drums=drums)
+        self._is_drum_channel = is_drum_channel
         self._sounding: dict[int, deque[Played]] = defaultdict(deque)
+        self._skipped: dict[str, Moment] = {}
+        # Where the moves that have been written down leave the voice.
+        self._written, self._bend = Controllers(), 0.0
+        self._power_on()
+
+    def _power_on(self) -> None:
         self._controllers = Controllers()
-        self._announced = NO_PARAMETER
-        self._variation = 0
-        self._wheel, self._bend = WHEEL_CENTRE, 0.0
+        self._wheel = WHEEL_CENTRE
+        self._key_shift = self._coarse_tuning = 0
+        self._lowest_key, self._highest_key = 0, 127
+        self._is_mono = False
+        #: Whether the volume and the bend have to be worked out again before the next note.
+        self._is_stale = True
+        self._sound = Sound()
+        self._set_drums(self._is_drum_channel)
 
     def take(self, message: Message, order: int) -> None:
         tick, track, kind, _, first, second = message
         if kind == NOTE_ON and second:
-            sounding = self._sounding[first]
-            # Where releases are missing, waiting for one would put every later note of this pitch out of step.
-            if sounding and self.unreleased[first] > 0:
-                self.unreleased[first] -= 1
-                self._end_unreleased(sounding.popleft(), tick)
-            sounding.append(note := Played(tick, order, track, first, second, self._sound, tick))
-            self.notes.append(note)
+            if self._lowest_key <= first <= self._highest_key:
+                self._strike(first, second, tick, order, track)
         elif kind in (NOTE_ON, NOTE_OFF):
             self._release(first, tick, track)
         elif kind == CONTROL:
-            self._control(Moved(tick, order, track, first, second, self._sound))
+            self._control(first, second, Moment(tick, order, track))
         elif kind == PROGRAM:
-            self._program(first + 1, Moved(tick, order, track, BANK_FINE, 0, self._sound))
+            self._program(first + 1, Moment(tick, order, track))
         elif kind == WHEEL:
             self._wheel = second << 7 | first
-            self._follow_wheel(Moved(tick, order, track, BEND, 0, self._sound))
+            self._follow_wheel(Moment(tick, order, track))
+
+    def follow(self, change: Change, moment: Moment) -> None:
+        """A system message for this part."""
+        value = int(change.value)
+        match change.what:
+            case str(description):
+                self._skipped.setdefault(description, moment)
+            case int(control):
+                self._control(control, value, moment)
+            case Setting.PROGRAM:
+                self._program(value + 1, moment)
+            case Setting.DRUMS:
+                self._set_drums(bool(value))
+            case Setting.KEY_SHIFT:
+                self._key_shift = value
+            case Setting.MONO:
+                self._is_mono = bool(value)
+            case Setting.LOWEST_KEY:
+                self._lowest_key = value
+            case Setting.HIGHEST_KEY:
+                self._highest_key = value
+            case Setting.BEND_RANGE if value < 0:
+                self._skipped.setdefault("an upside-down pitch wheel", moment)
+            case Setting.BEND_RANGE:
+                self._controllers.set(BEND_RANGE, value, 0)
+                self._follow_wheel(moment)
+            case Setting.FINE_TUNING:
+                self._controllers.set(FINE_TUNING, round(64 + 64 * change.value), 0)
+                self._follow_wheel(moment)
+
+    def follow_master(self, moment: Moment) -> None:
+        self._is_stale = True
+        if self.notes:  # a part that never plays must not become a voice
+            self._catch_up(moment)
+
+    def reset(self, moment: Moment) -> None:
+        """End every note, and put everything back as it is at power-on."""
+        self.release_all(moment.tick)
+        self._power_on()
+        if self.notes:
+            for control, value in list(self._written.moves_to(self._controllers)):
+                self._write(control, value, moment)
+            self._follow_wheel(moment)
+        else:
+            self.moves.clear()
+            self._written, self._bend = Controllers(), 0.0
+
+    def release_all(self, tick: int) -> None:
+        while self._sounding:
+            for note in self._sounding.popitem()[1]:
+                note.end = tick
 
     def finish(self) -> None:
         last = max(self._song.ends) if any(self._sounding.values()) else 0
@@ -106,62 +207,134 @@ class Receiver:
             for note in sounding:
                 own = self._song.ends[note.track]
                 self._end_unreleased(note, own if own > note.tick else last)
+        for description, (tick, _, track) in self._skipped.items() if self.notes else ():
+            self._song.skip(description, tick, track)
+
+    def _strike(self, key: int, velocity: int, tick: int, order: int, track: int) -> None:
+        if self._is_stale:
+            self._catch_up(Moment(tick, order - 1, track))
+        pitch = key
+        if not self._sound.drums:
+            if self._is_mono:
+                self._silence(Moment(tick, order - 1, track))
+            pitch += self._key_shift + self._coarse_tuning + self.master.key_shift + self.master.coarse_tuning
+            if not 0 <= pitch <= 127:
+                self._song.repair("notes that were transposed out of MIDI's range were moved back by octaves")
+                pitch = pitch % 12 if pitch < 0 else 127 - (127 - pitch) % 12
+        sounding = self._sounding[key]
+        # Where releases are missing, waiting for one would put every later note of this pitch out of step.
+        if sounding and self.unreleased[key] > 0:
+            self.unreleased[key] -= 1
+            self._end_unreleased(sounding.popleft(), tick)
+        sounding.append(note := Played(tick, order, track, pitch, velocity, self._sound, tick))
+        self.notes.append(note)
 
     def _end_unreleased(self, note: Played, tick: int) -> None:
         note.end = tick
         if not note.sound.drums:  # drums are often written without releases
             self._song.repair("notes that were never released were given an end")
 
-    def _release(self, pitch: int, tick: int, track: int) -> None:
-        if sounding := self._sounding[pitch]:
+    def _release(self, key: int, tick: int, track: int) -> None:
+        if sounding := self._sounding[key]:
             # The oldest, and of its own track if there is one. No real pitch is held more than a few times at once.
             index = next((at for at, note in zip(range(16), sounding, strict=False) if note.track == track), 0)
             sounding[index].end = tick
             del sounding[index]
 
-    def _control(self, move: Moved) -> None:
-        control = move.control
-        self._controllers.move(control, int(move.value))
-        selected = self._controllers.selected
-        if control in DATA_ENTRY and selected == BEND_RANGE:
-            self._follow_wheel(move)  # bends are kept in semitones, so the range itself is not needed
-        elif control in DATA_ENTRY and selected not in (NO_PARAMETER, self._announced):
-            self._announced = selected
-            self.moves += [move._replace(control=number, value=value) for number, value in selecting(selected)]
-            self.moves.append(move)
-        elif control == RESET_CONTROLLERS:
-            self._wheel, self._announced = WHEEL_CENTRE, NO_PARAMETER
-            self._follow_wheel(move)
-            self.moves.append(move)
-        elif control >= ALL_SOUND_OFF:
-            # These end one channel's notes. As controls they would end those of every voice.
-            while self._sounding and control != _LOCAL_CONTROL:
-                for note in self._sounding.popitem()[1]:
-                    note.end = move.tick
-        elif control not in (BANK, BANK_FINE, *SELECTORS):
-            self.moves.append(move)
+    def _silence(self, moment: Moment) -> None:
+        """End the notes that a pedal holds as well. The pedal goes down again, for the notes that follow."""
+        self.release_all(moment.tick)
+        for pedal in (SUSTAIN, SOSTENUTO):
+            if self.notes and (depth := self._controllers[pedal]) >= 64:
+                self._write(pedal, 0, moment)
+                self._write(pedal, depth, moment)
 
-    def _program(self, instrument: int, move: Moved) -> None:
+    def _control(self, control: int, value: int, moment: Moment) -> None:
+        self._controllers.move(control, value)
+        if control in DATA_ENTRY:
+            self._enter_data(control, value, moment)
+        elif control == VOLUME:
+            self._write(VOLUME, self._volume, moment)
+        elif control == RESET_CONTROLLERS:
+            self._wheel = WHEEL_CENTRE
+            self._follow_wheel(moment)
+            self._write(control, value, moment)
+            self._bend = 0  # the control takes away the bend, but the tuning has to stay
+            self._follow_wheel(moment)
+        # These end one channel's notes. As controls they would end those of every voice.
+        elif control == ALL_SOUND_OFF:
+            self._silence(moment)
+        elif control > LOCAL_CONTROL:
+            self.release_all(moment.tick)
+            self._is_mono = control == MONO or (self._is_mono and control != POLY)
+        elif control not in (BANK, BANK_FINE, LOCAL_CONTROL, *SELECTORS):
+            self._write(control, value, moment)
+
+    def _enter_data(self, control: int, value: int, moment: Moment) -> None:
+        selected = self._controllers.selected
+        if selected in _PITCH_PARAMETERS:  # they go into pitches and bends, so they are not needed as controls
+            if control in (DATA_UP, DATA_DOWN):
+                self._controllers.step(selected, 1 if control == DATA_UP else -1)
+            self._coarse_tuning = self._controllers.coarse_tuning
+            self._follow_wheel(moment)
+            return
+        if selected not in (NO_PARAMETER, self._written.selected):
+            for selector, half in selecting(selected):
+                self._write(selector, half, moment)
+        if selected != NO_PARAMETER:
+            self._write(control, value, moment)
+
+    def _set_drums(self, drums: bool) -> None:
+        self._is_drum_part = drums
+        bank = self._controllers[BANK]
+        if drums and self.master.is_xg:
+            self._controllers.move(BANK, _XG_KIT_BANKS[-1])
+        elif bank == (_MELODY_BANK if drums else _KIT_BANK) or (self.master.is_xg and bank in _XG_KIT_BANKS):
+            self._controllers.move(BANK, 0)
+        if drums != self._sound.drums:
+            # A program that has not been played yet was chosen for what the part now becomes.
+            is_used = self.notes and self.notes[-1].sound is self._sound
+            self._sound, self._is_stale = Sound(None if is_used else self._sound.instrument, 0, drums), True
+
+    def _program(self, instrument: int, moment: Moment) -> None:
         coarse, fine = self._controllers[BANK], self._controllers[BANK_FINE]
-        kit = coarse == _KIT_BANK or (self._xg and coarse in _XG_KIT_BANKS)
-        drums = kit or (self._drums and coarse != _MELODY_BANK)
+        if self.master.is_xg:  # the bank alone decides, even on channel 10
+            drums = coarse in (_KIT_BANK, *_XG_KIT_BANKS)
+        else:
+            drums = coarse == _KIT_BANK or (self._is_drum_part and coarse != _MELODY_BANK)
         if drums or (coarse, fine) == (_MELODY_BANK, 0):
             coarse = fine = 0
+        self._is_stale |= drums != self._sound.drums
         self._sound = Sound(instrument, coarse * 128 + fine if coarse and fine else coarse, drums)
         # XG's variations are the fine half alone. No bank number means that, so it stays a control.
         variation = 0 if coarse else fine
-        if variation != self._variation:
-            self._variation = variation
-            self.moves.append(move._replace(value=variation, sound=self._sound))
+        if variation != self._written[BANK_FINE]:
+            self._write(BANK_FINE, variation, moment)
 
-    def _follow_wheel(self, move: Moved) -> None:
+    @property
+    def _volume(self) -> int:
+        return round(self._controllers[VOLUME] * self.master.volume)
+
+    def _catch_up(self, moment: Moment) -> None:
+        self._is_stale = False
+        if self._volume != self._written[VOLUME]:
+            self._write(VOLUME, self._volume, moment)
+        self._follow_wheel(moment)
+
+    def _follow_wheel(self, moment: Moment) -> None:
         bend = _semitones(self._wheel, self._controllers.bend_range)
+        if not self._sound.drums and (tuning := self._controllers.fine_tuning + self.master.fine_tuning):
+            bend = round(bend + tuning, 4) or 0
         if abs(bend) > WIDEST_BEND:
             self._song.repair(f"bends of more than {WIDEST_BEND} semitones were narrowed to that")
             bend = WIDEST_BEND if bend > 0 else -WIDEST_BEND
         if bend != self._bend:
             self._bend = bend
-            self.moves.append(move._replace(control=BEND, value=bend))
+            self.moves.append(Moved(*moment, BEND, bend, self._sound))
+
+    def _write(self, control: int, value: int, moment: Moment) -> None:
+        self._written.move(control, value)
+        self.moves.append(Moved(*moment, control, value, self._sound))
 
 
 def _semitones(wheel: int, reach: float) -> float:
@@ -171,22 +344,3 @@ def _semitones(wheel: int, reach: float) -> float:
         if abs(bend) <= reach and wheel_position(bend, reach) == wheel:
             return bend
     return round(exact, 4) or 0
-
-
-def receive(song: Song) -> dict[int, Receiver]:
-    """What each channel plays."""
-    exclusives = [data for _, _, kind, data in song.metas if kind == SYSEX]
-    xg = any(map(_XG_ON.match, exclusives))
-    rhythm = {DRUM_CHANNEL: True}
-    for found in filter(None, map(_GS_RHYTHM_PART.match, exclusives)):
-        rhythm[_GS_PARTS[found[1][0] & 15]] = found[2] != b"\0"
-    channels = sorted({message[3] for message in song.messages})
-    receivers = {channel: Receiver(song, rhythm.get(channel % 16, False), xg) for channel in channels}
-    for _, _, kind, channel, pitch, velocity in song.messages:
-        if kind in (NOTE_ON, NOTE_OFF):
-            receivers[channel].unreleased[pitch] += 1 if kind == NOTE_ON and velocity else -1
-    for order, message in enumerate(sorted(song.messages, key=itemgetter(0))):
-        receivers[message[3]].take(message, order)
-    for receiver in receivers.values():
-        receiver.finish()
-    return receivers

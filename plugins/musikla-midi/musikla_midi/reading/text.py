@@ -3,42 +3,49 @@
 import codecs
 import re
 from collections.abc import Iterable
+from functools import cached_property
+from itertools import islice
 
-_SMALL, _CAPITAL = "\u0430-\u044f\u0451", "\u0410-\u042f\u0401"  # Cyrillic
-_HAN = "\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e"
-_PUNCTUATION = "\xa0©®°«»·\u2013\u2014\u2018\u2019“”…№"
-# Characters from the words for instruments and parts. Without one, Chinese bytes often pass for Korean as well.
-_MUSICAL = "琴鼓笛吉贝貝弦乐樂声聲音旋唱轨軌曲歌号號管奏"
-
-# In order: an encoding, what the whole text must look like in it, and something that must be found there.
-_GUESSES = (
-    ("cp1252", f"(?!.*[À-ÿ]{{3}})[\0-\x7fÀ-ÿŒœŠšŽž€¡¿ªº\xb4{_PUNCTUATION}]*", ""),
-    ("cp1251", f"(?!.*[{_SMALL}][{_CAPITAL}])[\0-\x7f{_SMALL}{_CAPITAL}{_PUNCTUATION}]*", f"[{_SMALL}]"),
-    ("cp932", f"[\0-\x7f\u2010-\u266f\u3040-\u30ff{_HAN}]*", ""),
-    ("gb2312", f"[\0-\x7f{_HAN}{_PUNCTUATION}]*", f"[{_MUSICAL}]"),
-    ("big5", f"[\0-\x7f{_HAN}{_PUNCTUATION}]*", f"[{_MUSICAL}]"),
-    ("euc_kr", "[\0-\x7f\uac00-\ud7a3]*", ""),
-    ("euc_jp", f"[\0-\x7f\u3040-\u30ff{_HAN}]*", "[\u3040-\u30ff]"),
-    ("gb2312", f"[\0-\x7f{_HAN}{_PUNCTUATION}]*", ""),
-    ("cp1251", f"[\0-\x7f{_SMALL}{_CAPITAL}{_PUNCTUATION}]*", ""),
-    ("cp932", ".*", "[\uff66-\uff9f]{3}"),  # half-width katakana, from synthesizers' displays
-)
 _UTF_16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+# More than this adds nothing to a guess.
+_MOST_TEXTS, _MOST_BYTES_A_TEXT = 40, 200
 
 
 class Texts:
     def __init__(self, texts: Iterable[bytes], encoding: str | None = None) -> None:
         """One guess serves the whole file, since a single name says little."""
-        self._chosen = encoding
-        unknown = [text for text in texts if _unicode(text) is None]
-        self._guess = _guess(b" ".join(unknown)) if unknown else "cp1252"
+        self._texts, self._chosen = texts, encoding
+        #: The track and tick of the first text that could well be read otherwise, and a warning about it.
+        self.doubt: tuple[int, int, str] | None = None
 
-    def read(self, data: bytes) -> str:
+    def read(self, data: bytes, track: int, tick: int) -> str:
         text = data.decode(self._chosen, "replace") if self._chosen else _unicode(data)
-        if text is None:
-            text = data.decode(self._guess, "replace")
-        # Names are often padded, and a control character would reach the terminal.
-        return re.sub("[\0-\x1f\x7f-\x9f\ud800-\udfff]+", " ", text).strip()
+        if text is not None:
+            return _tidy(text)
+        encoding, *rivals = self._guesses
+        text = _tidy(data.decode(encoding, "replace"))
+        others = [f"{other!r} in {each}" for each in rivals if (other := _tidy(data.decode(each, "replace"))) != text]
+        if not self.doubt and (others or "\ufffd" in text):
+            rest = f"but may be {' or '.join(others)}" if others else "which does not fit all of it"
+            remedy = 'name the encoding, as in readmidi(FILE, encoding = "shift_jis")'
+            self.doubt = (
+                track,
+                tick,
+                f"a name that is not in UTF-8 was read as {text!r} in {encoding}, {rest}; {remedy}",
+            )
+        return text
+
+    @cached_property
+    def _guesses(self) -> list[str]:
+        from .encodings import guess
+
+        unknown = dict.fromkeys(text[:_MOST_BYTES_A_TEXT] for text in self._texts if _unicode(text) is None)
+        return guess(list(islice(unknown, _MOST_TEXTS)))
+
+
+def _tidy(text: str) -> str:
+    """Names are often padded, and a control character would reach the terminal."""
+    return re.sub("[\0-\x1f\x7f-\x9f\ud800-\udfff]+", " ", text).strip()
 
 
 def _unicode(data: bytes) -> str | None:
@@ -46,14 +53,3 @@ def _unicode(data: bytes) -> str | None:
         return data.decode("utf-16" if data.startswith(_UTF_16) else "utf-8-sig")
     except UnicodeError:
         return None
-
-
-def _guess(data: bytes) -> str:
-    for encoding, shape, sign in _GUESSES:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if re.fullmatch(shape, text, re.DOTALL) and re.search(sign, text):
-            return encoding
-    return "cp1252"
