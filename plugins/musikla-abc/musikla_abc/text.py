@@ -18,6 +18,10 @@ _ESCAPE = re.compile(
 #: No escape for these works both in abc2midi and in abcm2ps, between quotes.
 _LOOKALIKES = str.maketrans('"\\%;', "\u201d\u2216\uff05,")
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
+#: Fingerings, and the words that a score makes anew from the tempos.
+_NO_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
+_JUMP = re.compile(r"\bD(?:\. ?)?[CS]\b|(?i:\bd\.[cs]\b|^d[cs]$|\bda ?capo\b|\bdal ?segno\b|\b(?:to|al) coda\b)")
+_LONGEST_WORDS = 40
 
 
 def _one_line(text: str) -> str:
@@ -34,6 +38,33 @@ def _meaning(found: re.Match[str]) -> str:
     if found["accent"]:
         return normalize("NFC", found["base"] + _ACCENTS[found["accent"]])
     return found["sign"] or _LETTERS.get(found["letter"]) or unescape(found["entity"])
+
+
+def is_marker(words: str) -> bool:
+    return not _NO_MARKER.fullmatch(words)
+
+
+def asks_for_a_jump(words: str) -> bool:
+    return bool(_JUMP.search(words))
+
+
+def annotation(words: str) -> str:
+    return f'"^{encoded(words, _LONGEST_WORDS, quoted=True)}"'
+
+
+def marker(text: str) -> str:
+    """Words above the staff. If they would not be read back as this marker, a remark before them has its text."""
+    words = annotation(text)
+    if is_marker(text) and not asks_for_a_jump(text) and decoded(words[2:-1]) == text:
+        return words
+    spelt = re.sub(r"[^\w .,?'()#+/-]| $", lambda found: f"<{ord(found[0]):x}>", text)
+    return f"[r:marker={spelt}]{words}"
+
+
+def marker_in(remark: str) -> str | None:
+    if not remark.startswith("marker="):
+        return None
+    return re.sub(r"<((?:10|[0-9a-f])?[0-9a-f]{1,4})>", lambda found: chr(int(found[1], 16)), remark[7:])
 
 
 def encoded(text: str, most: int, quoted: bool = False) -> str:

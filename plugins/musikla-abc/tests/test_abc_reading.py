@@ -11,12 +11,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_abc.plugin import musikla_inputs
-from musikla_abc.reading.file import read_file
 
 from musikla_core import Control, Key, Marker, MusiklaError, Note, Score, Title
 from musikla_core.testing import check_reader, run
 
-NAMES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"]
+from .abc_tunes import music, notes, pitches, rhythm, table, tune
+
 BOOK = """%abc-2.1
 L:1/4
 
@@ -46,41 +46,6 @@ c4|
 """
 
 
-def tune(body, header="", key="C"):
-    """A quarter note is the unit and lasts a second. A semicolon stands for a line's end."""
-    return f"X:1;M:4/4;L:1/4;Q:1/4=60;{header + ';' if header else ''}K:{key};{body};".replace(";", "\n")
-
-
-def music(text, warnings=None, **options):
-    Path("tune.abc").write_text(text, encoding="utf-8")
-    warnings = [] if warnings is None else warnings
-
-    def warn(message, hint=None, place=None):
-        warnings.append(f"{place}: {message}" if place else message)
-
-    return read_file(Path("tune.abc"), options.get("tune"), True, warn)
-
-
-def notes(text, **options):
-    return [event for event in music(text, **options).events() if isinstance(event, Note)]
-
-
-def pitches(text, **options):
-    """Octave 4 is left out."""
-    return " ".join(
-        NAMES[note.pitch % 12] + str(note.pitch // 12 - 1).replace("4", "") for note in notes(text, **options)
-    )
-
-
-def rhythm(text):
-    return " ".join(f"{NAMES[note.pitch % 12]}@{note.time}+{note.duration}" for note in notes(text))
-
-
-def table(rows):
-    cases = [[side.strip() for side in row.split("==>")] for row in rows.strip().splitlines()]
-    return pytest.mark.parametrize(("text", "expected"), cases, ids=[text for text, _ in cases])
-
-
 @table("""
     G                   ==> C D E F# G A B
     F#m                 ==> C# D E F# G# A B
@@ -105,6 +70,10 @@ def table(rows):
     G treble-8          ==> C3 D3 E3 F#3 G3 A3 B3
     C octave=1          ==> C5 D5 E5 F5 G5 A5 B5
     C transpose=2       ==> D E F# G A B C#5
+    C transpose = 2     ==> D E F# G A B C#5
+    C treble -8         ==> C3 D3 E3 F3 G3 A3 B3
+    clef=G-8            ==> C3 D3 E3 F3 G3 A3 B3
+    C clef=treble^8     ==> C D E F G A B
 """)
 def test_keys(text, expected):
     assert pitches(tune("CDEFGAB", key=text)) == expected
@@ -186,11 +155,21 @@ def test_rhythm(text, expected):
     |:C|1-3D:|4E|]                  ==> C D C D C D C E
     C[|]:|D                         ==> C C D
     |:C|["1."D:|["2."E|]            ==> C D C E
+    |:C|["1st time"D:|["2nd"E|]     ==> C D C E
+    |:C|["1., 2."D:|["3."E|]        ==> C D C D C E
     |:C|1D:|E                       ==> C D C E
     C|1D:|2E||F|1G:|2A|]            ==> C D C E F G F A
     C|1D:|2E|F|G|A:|                ==> C D C E F G A F G A
     |:C;D:|;A:|                     ==> C D C D A A
     P:A;C|;P:B;D:|                  ==> C D C D
+    |:C|1D::2E|F:|                  ==> C D C E F E F
+    |:C|1D:|:[2E|F:|                ==> C D C E F E F
+    |:C|1D:||:2E|1F:|2G|]           ==> C D C E F E G
+    |:C|1,2D::3E:|                  ==> C D C D C E E
+    |:C|1D::2E::3F|]                ==> C D C E C F
+    |:C|1D:|2|:E:|                  ==> C D C E E
+    |:C:: |D:|                      ==> C C D D
+    |:C:][:D:]                      ==> C C D D
 """)
 def test_repeats(text, expected):
     assert pitches(tune(text)) == expected
@@ -358,6 +337,10 @@ def test_titles(text, expected):
     L:x                 ==> 6:3: this is not a note length
     Q:1/4=0             ==> 6:3: this is not a tempo
     %%MIDI program 300  ==> 6:3: a program must be
+    C (& D & E          ==> 6:3: this overlay is not closed
+    (& C & (& D & E &)  ==> 6:8: an overlay cannot begin inside another
+    K:C sound=_B        ==> 6:3: sound takes two notes
+    m:~C=C/0;D ~C       ==> 7:3: this number cannot be 0
     "Am"|               ==> 1:1: this tune has no notes
 """)
 def test_errors_have_their_place(text, expected):
@@ -374,10 +357,14 @@ def test_files_that_hold_no_tune(text, message):
         music(text)
 
 
-def test_slips_are_skipped_with_one_warning():
+def test_each_kind_of_slip_is_said_once_in_the_order_of_the_text():
     warnings = []
-    assert pitches(tune("P:A;C 2 D ] E", "P:AB"), warnings=warnings) == "C D E"
-    assert warnings == ["tune.abc:8:3: `2` belongs to no note, and is skipped (and 2 more)"]
+    assert pitches(tune("P:A;C 2 D ] E 3 ]", "P:AB"), warnings=warnings) == "C D E"
+    assert warnings == [
+        "tune.abc:5:3: no part is called B, so it is left out",
+        "tune.abc:8:3: `2` belongs to no note, and is skipped",
+        "tune.abc:8:7: `]` belongs to no note, and is skipped",
+    ]
 
 
 @table("""
@@ -428,6 +415,8 @@ HOSTILE = {
     "slashes": tune("C" + "/" * 100_000),
     "bars of rest": tune("Z9999 Z9999 Z9999 C"),
     "tempo": tune("[Q:1/999999=1] C"),
+    "layers": tune("C&" * 200),
+    "macros": tune("".join(f"m:~C{number}=C;" for number in range(300))),
     "voices": tune("".join(f"[V:{number}]C" for number in range(2000))),
 }
 
@@ -488,6 +477,10 @@ SIGNS = [
     "(3",
     "::",
     "&&",
+    "(&",
+    "&)",
+    "[K:G]",
+    "^/",
     "[V:1]",
     "[V:2]",
     "[P:A]",
@@ -503,6 +496,11 @@ VALUES = st.lists(
             "1/4",
             "clef=",
             "octave=",
+            "sound=",
+            "instrument=",
+            "perc",
+            "percmap ",
+            "n",
             "t=",
             "name=",
             "treble-8",
@@ -520,7 +518,7 @@ VALUES = st.lists(
     ),
     max_size=5,
 ).map("".join)
-FIELDS = st.builds("\n{}:{}\n".format, st.sampled_from("KLMQPVIRTX"), VALUES)
+FIELDS = st.builds("\n{}:{}\n".format, st.sampled_from("KLMQPVIRTXUm+"), VALUES)
 
 
 @settings(

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_abc.plugin import musikla_outputs
 
-from musikla_core import Music, MusiklaError, Note, Title, evaluate, read, save
+from musikla_core import Marker, Music, MusiklaError, Note, Score, Title, evaluate, read, save
 from musikla_core.testing import check_output, run
 
 
@@ -163,6 +164,64 @@ LINES = st.lists(st.sampled_from(WORDS.split(";")), min_size=1, max_size=7).map(
 def test_any_written_music_survives(survives, metre, key, one, other):
     code = f"L/4 T120 S{metre} K{key}; :flute {one} | :piano ({one}) + 1 | :piano ({other}) - 14"
     survives(run(code, outputs=["tune.abc"]).notes)
+
+
+NEIGHBOURS = {
+    "_E": 63,
+    "^D": 63,
+    "!E": 64,
+    "_F": 64,
+    "^^D": 64,
+    "^E": 65,
+    "!F": 65,
+    "!B": 71,
+    "_c": 71,
+    "^B": 72,
+    "!c": 72,
+}
+CLUSTER = st.lists(st.sampled_from(list(NEIGHBOURS)), min_size=1, max_size=4, unique_by=NEIGHBOURS.get)
+CLUSTERS = st.lists(
+    st.builds("[{}]{}".format, CLUSTER.map(" ".join), st.sampled_from("12356")) | st.just("r"), max_size=4
+)
+
+
+@settings(
+    max_examples=100, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]
+)
+@given(st.sampled_from(["C", "E", "_G"]), CLUSTERS, CLUSTERS)
+def test_clusters_are_tied_over_bar_lines_and_read_back(same_notes, key, one, other):
+    code = f"L/4 K{key}; :flute C {' '.join(one)} | :oboe r {' '.join(other)}"
+    notes = run(code, outputs=["tune.abc"]).notes
+    same_notes(read_back(), notes, 0.001)
+
+
+def test_one_pitch_is_tied_in_several_lines_at_once(monkeypatch, survives):
+    """Each instrument's line is moved onto the staff of the first."""
+    score_of = Score.from_events
+
+    def on_one_staff(events, duration):
+        score = score_of(events, duration)
+        measures = zip(*(part.staves[0] for part in score.parts), strict=True)
+        staff = [each[0]._replace(lines=[measure.lines[0] for measure in each]) for each in measures]
+        return replace(score, parts=[score.parts[0]._replace(staves=[staff])])
+
+    monkeypatch.setattr(Score, "from_events", on_one_staff)
+    lines = ["^G9", "r ^G5 ^G3", "r3 [G ^G]2 _A4"]
+    code = " | ".join(f"setvoice('v{number}') I41 {line}" for number, line in enumerate(lines))
+    survives(run(f"L/4; {code}", outputs=["tune.abc"]).notes)
+    assert "%%score (1 2 3)" in Path("tune.abc").read_text()
+
+
+@pytest.mark.parametrize(
+    "text", ["1", "2.", "*", "rit.", "D.C.", "", " a  b ", 'a "b"; 50% \\n]', "<22> &amp; $1", "a\nb", "春 la" * 99]
+)
+def test_any_marker_is_read_back(text, survives):
+    music = evaluate('L/4 C marker($text) marker("B") tuplet(D E F) G', text=text)
+    save(music, "tune.abc")
+    survives([event for event in music.events() if isinstance(event, Note)])
+    back = run('read("tune.abc")')
+    assert [(event.text, event.time) for event in back.events if isinstance(event, Marker)] == [(text, 1), ("B", 1)]
+    assert not back.warnings
 
 
 def test_a_line_opens_with_its_first_instrument():

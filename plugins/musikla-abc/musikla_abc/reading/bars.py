@@ -1,12 +1,29 @@
 """A tune as it is written, before its repeats are played. Lengths are in whole notes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from musikla_core import Key, Place
 
 Metre = tuple[int, int]
+SUSTAIN = 64
+
+
+class Signature(NamedTuple):
+    key: Key
+    #: By letter. It may differ from the key's own.
+    alterations: dict[str, int]
+
+
+class Label(NamedTuple):
+    """A P: among the music."""
+
+    letter: str
+    place: Place
+    #: The voice in whose music it stands, or None if it heads a block of voices.
+    voice: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +52,10 @@ class Head:
     pitch: int
     spelling: int
     follows_key: bool
-    #: Its letter and octave, unless it has an accidental. A tie carries an accidental over a bar line to such a note.
-    bare: tuple[str, int] | None
-    stands: tuple[str, int]
+    #: Where it stands on the staff: its letter, and its octave and transposition in semitones.
+    line: tuple[str, int]
+    #: It has no accidental of its own, so a tie may bring it one.
+    is_bare: bool
     length: Fraction
     place: Place
     tied: bool = False
@@ -46,8 +64,8 @@ class Head:
 class Cue(NamedTuple):
     """What is written over a note and happens with it."""
 
-    #: A marker's text, or whether the sustain pedal goes down.
-    value: str | bool
+    #: A marker's text, or a MIDI controller and its new value.
+    value: str | tuple[int, int]
     place: Place
 
 
@@ -58,6 +76,7 @@ class Stroke:
     heads: list[Head]
     length: Fraction
     style: Style
+    signature: Signature
     place: Place
     #: One list for each grace note or chord.
     graces: list[list[Head]]
@@ -68,6 +87,19 @@ class Stroke:
         for head in self.heads:
             head.length *= ratio
 
+    def silent(self, length: Fraction) -> "Stroke":
+        return Stroke([], length, self.style, self.signature, self.place, [], ())
+
+    def cut(self, length: Fraction) -> tuple["Stroke", "Stroke"]:
+        """Two that are tied together, of which the first is so long."""
+        before = [replace(head, length=length, tied=True) if head.length > length else head for head in self.heads]
+        after = [replace(head, length=head.length - length) for head in self.heads if head.length > length]
+        return replace(self, heads=before, length=length), replace(self.silent(self.length - length), heads=after)
+
+
+def length_of(strokes: Iterable[Stroke]) -> Fraction:
+    return sum((stroke.length for stroke in strokes), Fraction(0))
+
 
 @dataclass(slots=True)
 class Bar:
@@ -75,9 +107,11 @@ class Bar:
 
     #: Where it begins.
     place: Place
-    part: str | None
+    part: Label | None
     #: The first is the voice itself, and each `&` lays another over it.
     layers: list[list[Stroke]] = field(default_factory=lambda: [[]])
+    #: Where each layer from `(& … &)` ends. Its last note may last into the next bar.
+    bracketed: dict[int, Fraction] = field(default_factory=dict)
     #: How many times the `|:` before it, and the `:|` after it, ask for the music; 0 if there is none.
     opens: int = 0
     closes: int = 0
@@ -91,9 +125,26 @@ class Bar:
     seconds: float = 0
 
     def measure(self) -> None:
-        self.length = max(sum((stroke.length for stroke in layer), Fraction(0)) for layer in self.layers)
+        self.length = max(length_of(layer) for number, layer in enumerate(self.layers) if number not in self.bracketed)
         strokes = [stroke for layer in self.layers for stroke in layer]
         self.events = (
             sum(max(len(stroke.heads), 1) + sum(map(len, stroke.graces)) + len(stroke.cues) for stroke in strokes) or 1
         )
         self.seconds = sum(float(stroke.length) * float(stroke.style.tempo.whole_note) for stroke in self.layers[0])
+
+    def cut(self, offset: Fraction) -> tuple["Bar", "Bar"]:
+        before = replace(self, layers=[[] for _ in self.layers], closes=0, ends_section=False)
+        after = replace(self, layers=[[] for _ in self.layers], opens=0, ending=())
+        for layer, first, second in zip(self.layers, before.layers, after.layers, strict=True):
+            left = offset
+            for at, stroke in enumerate(layer):
+                if stroke.length > left:
+                    pieces = stroke.cut(left) if left else (stroke,)
+                    first += pieces[:-1]
+                    second += [pieces[-1], *layer[at + 1 :]]
+                    break
+                first.append(stroke)
+                left -= stroke.length
+        before.measure()
+        after.measure()
+        return before, after

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from musikla_core import MusiklaError, Place
 
-from ..text import decoded
-from .bars import Cue, Head
+from ..pitches import ACCIDENTAL, ALTERATIONS, WrittenNote, letter_and_octave
+from .bars import Head
+from .drums import DRUM_CHANNEL
 from .repeats import MOST_EVENTS
 from .slips import unexpected
 
@@ -22,18 +23,21 @@ _NOTE = rf"(?:\^\^?|__?|=)?[A-Ga-g][,']*+{_LENGTH}"
 _PASSES = r"[0-9]++(?:[,-][0-9]++)*+"
 _SIGN = re.compile(
     rf"""
-      (?P<note>(?P<sign>\^\^?|__?|=)?(?P<letter>[A-Ga-g])(?P<marks>[,']*+)(?P<length>{_LENGTH}))
+      (?P<note>(?P<sign>{ACCIDENTAL})?(?P<letter>[A-Ga-g])(?P<marks>[,']*+)(?P<length>{_LENGTH}))
     | (?P<hidden_bar>\[\|\](?=:++\|))
-    | (?P<bar>(?P<line>(?::++\s*+)?\[?\|[|\]]*+:*+|::++|:\])(?P<passes>{_PASSES})?)
-    | (?P<unplayed>[\s`$\\~.H-WYh-w#*;?@)]++|y[0-9]*+|"(?:[^"\\]|\\"(?=[AEIOUYaeiouy][^"]*+")|\\)*+"|%.*)
+    | (?P<bar>(?P<line>(?:::++|:\s*+)?\[?\|[|\]]*+:*+|::++|:\](?:\[?:++)?|\[:++)(?P<passes>{_PASSES})?)
+    | (?P<unplayed>[\s`$\\#*;?@]++|[.)Y]|y{_LENGTH}|%.*) | (?P<symbol>[~H-Wh-w])
+    | (?P<words>"(?:[^"\\]|\\"(?=[AEIOUYaeiouy][^"]*+")|\\)*+"|!(?i:d\.[cs]\.?|da|dal|to)(?:\ [A-Za-z]{{2,5}}){{1,3}}!)
     | (?P<rest>[zx]{_LENGTH}) | (?P<bars_rest>[ZX][0-9]*+)
     | (?P<field>\[[A-Za-z]:(?![|:])(?:"[^"]*+"|[^\]])*+\])
-    | (?P<ending>\[\s?{_PASSES}|\["{_PASSES}\.?"(?![^|\[\]]{{0,80}}\]))
+    | (?P<ending>\[\s?{_PASSES}|\["(?P<numbers>[0-9]++(?:\.?\ ?[,-]\ ?[0-9]++)*+)(?:\.|(?:st|nd|rd|th)(?:\ [Tt]ime)?)?"
+        (?![^|\[\]]{{0,80}}\]))
     | (?P<named_ending>\[(?="[^"]{{0,80}}"[^|\[\]]{{0,200}}[|\[]))
     | (?P<old_chord>\+(?!f+\+)(?:{_NOTE}\s*+){{2,16}}\+)
     | (?P<decoration>![^!\s|:\[\]]{{1,40}}!|\+[^+\s|:\[\]]{{1,40}}\+|!)
     | (?P<chord>\[) | (?P<chord_end>\]{_LENGTH})
     | (?P<graces>\{{/?) | (?P<graces_end>\}})
+    | (?P<brackets>\(&) | (?P<brackets_end>&\))
     | (?P<tuplet>\([0-9]++(?::[0-9]*+(?![|:]\D)){{0,2}}) | (?P<slur>\([,']?)
     | (?P<tie>-) | (?P<broken>>{{1,3}}|<{{1,3}}) | (?P<overlay>&++)
     | (?P<stray>[0-9/,':^_=+]++)
@@ -41,13 +45,10 @@ _SIGN = re.compile(
     re.VERBOSE,
 )
 #: Signs that cannot stand inside a chord or among grace notes.
-_OUTSIDE = ("bar", "bars_rest", "ending", "overlay")
-_DYNAMICS = {"pppp": 12, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127, "ffff": 127}
-_PEDAL = {"ped": True, "ped-up": False}
-#: Fingerings, and the words that a score makes anew from the tempos.
-_NO_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
+_OUTSIDE = ("bar", "bars_rest", "ending", "overlay", "brackets", "brackets_end")
 #: Most of these letters may stand for decorations, but seldom several together.
 _WORDS = re.compile(r"[h-w]{3}|[h-tw]{2}")
+_WORD = re.compile(rf"[A-Za-z]{{0,8}}?(?:{_WORDS.pattern})")
 _MOST_DIGITS = 4
 
 
@@ -58,24 +59,37 @@ class Body:
         self._chord: Place | None = None
         self._graces: Place | None = None
         self._heads: list[Head] = []
+        #: The open chord is itself a grace note.
+        self._is_grace_chord = False
+        #: The length of a rest that comes first in the open chord.
+        self._chord_rest: Fraction | None = None
         self._seen = Counter[str]()
         self._actions: dict[str, Callable[[re.Match[str], Place], None]] = {
             kind: action for kind in _SIGN.groupindex if (action := getattr(self, f"_on_{kind}", None))
         }
 
     def read(self, span: Place) -> None:
-        source, at, end = span
+        self._read(span.source.text, span.start, span.end, span, is_macro=False)
+
+    def _read(self, text: str, at: int, end: int, span: Place, is_macro: bool) -> None:
+        """All that a macro stands for has the place where the macro is used."""
+        macros = None if is_macro else self._tune.macros or None
         while at < end:
-            found = _SIGN.match(source.text, at, end)
+            if macros and (used := macros.expand(text, at, end)):
+                music, stop = used
+                self._read(music, 0, len(music), Place(span.source, at, stop), is_macro=True)
+                at = stop
+                continue
+            found = _SIGN.match(text, at, end)
             if not found:
-                raise unexpected(Place(source, at, at + 1))
+                raise unexpected(text[at], span if is_macro else Place(span.source, at, at + 1))
             kind, at = found.lastgroup or "", found.end()
             if kind in _OUTSIDE:
                 self.expect_closed()
             if action := self._actions.get(kind):
-                action(found, place := Place(source, found.start(), at))
+                action(found, place := span if is_macro else Place(span.source, found.start(), at))
                 self._seen[kind] += 1
-                if self._seen[kind] > MOST_EVENTS and kind != "unplayed":  # said now, and not when all of it is read
+                if self._seen[kind] > MOST_EVENTS:  # said now, and not when all of it is read
                     what = "notes" if kind == "note" else f"signs like `{found[0][:10]}`"
                     raise MusiklaError(f"this tune has more than {MOST_EVENTS:,} {what}", place)
 
@@ -88,22 +102,43 @@ class Body:
     def _on_note(self, found: re.Match[str], place: Place) -> None:
         voice = self._tune.voice
         length = _length(found["length"], voice.style.unit, place)
-        head = voice.tuning.head(found["sign"], found["letter"], found["marks"], length, place, voice.style.drums)
+        sign, line = found["sign"], letter_and_octave(found["letter"], found["marks"])
+        note, follows_key = voice.tuning.read(sign, *line, self._tune.directives.reach)
+        drum = self._drum(note, bool(sign), place) if voice.style.drums else None
+        head = voice.tuning.head(note, follows_key, not sign, length, place, drum)
+        if sign and sign not in ALTERATIONS:
+            self._tune.doubts.microtone(place)
         if place.source.text.startswith("#", place.end):
-            self._tune.doubts.append((place, "the # after this note is skipped: a sharp is a ^ before it"))
+            self._tune.doubts.add("#", place, "the # after this note is skipped: a sharp is a ^ before it")
         if self._graces:
             head.length *= self._tune.directives.grace_scale * voice.tuplet_ratio
-        if self._graces and not (self._chord and self._chord.start > self._graces.start):
+        if self._graces and not (self._chord and self._is_grace_chord):
             voice.graces.append([head])
         elif self._chord:
             self._heads.append(head)
         else:
             self._add([head], length, place)
 
+    def _drum(self, note: WrittenNote, has_sign: bool, place: Place) -> int:
+        """On a percussion staff an accidental is the shape of one head, but on channel 10 it lasts, as in abc2midi."""
+        voice = self._tune.voice
+        typed = note if has_sign else note._replace(alteration=0)
+        moved = note._replace(octave=note.octave + voice.tuning.shifts.get("octave", 0) // 12)
+        is_literal = voice.channel != DRUM_CHANNEL or self._tune.directives.has_percmap
+        for drums in (voice.drum_map, self._tune.directives.drum_map):
+            if (drum := drums.find(*((typed, note) if is_literal else (note, moved, typed)))) is not None:
+                return drum
+        if voice.channel != DRUM_CHANNEL:
+            message = f"no drum is mapped to this note, so it plays General MIDI's drum {moved.pitch}"
+            self._tune.doubts.add("no drum", place, message, "map it like %%MIDI drummap c 38")
+        return moved.pitch
+
     def _on_rest(self, found: re.Match[str], place: Place) -> None:
         voice = self._tune.voice
         if not (self._chord or self._graces):
             voice.add([], _length(found[0][1:], voice.style.unit, place), place, self._tune.part)
+        elif not (self._graces or self._heads or self._chord_rest):
+            self._chord_rest = _length(found[0][1:], voice.style.unit, place)
 
     def _on_bars_rest(self, found: re.Match[str], place: Place) -> None:
         voice = self._tune.voice
@@ -112,7 +147,7 @@ class Body:
     def _on_chord(self, found: re.Match[str], place: Place) -> None:
         if self._chord:
             self.expect_closed()
-        self._chord, self._heads = place, []
+        self._chord, self._heads, self._chord_rest, self._is_grace_chord = place, [], None, bool(self._graces)
 
     def _on_chord_end(self, found: re.Match[str], place: Place) -> None:
         if not self._chord:
@@ -122,20 +157,21 @@ class Body:
         for head in self._heads:
             head.length *= ratio
             head.place = place
+        self._chord_rest = self._chord_rest and self._chord_rest * ratio
         self._end_chord(place)
         return None
 
     def _on_old_chord(self, found: re.Match[str], place: Place) -> None:
         self._on_chord(found, place)
-        self.read(Place(place.source, place.start + 1, place.end - 1))
+        self._read(found.string, found.start() + 1, found.end() - 1, place, found.string is not place.source.text)
         self._chord = None
         self._end_chord(place)
 
     def _end_chord(self, place: Place) -> None:
         if self._heads and self._graces:
             self._tune.voice.graces.append(self._heads)
-        elif self._heads:  # the next note follows the first of the chord
-            self._add(self._heads, self._heads[0].length, place)
+        elif self._heads or self._chord_rest:  # the next note follows the first of the chord
+            self._add(self._heads, self._chord_rest or self._heads[0].length, place)
 
     def _add(self, heads: list[Head], length: Fraction, place: Place) -> None:
         voice = self._tune.voice
@@ -154,8 +190,13 @@ class Body:
         self._graces = None
 
     def _on_tie(self, found: re.Match[str], place: Place) -> None:
-        last = self._tune.voice.last
-        heads = [] if self._graces else self._heads[-1:] if self._chord else last.heads if last else []
+        voice = self._tune.voice
+        if self._chord:
+            heads = self._heads[-1:]
+        elif self._graces:
+            heads = voice.graces[-1] if voice.graces else []
+        else:
+            heads = voice.last.heads if voice.last else []
         if not (heads and heads[0].tied and heads[-1].tied):
             for head in heads:
                 head.tied = True
@@ -171,54 +212,55 @@ class Body:
             self._tune.voice.tuplet(numbers[0] or 1, numbers[1], numbers[2], place)
 
     def _on_decoration(self, found: re.Match[str], place: Place) -> None:
-        if velocity := _DYNAMICS.get(found[0][1:-1]):
-            self._tune.voice.change(velocity=velocity)
-        elif (is_down := _PEDAL.get(found[0][1:-1])) is not None:
-            self._tune.voice.cues.append(Cue(is_down, place))
+        self._tune.decorations.sign(found[0][1:-1], place, self._tune.voice)
 
-    def _on_unplayed(self, found: re.Match[str], place: Place) -> None:
-        if found[0].startswith('"^') and not _NO_MARKER.fullmatch(text := decoded(found[0][2:-1])):
-            self._tune.voice.cues.append(Cue(text, place))
-        elif found[0][0] not in '"%' and _WORDS.search(found[0]):
-            self._tune.doubts.append((place, "this looks like words, but its letters from A to G are played as notes"))
+    def _on_symbol(self, found: re.Match[str], place: Place) -> None:
+        decorations, around = self._tune.decorations, (found.string, found.start(), found.endpos)
+        if found[0] in decorations.defined or not _WORD.match(*around):
+            decorations.symbol(found[0], place, self._tune.voice)
+        elif _WORDS.match(*around):
+            message = "this looks like words, but its letters from A to G are played as notes"
+            self._tune.doubts.add("words", place, message)
+
+    def _on_words(self, found: re.Match[str], place: Place) -> None:
+        self._tune.decorations.words(found[0][1:-1], place, self._tune.voice)
 
     def _on_field(self, found: re.Match[str], place: Place) -> None:
         if found[0][1] in "VP":
             self.expect_closed()
         value = found[0][3:-1]
         start = place.start + 3 + len(value) - len(value.lstrip())
-        self._tune.field(found[0][1], Place(place.source, start, start + len(value.strip())))
+        self._tune.field(found[0][1], Place(place.source, start, start + len(value.strip())), is_inline=True)
 
     def _on_overlay(self, found: re.Match[str], place: Place) -> None:
         self._tune.voice.overlay(len(found[0]), place, self._tune.part)
 
+    def _on_brackets(self, found: re.Match[str], place: Place) -> None:
+        self._tune.voice.open_brackets(place, self._tune.part)
+
+    def _on_brackets_end(self, found: re.Match[str], place: Place) -> None:
+        voice = self._tune.voice
+        if not (brackets := voice.brackets):
+            self._tune.doubts.add("&)", place, "this `&)` closes no overlay, and is skipped", "one opens with (&")
+        elif not voice.close_brackets(brackets, self._tune.part):
+            message = "this overlay is longer than the music under it, so what follows is late"
+            self._tune.doubts.add("overlay", brackets.place, message)
+
     def _on_bar(self, found: re.Match[str], place: Place) -> None:
-        voice, part, line = self._tune.voice, self._tune.part, found["line"]
+        voice = self._tune.voice
         if voice.graces:  # they end the last note, and must not delay the first beat of the next bar
-            self._tune.doubts.append((voice.graces[0][0].place, "grace notes at the end of a bar are not played"))
+            self._tune.doubts.add("graces", voice.graces[0][0].place, "grace notes at the end of a bar are not played")
             voice.graces = []
-        before, after = len(line) - len(line.lstrip(":")), len(line) - len(line.rstrip(":"))
-        if before == len(line):  # :: ends one repeat and begins the next
-            before = after = len(line) // 2
-        # A bar line straight after a part's name still belongs to the part before it, if it closes a repeat there.
-        ended = voice.bars[-1] if voice.bars and voice.bars[-1].layers[0] and before else voice.bar(place, part)
-        if before:
-            ended.closes = before + 1
-        if line.strip(": ") not in ("|", "", "[|]"):
-            ended.ends_section = True
-        begun = voice.next_bar(place, part)
-        if after:
-            begun.opens = after + 1
-        if found["passes"]:
-            begun.ending = _passes(found["passes"], place)
+        ending = _passes(found["passes"], place) if found["passes"] else ()
+        voice.bar_line(found["line"], ending, place, self._tune.part)
 
     def _on_ending(self, found: re.Match[str], place: Place) -> None:
-        voice, part = self._tune.voice, self._tune.part
-        bar = voice.bar(place, part)
-        (voice.split(place, part) if bar.layers[0] else bar).ending = _passes(found[0][1:].strip().strip('".'), place)
+        numbers = re.sub(r"[.\s]", "", found["numbers"] or found[0][1:])
+        self._tune.voice.begin_ending(_passes(numbers, place), place, self._tune.part)
 
     def _on_stray(self, found: re.Match[str], place: Place) -> None:
-        self._tune.doubts.append((place, f"`{found[0][:10]}` belongs to no note, and is skipped"))
+        kind = "stray number" if found[0][0].isdigit() else f"stray {found[0][0]}"
+        self._tune.doubts.add(kind, place, f"`{found[0][:10]}` belongs to no note, and is skipped")
 
 
 def _number(digits: str, place: Place | None, most: int = _MOST_DIGITS) -> int:

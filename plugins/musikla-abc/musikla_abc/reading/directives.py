@@ -1,24 +1,56 @@
 """The `%%` and `I:` lines that bear on the sound. The rest are for printing, and none opens another file."""
 
 import re
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from musikla_core import Place
 
-from ..pitches import ALTERATIONS, SEMITONES
-from .fields import whole_number
+from ..pitches import written_note
+from .bars import Cue
+from .doubts import Doubts
+from .drums import DrumMap, drum_called
+from .fields import interval, whole_number
 from .voice import WrittenVoice
 
-_DRUM_CHANNEL = 10
+_BANK_SELECT = (0, 32)
+_LABEL = re.compile(r"[^\s(){}\[\]|*]+")
+#: %%MIDI commands that turn off, or only prepare, what is not played anyway.
+_HARMLESS = re.compile(
+    r"""(?:(?:gchord|drum|drone)off|nobeataccents|noportamento|temperamentnormal|makechordchannels|chordname
+    |fermata(?:fixed|proportional)|deltaloudness)(?:\ .*)?
+    | (?:(?:random)?chordattack|trim|expand|chordvol|bassvol|portamento)\ 0(?:/\d+)?""",
+    re.VERBOSE,
+)
+#: The other commands of abc2midi, by what they would add.
+_UNPLAYED = {
+    "an accompaniment from the chord symbols": r"gchord(?:on|bars)?|(?:chord|bass)(?:prog|vol)|control",
+    "a drum pattern": r"drum(?:on|bars)?",
+    "a drone": r"drone(?:on)?",
+    "another tuning": r"temperament\w*|tuningsystem|snt",
+    "a change of pitch in mid-note": r"pitchbend|portamento|bend(?:velocity|string\w*)",
+    "a controller that moves in mid-note": r"controlstring|controlcombo",
+    "a pattern of accents": r"beatstring|beataccents|ptstress|stressmodel",
+    "a gap or an overlap between notes": r"trim|expand",
+    "a spreading of chords": r"(?:random)?chordattack",
+}
 
 
 class Directives:
-    def __init__(self) -> None:
+    def __init__(self, doubts: Doubts, voice_called: Callable[[str, Place], WrittenVoice]) -> None:
+        self._doubts, self._voice_called = doubts, voice_called
         #: For each voice that shares a staff or a brace, the first voice there.
         self.leaders: dict[str, str] = {}
+        #: Each %%score, with the voices that it shows.
+        self.layouts: list[tuple[Place, list[str]]] = []
         #: Instruments that were given to a channel rather than to a voice.
         self.programs: dict[int, int] = {}
-        self.channels: dict[str, int] = {}
+        #: What any voice has mapped serves the others too. The place is where the first drum was mapped.
+        self.drum_map = DrumMap()
+        self.drum_map_place: Place | None = None
+        self.has_percmap = False
+        #: How far an accidental holds in its bar: "pitch" is every octave, or "octave", or "not".
+        self.reach = "pitch"
         #: A grace note takes this share of its written length from the note that it leads to...
         self.grace_scale = Fraction(1, 4)
         #: ...unless they are all to take this share of that note.
@@ -26,55 +58,130 @@ class Directives:
         #: What `>` leaves of the note after it, if not the usual.
         self.broken: Fraction | None = None
 
-    def obey(self, place: Place, voice: WrittenVoice) -> None:
-        match re.sub(r"^MIDI\s*=", "MIDI ", place.text).split():
+    def obey(self, place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
+        """A transposition is for the `moved` voices, which are all of them if the music has not begun."""
+        if re.match(r"MIDI\b", place.text, re.IGNORECASE):
+            for command in re.split(r"\bMIDI\s*+=", place.text[4:].lstrip(" \t=")):
+                self._obey_midi(command.split(), place, voice, moved)
+            return
+        match re.sub(r"^([\w-]++)\s*+=", r"\1 ", place.text).split():
             case ["propagate-accidentals", "not" | "octave" | "pitch" as reach]:
-                voice.tuning.reach = reach
-            case ["MIDI", "nobarlines"]:
-                voice.tuning.reach = "not"
+                self.reach = reach
             case ["score" | "staves", *words]:
                 self._group(" ".join(words))
-            case ["MIDI", "program", channel, program, *_] if program.isdecimal():
-                self.programs[whole_number(channel, 0, 16, "a channel", place)] = _instrument(program, place)
-            case ["MIDI", "program", program, *_]:
+                self.layouts.append((place, _LABEL.findall(" ".join(words))))
+            case ["sound" | "shift" as name, notes]:
+                _transpose(moved, f"I:{name}", interval(notes, name, place))
+            case ["octave", octaves, *_]:
+                _transpose(moved, "octave", 12 * whole_number(octaves, -10, 10, "octave", place))
+            case ["clef", clef, *_]:
+                voice.set_up(f"clef={clef}", place)
+            case ["percmap", note, drum, *_]:
+                self.has_percmap = True
+                self._map_drum(note, drum, place, voice)
+            case ["transpose", amount, *_] if amount != "0":
+                message = "%%transpose moves only the printed music, so the notes are played as they are typed"
+                self._doubts.add("transpose", place, message, "to move the sound, write it like K:C shift=CD")
+            case ["abc-include", *_]:
+                self._doubts.add("include", place, "the included file is not read")
+            case ["temperament" | "no-shift" as name, *_]:
+                self._doubts.add(name, place, f"%%{name} is not obeyed")
+
+    def _obey_midi(self, words: list[str], place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
+        match words:
+            case ["nobarlines" | "barlines" as name]:
+                self.reach = "pitch" if name == "barlines" else "not"
+            case ["program", channel, program, *_] if program.isdecimal():
+                number, instrument = whole_number(channel, 0, 16, "a channel", place), _instrument(program, place)
+                if voice.bars and number == (voice.channel or voice.number):
+                    voice.change(instrument=instrument)
+                else:
+                    self.programs[number] = instrument
+            case ["program", "128", *_] if voice.has_percussion_clef:  # abcjs's number for the drums
+                voice.change(instrument=None)
+            case ["program", program, *_]:
                 voice.change(instrument=_instrument(program, place))
-            case ["MIDI", "voice", *words]:
-                if found := re.search(r"instrument ?= ?(\d+)", " ".join(words)):
-                    voice.change(instrument=whole_number(found[1], 1, 128, "an instrument", place))
-            case ["MIDI", "channel", channel, *_]:
-                self.channels[voice.label] = whole_number(channel, 0, 16, "a channel", place)
-                voice.change(drums=self.channels[voice.label] == _DRUM_CHANNEL)
-            case ["MIDI", "transpose", semitones, *_]:
-                voice.tuning.shifts["MIDI"] = whole_number(semitones, -127, 127, "transpose", place)
-                voice.change(key=voice.tuning.key)
-            case ["MIDI", "rtranspose", semitones, *_]:
+            case ["voice", *rest]:
+                self._set_voice(re.sub(" ?= ?", "=", " ".join(rest)).split(), place, voice)
+            case ["channel", channel, *_]:
+                voice.channel = whole_number(channel, 0, 16, "a channel", place)
+            case ["transpose", semitones, *_]:
+                _transpose(moved, "MIDI", whole_number(semitones, -127, 127, "transpose", place))
+            case ["rtranspose", semitones, *_]:
                 shift = whole_number(semitones, -127, 127, "rtranspose", place)
-                voice.tuning.shifts["MIDI"] = voice.tuning.shifts.get("MIDI", 0) + shift
-                voice.change(key=voice.tuning.key)
-            case ["MIDI", "gracedivider", divider, *_]:
-                self.grace_scale, self.grace_share = (
-                    Fraction(1, whole_number(divider, 1, 999, "a divider", place)),
-                    None,
-                )
-            case ["MIDI", "grace", share, *_] if "/" in share:
+                for each in moved:
+                    each.transpose("MIDI", each.tuning.shifts.get("MIDI", 0) + shift)
+            case ["C" | "c", pitch, *_]:
+                _transpose(moved, "middle C", whole_number(pitch, 0, 127, "a pitch", place) - 60)
+            case ["gracedivider", divider, *_]:
+                self.grace_scale = Fraction(1, whole_number(divider, 1, 999, "a divider", place))
+                self.grace_share = None
+            case ["grace", share, *_] if "/" in share:
                 upper, lower = (whole_number(text, 1, 999, "each number", place) for text in share.split("/", 1))
                 self.grace_share = Fraction(upper, lower)
-            case ["MIDI", "ratio", first, second, *_]:
+            case ["ratio", first, second, *_]:
                 long, short = (whole_number(text, 1, 999, "each number", place) for text in (first, second))
                 self.broken = Fraction(2 * short, long + short)
-            case ["MIDI", "beat", _, velocity, *_]:
+            case ["beat", _, velocity, *_]:
                 voice.change(velocity=whole_number(velocity, 0, 127, "a velocity", place))
-            case ["MIDI", "drummap", note, drum, *_]:
-                if found := re.fullmatch(r"(\^\^?|__?|=)?([A-Ga-g])([,']{0,6})", note):
-                    sign, letter, marks = found.groups()
-                    octave = 5 + letter.islower() + marks.count("'") - marks.count(",")
-                    written = 12 * octave + SEMITONES[letter.upper()] + ALTERATIONS.get(sign, 0)
-                    voice.tuning.drum_map[written] = whole_number(drum, 0, 127, "a drum", place)
+            case ["beatmod", step, *_] if re.fullmatch(r"[+-]?[0-9]{1,3}", step):
+                voice.change(velocity=max(min(voice.style.velocity + int(step), 127), 1))
+            case ["control", control, value, *_] if re.fullmatch(r"[0-9]{1,3} [0-9]{1,3}", f"{control} {value}"):
+                self._control(min(int(control), 127), min(int(value), 127), place, voice)
+            case ["drummap", note, drum, *_]:
+                self._map_drum(note, drum, place, voice)
+            case [name, *_] if not _HARMLESS.fullmatch(" ".join(words)):
+                self._skip(name, place)
+
+    def _skip(self, name: str, place: Place) -> None:
+        if what := next((what for what, names in _UNPLAYED.items() if re.fullmatch(names, name)), None):
+            self._doubts.add(what, place, f"%%MIDI {name[:20]} asks for {what}, which is not played")
+        else:
+            self._doubts.add("MIDI", place, f"this %%MIDI {name[:20]} is not understood, and is skipped")
+
+    def _set_voice(self, words: list[str], place: Place, voice: WrittenVoice) -> None:
+        """`%%MIDI voice Tenor instrument=41 mute`, in which the label may be left out."""
+        if words and "=" not in words[0] and words[0] != "mute":
+            voice = self._voice_called(words[0], place)
+        voice.is_muted = "mute" in words
+        for name, _, value in (word.partition("=") for word in words):
+            if name == "instrument":
+                voice.change(instrument=whole_number(value, 1, 128, "an instrument", place))
+            elif name == "bank" and value not in ("0", "1"):
+                self._skip_bank(place)
+
+    def _control(self, control: int, value: int, place: Place, voice: WrittenVoice) -> None:
+        if control not in _BANK_SELECT:
+            voice.cues.append(Cue((control, value), place))
+        elif value:
+            self._skip_bank(place)
+
+    def _skip_bank(self, place: Place) -> None:
+        self._doubts.add("bank", place, "this bank is not chosen: the instruments are those of General MIDI")
+
+    def _map_drum(self, name: str, sound: str, place: Place, voice: WrittenVoice) -> None:
+        """The sound is a number, a note of that pitch, or a name."""
+        if sound.isdecimal():
+            drum: int | None = whole_number(sound, 0, 127, "a drum", place)
+        else:
+            drum = as_note.pitch if (as_note := written_note(sound)) else drum_called(sound)
+        if not (note := written_note(name)) or drum is None:
+            hint = "give a note and a drum's number or General MIDI name, as in c 38 or c acoustic-snare"
+            self._doubts.add("drum name", place, "this maps no note to a drum, and is skipped", hint)
+            return
+        voice.drum_map.add(note, drum)
+        self.drum_map.add(note, drum)
+        self.drum_map_place = self.drum_map_place or place
 
     def _group(self, layout: str) -> None:
         for group in re.findall(r"\{[^{}]*+\}|\([^()]*+\)", layout):
-            if labels := re.findall(r"[^\s(){}\[\]|*]+", group):
+            if labels := _LABEL.findall(group):
                 self.leaders.update(dict.fromkeys(labels[1:], labels[0]))
+
+
+def _transpose(voices: Sequence[WrittenVoice], cause: str, semitones: int) -> None:
+    for voice in voices:
+        voice.transpose(cause, semitones)
 
 
 def _instrument(program: str, place: Place) -> int:

@@ -25,7 +25,6 @@ def read_file(path: Path, wanted: int | str | None, swing: bool, warn: Callable[
     if has_more:
         called = f', "{tune.title}"' if tune.title else ""
         warn(f"{path.name} has {len(book.entries)} tunes, and this is the first{called}", choose)
-    if tune.doubts:
-        (place, message), *others = tune.doubts
-        warn(message + (f" (and {len(others)} more)" if others else ""), place=place)
+    for place, message, hint in tune.doubts:
+        warn(message, hint, place=place)
     return music

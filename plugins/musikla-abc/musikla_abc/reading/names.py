@@ -16,7 +16,7 @@ def names_and_instruments(tune: Tune, sounding: list[str]) -> dict[str, tuple[st
     players = [label for label in sounding if tune.voices[label].name or leaders.get(label) not in sounding]
     for number, label in enumerate(sounding, 1):
         word = "_".join(re.findall(r"[^\W_]+", decoded(tune.voices[label].name or label).lower()))
-        instrument = programs.get(tune.directives.channels.get(label, number))
+        instrument = programs.get(tune.voices[label].channel or number)
         if label not in players and (leader := found.get(leaders[label])):
             found[label] = leader[0], instrument or leader[1]
             continue

@@ -1,18 +1,19 @@
 """Plays the bars: joins tied notes, fits grace notes in, and makes the events."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from musikla_core import Control, Event, Marker, Music, MusiklaError, Note, Place, Rest, Title, Voice
 
-from .bars import Bar, Head, Metre, Stroke, Style
+from .bars import SUSTAIN, Bar, Head, Metre, Stroke, Style
 from .form import unfold
 from .names import names_and_instruments
 from .repeats import check_size
+from .ties import joins
 from .timing import Clock, true_metres
 from .tune import Tune
 
-_SUSTAIN = 64
+_PEDAL_MOVES = {(SUSTAIN, value) for value in range(128)}
 
 
 @dataclass(slots=True)
@@ -24,7 +25,7 @@ class _Sound:
     voice: Voice
     place: Place
     head: Head | None = None
-    cue: str | bool | None = None
+    cue: str | tuple[int, int] | None = None
 
 
 def perform(tune: Tune) -> Music:
@@ -47,7 +48,7 @@ def perform(tune: Tune) -> Music:
             elif isinstance(sound.cue, str):
                 events.append(Marker(sound.cue, time=time, voice=sound.voice, place=sound.place))
             elif sound.cue is not None:
-                events.append(Control(_SUSTAIN, 127 * sound.cue, time=time, voice=sound.voice, place=sound.place))
+                events.append(Control(*sound.cue, time=time, voice=sound.voice, place=sound.place))
             else:
                 events.append(Rest(time=time, duration=duration, voice=sound.voice, place=sound.place))
     title = [Title(tune.title, voice=events[0].voice, place=tune.title_place)] if tune.title else []
@@ -64,8 +65,8 @@ class _Player:
         self._sounds: list[_Sound] = []
         self._voices: dict[tuple[int, Metre | None, int], Voice] = {}
         self._voice: Voice | None = None
-        #: For each layer: where its last stroke ended, and the notes that are tied on from there.
-        self._ties: dict[int, tuple[Fraction, list[tuple[Head, _Sound]]]] = {}
+        #: The notes that wait for the other end of their ties, by layer and position.
+        self._ties: dict[tuple[int, Fraction], list[tuple[Head, _Sound]]] = {}
 
     def play(self, bars: list[tuple[Fraction, Bar]]) -> list[_Sound]:
         for (start, bar), metre in zip(bars, true_metres([bar for _, bar in bars]), strict=True):
@@ -75,10 +76,10 @@ class _Player:
                     end = position + stroke.length
                     self._strike(stroke, position, end, metre, number)
                     position = end
-        pedal = next((sound for sound in reversed(self._sounds) if isinstance(sound.cue, bool)), None)
-        if pedal and pedal.cue:  # or it would blur whatever follows the tune
+        pedal = next((sound for sound in reversed(self._sounds) if sound.cue in _PEDAL_MOVES), None)
+        if pedal and pedal.cue != (SUSTAIN, 0):  # or it would blur whatever follows the tune
             end = max(sound.end for sound in self._sounds)
-            self._sounds.append(_Sound(end, end, pedal.voice, pedal.place, cue=False))
+            self._sounds.append(_Sound(end, end, pedal.voice, pedal.place, cue=(SUSTAIN, 0)))
         return self._sounds
 
     def _strike(self, stroke: Stroke, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:
@@ -86,20 +87,21 @@ class _Player:
         voice = self._voice_for(stroke.style, metre, tempo)
         self._sounds += [_Sound(start, start, voice, place, cue=value) for value, place in stroke.cues]
         count = len(self._sounds)
-        reached, tied = self._ties.pop(layer, (start, []))
-        onset = self._graces(stroke, start, voice) if stroke.graces else start
-        held = _Held(tied) if tied and reached == onset else None
-        tied = []
-        for head in stroke.heads:
+        tied = self._ties.pop((layer, start), []) if self._ties else []
+        onset, heads = start, stroke.heads
+        if stroke.graces:  # the note is struck again after them, but with the accidental that a tie brings it
+            earlier = _joined(tied, heads)
+            heads = [_pitched(head, earlier.get(number)) for number, head in enumerate(heads)]
+            onset, tied = self._graces(stroke, start, voice)
+        held = _joined(tied, heads) if tied else {}
+        for number, head in enumerate(heads):
             stop = end if head.length is stroke.length else start + head.length
-            if sound := held and held.take(head):
-                sound.end = stop
+            if sound := held.get(number):
+                sound.end = max(sound.end, stop)
             else:
                 self._sounds.append(sound := _Sound(onset, stop, voice, head.place, head))
-            if head.tied:
-                tied.append((head, sound))
-        if tied:
-            self._ties[layer] = end, tied
+            if head.tied:  # a note that outlasts its chord is tied to what comes when it ends
+                self._ties.setdefault((layer, max(stop, end)), []).append((head, sound))
         # Only an event can tell of a new metre or tempo, so one that comes under a held note is given a rest.
         if not layer and (not stroke.heads or (len(self._sounds) == count and voice is not self._voice)):
             self._sounds.append(_Sound(onset, end, voice, stroke.place))
@@ -112,15 +114,22 @@ class _Player:
                         _Sound(position, stop, self._voice_for(stroke.style, metre, later), stroke.place)
                     )
 
-    def _graces(self, stroke: Stroke, position: Fraction, voice: Voice) -> Fraction:
-        """They come on the beat, and hurry if they would leave nothing of their note."""
+    def _graces(self, stroke: Stroke, position: Fraction, voice: Voice) -> tuple[Fraction, list[tuple[Head, _Sound]]]:
+        """They come on the beat, and hurry if they would leave nothing of their note. Gives their end and ties."""
+        tied: list[tuple[Head, _Sound]] = []
         wanted = sum(heads[0].length for heads in stroke.graces)
         room = min([stroke.length, *(head.length for head in stroke.heads)])
         ratio = 1 if wanted < room else room / 2 / wanted
         for heads in stroke.graces:
             start, position = position, position + heads[0].length * ratio
-            self._sounds.extend(_Sound(start, position, voice, head.place, head) for head in heads)
-        return position
+            held, tied = _joined(tied, heads), []
+            for number, head in enumerate(heads):
+                if not (sound := held.get(number)):
+                    self._sounds.append(sound := _Sound(start, position, voice, head.place, head))
+                sound.end = position
+                if head.tied:
+                    tied.append((head, sound))
+        return position, tied
 
     def _voice_for(self, style: Style, metre: Metre | None, tempo: int) -> Voice:
         if not (voice := self._voices.get((id(style), metre, tempo))):
@@ -141,14 +150,13 @@ class _Player:
         return voice
 
 
-class _Held:
-    """The notes that are tied to a stroke. Each goes on in a head of its pitch, or in a bare one on its line."""
+def _joined(tied: list[tuple[Head, _Sound]], heads: list[Head]) -> dict[int, _Sound]:
+    """By the number of a head, the sound that goes on in it."""
+    found = joins([(head, (sound.head or head).pitch) for head, sound in tied], heads)
+    return {number: tied[other][1] for number, other in found.items()}
 
-    def __init__(self, tied: list[tuple[Head, _Sound]]) -> None:
-        self._by_pitch = {sound.head.pitch: sound for _, sound in tied if sound.head}
-        self._by_line = {head.stands: sound.head.pitch for head, sound in tied if sound.head}
 
-    def take(self, head: Head) -> _Sound | None:
-        if head.pitch in self._by_pitch or not head.bare:
-            return self._by_pitch.pop(head.pitch, None)
-        return self._by_pitch.pop(self._by_line.get(head.bare, -1), None)
+def _pitched(head: Head, sound: _Sound | None) -> Head:
+    if not (sound and sound.head):
+        return head
+    return replace(head, pitch=sound.head.pitch, spelling=sound.head.spelling, follows_key=sound.head.follows_key)

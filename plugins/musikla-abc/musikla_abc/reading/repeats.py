@@ -1,6 +1,8 @@
 """The order in which one voice's bars are played."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from musikla_core import LIMITS, MusiklaError, Place
@@ -19,6 +21,10 @@ class Run:
         self.events = sum(bar.events for bar in self.bars) or 1
         self.seconds = sum(bar.seconds for bar in self.bars)
 
+    @cached_property
+    def length(self) -> Fraction:
+        return sum((bar.length for bar in self.bars), Fraction(0))
+
 
 class Ending(NamedTuple):
     passes: tuple[range, ...]
@@ -33,6 +39,8 @@ class Strain(NamedTuple):
     times: int
     endings: Sequence[Ending]
     place: Place
+    #: It has a `|:` that nothing closes.
+    is_open: bool = False
 
     def runs(self, visit: int) -> Iterator[Run]:
         """Endings with no repeat sign among them are for the times that their part comes round."""
@@ -65,6 +73,7 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
     found: list[Strain] = []
     start = at = 0
     has_repeated = False
+    used_ending = -1
 
     def pass_by(end: int, times: int = 1) -> None:
         nonlocal start
@@ -77,7 +86,7 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
         if bar.opens:
             pass_by(at, bars[start].opens or 1)  # a repeat that is still open is closed by the next
             has_repeated = True
-        if bar.ending:
+        if bar.ending and at != used_ending:
             endings, end = _endings(bars, at)
             last = max(passes[-1] for ending in endings for passes in ending.passes)
             repeats = any(ending.goes_back for ending in endings) or (not in_parts and len(endings) > 1)
@@ -89,6 +98,8 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
                 found.append(Strain(Run(bars[start:at]), 1, endings, bar.place))
             else:
                 pass_by(end)
+            if end < len(bars) and bars[end].opens and bars[end].ending is endings[-1].passes:
+                used_ending = end
             start, at, has_repeated = end, end, True
             continue
         at += 1
@@ -97,7 +108,9 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
             start, has_repeated = at, True
         elif bar.ends_section and has_repeated and not bars[start].opens:
             pass_by(at)
-    pass_by(len(bars))
+    if start < len(bars):
+        rest = Run(bars[start:])
+        found.append(Strain(rest, 1, (), bars[start].place, is_open=bool(bars[start].opens and rest.bars)))
     return found
 
 
@@ -114,6 +127,8 @@ def _endings(bars: Sequence[Bar], at: int) -> tuple[list[Ending], int]:
         while following < len(bars) and not (bars[following].length or bars[following].ending):
             following += 1
         goes_on = following < len(bars) and any(passes[0] > 1 for passes in bars[following].ending[:1])
+        if endings and not goes_on and bars[at].opens:  # after `::2` the last ending is also the next strain
+            return [*endings, Ending(bars[at].ending, Run(()), False)], at
         if endings and not goes_on and (bars[end - 1].closes or (end < len(bars) and bars[end].ending)):
             # Nothing marks where this last ending stops and the next strain begins: it is as long as the first.
             sounding = [number for number in range(at, end) if bars[number].length]

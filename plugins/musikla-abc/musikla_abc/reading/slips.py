@@ -17,8 +17,7 @@ _PASTED = re.compile(r'"[^"]*+"|([\u201c\u201d\u201e\u2013\u2014\u2212])')
 _ONLY_MUSIC = re.compile(r"[A-Ga-gz\d\s|:\[\]/,'^_=<>()~-]+")
 
 
-def unexpected(place: Place) -> MusiklaError:
-    sign = place.text
+def unexpected(sign: str, place: Place) -> MusiklaError:
     if sign == '"':
         return MusiklaError("this text is not closed", place, 'end it with " on the same line')
     called = f"`{sign}` ({name_of(sign).lower()})" if name_of(sign, "") else f"the character U+{ord(sign):04X}"
@@ -29,7 +28,7 @@ def refuse_pasted_signs(field: Place) -> None:
     """Curly quotes and long dashes, unless they are inside a name."""
     for found in _PASTED.finditer(field.source.text, field.start, field.end):
         if found[1]:
-            raise unexpected(Place(field.source, *found.span()))
+            raise unexpected(found[1], Place(field.source, *found.span()))
 
 
 def looks_like_music(line: str) -> bool:

@@ -6,16 +6,21 @@ from fractions import Fraction
 
 from musikla_core import MusiklaError, Place
 
-from ..text import decoded
+from ..text import decoded, marker_in
 from . import fields
-from .bars import Style
+from .bars import Label, Style, length_of
 from .body import Body
 from .book import Book, Entry, Line, lines_of
+from .decorations import Decorations
 from .directives import Directives
+from .doubts import Doubts
+from .entries import bring_in
+from .macros import Macros
 from .slips import looks_like_music
-from .voice import Tuning, WrittenVoice
+from .voice import WrittenVoice
 
 _MOST_VOICES = 1000
+_NEXT_VOICE = re.compile(r"[\n\[]V:[^\S\n]*+([^\s\]]++)")
 
 
 class Tune:
@@ -23,24 +28,31 @@ class Tune:
         self.place = Place(entry.place.source, entry.place.start, entry.place.start + 2)
         self.title = ""
         self.title_place: Place | None = None
-        #: The P: of the header, and the part that is being read.
+        #: The P: of the header, those among the music, and the last of these.
         self.order: Place | None = None
-        self.part: str | None = None
+        self.labels: list[Label] = []
+        self.part: Label | None = None
         self.is_swung = False
-        #: What was skipped, and why.
-        self.doubts: list[tuple[Place, str]] = []
+        self.doubts = Doubts()
         self.voices: dict[str, WrittenVoice] = {}
-        self.directives = Directives()
+        self.directives = Directives(self.doubts, self._voice_called)
+        self.decorations = Decorations(self.doubts)
+        self.macros = Macros()
         self._swing = swing
+        self._end = entry.place.end
         #: It holds what the header says, and each voice starts as a copy of it.
-        self.voice = self._model = WrittenVoice("", Style(), Tuning())
+        self.voice = self._model = WrittenVoice()
         self._is_begun = False
-        lines = lines_of(entry.place)
-        header = [line for line in lines_of(book.header) if line.field in ("I", "L", "M", "Q", "R")]
+        #: The last V: among the music, and whether the first voice has still to be named by one.
+        self._last_switch: Place | None = None
+        self._is_unnamed = False
+        lines = self._continued(lines_of(entry.place))
+        header = [line for line in lines_of(book.header) if line.field in ("I", "L", "M", "Q", "R", "U", "m")]
         for line in lines:
             header.append(line)
             if line.field == "":
-                self.doubts.append((line.place, "this line is skipped: it is no field, and music begins only after K:"))
+                message = "this line is skipped: it is no field, and music begins only after K:"
+                self.doubts.add("header", line.place, message)
             if line.field == "K":
                 break
         else:
@@ -48,16 +60,46 @@ class Tune:
         self._read_header(header)
         self._read_body(lines)
         for voice in self.voices.values():
-            if self.is_swung:
-                voice.swing()
-            for bar in voice.bars:
-                bar.measure()
+            self._finish(voice)
+        if len(self.voices) > 1:
+            bring_in({label: voice.bars for label, voice in self.voices.items()}, self.directives.layouts)
+        place = self.directives.drum_map_place
+        if place and not any(voice.has_drums for voice in self.voices.values()):
+            hint = "give a voice clef=perc, or %%MIDI channel 10"
+            self.doubts.add("drum map", place, "this drum is not played, as no voice is one of drums", hint)
+
+    def _continued(self, lines: Iterator[Line]) -> Iterator[Line]:
+        """A `+:` mostly goes on with words, which are not played."""
+        bears_on_sound = False
+        for line in lines:
+            if line.field != "+":
+                is_midi = line.field == "I" and line.place.text.startswith("MIDI")
+                bears_on_sound = is_midi or line.field in ("K", "L", "M", "P", "Q", "U", "V", "m")
+                yield line
+            elif bears_on_sound:
+                self.doubts.add("+:", line.place, "this is skipped", "write it on the line that it continues")
+
+    def _finish(self, voice: WrittenVoice) -> None:
+        if voice.brackets:
+            raise MusiklaError("this overlay is not closed", voice.brackets.place, "end it with &)")
+        if self.is_swung:
+            voice.swing()
+        for bar in voice.bars:
+            bar.measure()
+            if len(bar.layers) > 1 and bar.length > length_of(bar.layers[0]):
+                first = max(bar.layers, key=length_of)[0]
+                if first.style.metre and bar.length > Fraction(*first.style.metre):
+                    message = "this overlay is longer than its bar, so what follows is late"
+                    self.doubts.add("overlay", first.place, message, "one over several bars is written (& … & … &)")
 
     def _read_header(self, lines: list[Line]) -> None:
         """The order of its fields does not matter, except that a directive belongs to the V: before it."""
         model, last = self._model, {field: place for field, place in lines if place.text or field == "K"}
         metre = fields.metre(last["M"]) if "M" in last else None
         model.change(metre=metre, unit=Fraction(1, 16 if metre and Fraction(*metre) < Fraction(3, 4) else 8))
+        tempos = [place for field, place in lines if field == "Q" and fields.has_tempo(place)]
+        if tempos:  # words on a line of their own do not undo it
+            last["Q"] = tempos[-1]
         for field in "LQKR":
             if field in last:
                 self._set(model, field, last[field])
@@ -68,8 +110,13 @@ class Tune:
             if kind == "V":
                 self._switch(place)
             elif kind == "I":
-                self.directives.obey(place, self.voice)
+                is_general = self.voice is model or not place.text.startswith(("MIDI", "octave"))
+                self.directives.obey(place, self.voice, self._everyone() if is_general else [self.voice])
+            elif kind in ("U", "m"):
+                self._define(kind, place)
+        self._is_unnamed = not self.voices
         self.voice = next(iter(self.voices.values()), None) or self._voice_called("1", self.place)
+        self.voice.choose_drums(bool(self.directives.drum_map))
 
     def _read_body(self, lines: Iterator[Line]) -> None:
         body = Body(self)
@@ -88,52 +135,111 @@ class Tune:
         """A blank line ends a tune, which is easily forgotten."""
         following = next((place for field, place in lines if field == ""), None)
         if following and looks_like_music(following.text):
-            self.doubts.append((following, "this music is left out, since the blank line before it ends the tune"))
+            message = "this music is left out, since the blank line before it ends the tune"
+            self.doubts.add("blank line", following, message)
 
-    def field(self, field: str, place: Place) -> None:
+    def field(self, field: str, place: Place, is_inline: bool = False) -> None:
         """A field among the music, on a line of its own or in brackets."""
         if field == "V":
             self._switch(place)
-            self._is_begun = True
+            self._is_begun, self._last_switch = True, place
         elif field == "P":
-            # Only a letter names a part. Anything else is a remark, such as "D.S.".
-            if found := re.match(r"[A-Z](?![^\W\d]|\. ?\w)", place.text):
-                self.part = found[0]
-        elif field == "I":
-            self.directives.obey(place, self.voice)
-        elif field in "KLMQR":
-            everyone = not self._is_begun and not self.voice.bars
-            for voice in (self._model, *self.voices.values()) if everyone else (self.voice,):
+            self._label(place, is_inline)
+        elif field in "IKLMQR":
+            voices = [self.voice] if self._is_begun or self.voice.bars else self._everyone()
+            if field == "I":
+                self.directives.obey(place, self.voice, voices)
+            for voice in voices if field != "I" else ():
                 self._set(voice, field, place)
+        elif field in "Um":
+            self._define(field, place)
+        elif field == "s":
+            self.decorations.symbol_line(place)
+        elif field == "r":
+            self.decorations.exact_marker = marker_in(place.text)
+        self.voice.choose_drums(bool(self.directives.drum_map))
+
+    def _everyone(self) -> list[WrittenVoice]:
+        return [self._model, *self.voices.values()]
+
+    def _define(self, field: str, place: Place) -> None:
+        if field == "U":
+            self.decorations.define(place)
+        elif not self.macros.define(place):
+            hint = "write it like m:~G3 = G{A}G{F}G, with at most 200 characters and no field"
+            self.doubts.add("macro", place, "this macro is not used", hint)
+
+    def _label(self, place: Place, is_inline: bool) -> None:
+        """Only a letter names a part. Anything else is a remark, such as "D.S."."""
+        if not (found := re.match(r"[A-Z](?![^\W\d]|\. ?\w)", place.text)):
+            self.decorations.remark(place.text, place)
+            return
+        if not is_inline and self._heads_a_block(place):
+            self.voice = next(iter(self.voices.values()))
+        following = place.source.text[place.end : place.end + 200]
+        is_in_voice = is_inline or (
+            self._last_switch and not re.match(r".*(?:\n\s*(?:%|\w:).*)*?\n\s*\[?V:", following)
+        )
+        self.part = Label(found[0], place, self.voice.label if is_in_voice else None)
+        self.labels.append(self.part)
+
+    def _heads_a_block(self, place: Place) -> bool:
+        """As in abc2midi, a part begins with the first voice, if the voices are level and it is not named next."""
+        first, voice = next(iter(self.voices.values())), self.voice
+        if voice is first or not (voice.bars and self._last_switch) or len(first.bars) != len(voice.bars):
+            return False
+        following = _NEXT_VOICE.search(place.source.text, place.end, min(place.end + 10_000, self._end))
+        return voice.bars[-1].place.start > self._last_switch.start and bool(following and following[1] != first.label)
 
     def _set(self, voice: WrittenVoice, field: str, place: Place) -> None:
         if field == "K":
-            voice.tuning.signature, rest = fields.key(place, voice.tuning.signature)
-            voice.tuning.forget_accidentals()
-            voice.set_up(rest, place)
+            signature, rest = fields.key(place, voice.tuning.signature)
+            if signature is not voice.tuning.signature:  # a new clef alone leaves the accidentals in force
+                voice.tuning.accidentals = {}
+            voice.set_key(signature)
+            self._set_up(voice, rest, place)
+            if fields.has_microtone(rest):
+                self.doubts.microtone(place)
             if word := fields.stray_word(rest):
-                self.doubts.append((place, f"`{word[:20]}` is skipped: a key is written like K:Eb, K:F#m or K:Ador"))
+                self.doubts.add("key", place, f"`{word[:20]}` is skipped: a key is written like K:Eb, K:F#m or K:Ador")
         elif field == "L":
             voice.change(unit=fields.unit(place))
         elif field == "M":
             voice.change(metre=fields.metre(place))
-        elif field == "Q":
-            voice.change(tempo=fields.tempo(place, voice.style.unit) or voice.style.tempo)
-        else:
+        elif field == "R":
             self.is_swung = self._swing and place.text.lower().startswith("hornpipe")
+        elif tempo := fields.tempo(place, voice.style.unit):
+            voice.change(tempo=tempo)
+        elif place.text:
+            self.doubts.add("tempo", place, "words alone do not set the tempo", 'write it like Q:"Allegro" 1/4=132')
+
+    def _set_up(self, voice: WrittenVoice, text: str, place: Place) -> None:
+        voice.set_up(text, place)
+        instrument = fields.settings(text).get("instrument")
+        if instrument and fields.instrument_interval(instrument) is None:
+            hint = "it takes the note that a typed c sounds as, such as _B; choose a sound with %%MIDI program"
+            self.doubts.add("instrument", place, f"instrument={instrument[:20]} is skipped", hint)
 
     def _switch(self, place: Place) -> None:
         label, *rest = place.text.split(maxsplit=1) or [""]
         if not label:
             raise MusiklaError("this voice has no name", place, "write it like V:1 or V:Tenor")
+        if label == "*":
+            for voice in self._everyone():
+                self._set_up(voice, "".join(rest), place)
+            return
+        if self._is_unnamed and not (self.voice.bars or label.isdecimal() or label in self.voices):
+            del self.voices[self.voice.label]  # what was said of the first voice before it was named still holds
+            self.voice.label, self.voices[label] = label, self.voice
+        self._is_unnamed = False
         self.voice = self._voice_called(label, place)
-        self.voice.set_up("".join(rest), place)
+        self._set_up(self.voice, "".join(rest), place)
 
     def _voice_called(self, label: str, place: Place) -> WrittenVoice:
         if label not in self.voices:
             if len(self.voices) >= _MOST_VOICES:
                 raise MusiklaError(f"a tune may have {_MOST_VOICES:,} voices at most", place)
-            self.voices[label] = WrittenVoice(label, self._model.style, self._model.tuning.copy())
+            self.voices[label] = self._model.copy(label, len(self.voices) + 1)
         return self.voices[label]
 
     @property

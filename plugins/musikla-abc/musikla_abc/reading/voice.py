@@ -1,140 +1,208 @@
 """One voice while it is being read: what is in force, and the bars so far."""
 
-from copy import copy
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from math import prod
 
-from musikla_core import Key, MusiklaError, Place
+from musikla_core import MusiklaError, Place
 
-from ..pitches import ALTERATIONS, FIFTHS, SEMITONES, signature
 from . import fields
-from .bars import Bar, Cue, Head, Stroke, Style
-from .fields import Signature
+from .bars import Bar, Cue, Head, Label, Signature, Stroke, Style, length_of
+from .drums import DRUM_CHANNEL, DrumMap
+from .overlays import Brackets, KeysBelow, State, check_layer, open_layer
 from .slips import refuse_pasted_signs
+from .tuning import Tuning
 
 _MOST_TUPLETS = 8
 _LONG, _SHORT = Fraction(4, 3), Fraction(2, 3)
 
 
-class Tuning:
-    """Turns what is written into a pitch."""
-
-    def __init__(self) -> None:
-        self.signature = Signature(Key(), signature(0))
-        #: Semitones, by what asks for them.
-        self.shifts: dict[str, int] = {}
-        #: How far an accidental reaches in its bar: "pitch" is every octave, or "octave", or "not".
-        self.reach = "pitch"
-        self.drum_map: dict[int, int] = {}
-        self._accidentals: dict[tuple[str, int | None], int] = {}
-
-    def copy(self) -> "Tuning":
-        other = copy(self)
-        other.shifts, other.drum_map, other._accidentals = dict(self.shifts), dict(self.drum_map), {}
-        return other
-
-    @property
-    def key(self) -> Key:
-        """As it sounds."""
-        key = self.signature.key
-        sharps = key.sharps + _fifths_of(sum(self.shifts.values()))
-        return key._replace(sharps=sharps if abs(sharps) <= 7 else (sharps + 6) % 12 - 6)
-
-    def forget_accidentals(self) -> None:
-        self._accidentals.clear()
-
-    def head(self, sign: str | None, name: str, marks: str, length: Fraction, place: Place, drums: bool) -> Head:
-        letter = name.upper()
-        octave = 4 + (name != letter) + marks.count("'") - marks.count(",")
-        reach = letter, None if self.reach == "pitch" else octave
-        altered = ALTERATIONS[sign] if sign else self._accidentals.get(reach)
-        if sign and self.reach != "not":
-            self._accidentals[reach] = ALTERATIONS[sign]
-        alteration = self.signature.alterations[letter] if altered is None else altered
-        pitch = 12 * (octave + 1) + SEMITONES[letter] + alteration
-        shift = sum(self.shifts.values())
-        pitch = self.drum_map.get(pitch, pitch) if drums else pitch + shift
-        if not 0 <= pitch <= 127:
-            raise MusiklaError(f"this note has pitch {pitch}, outside 0 to 127", place)
-        spelling = FIFTHS[letter] + 7 * alteration + _fifths_of(shift)
-        spelling += 12 * ((spelling < -15) - (spelling > 19))
-        key = self.key if shift else self.signature.key
-        follows_key = altered is None and not drums and -1 <= spelling - key.sharps <= 5
-        stands = letter, octave
-        return Head(pitch, spelling, follows_key, None if sign or drums else stands, stands, length, place)
-
-
-def _fifths_of(semitones: int) -> int:
-    return (semitones * 7 + 5) % 12 - 5
-
-
 class WrittenVoice:
-    def __init__(self, label: str, style: Style, tuning: Tuning) -> None:
-        self.label = label
+    def __init__(self, label: str = "", number: int = 0) -> None:
+        self.label, self.number = label, number
         self.name: str | None = None
-        self.style = style
-        self.tuning = tuning
+        self.style = Style()
+        self.tuning = Tuning()
+        self.channel: int | None = None
+        self.has_percussion_clef = False
+        self.drum_map = DrumMap()
+        self.is_muted = False
         self.bars: list[Bar] = []
         self.graces: list[list[Head]] = []
         self.cues: list[Cue] = []
         self.last: Stroke | None = None
-        #: The bar being written. It is not the last one after `&&`.
-        self._at = -1
+        self.brackets: Brackets | None = None
+        #: The bar and the layer being written. The bar is not the last one after `&&`.
+        self._at, self._layer = -1, 0
+        #: During an overlay: the key of the voice itself, and the earlier one that the overlay was given.
+        self._keys: tuple[Signature, Signature] | None = None
+        self._below: KeysBelow | None = None
+        #: Up to the last `(&`: the bar, its strokes and their length.
+        self._measured = -1, 0, Fraction(0)
         #: Each open tuplet's ratio, and how many notes it has still to take.
         self._tuplets: list[tuple[Fraction, int]] = []
         self._just_opened: tuple[Fraction, int] | None = None
         self._owed: Fraction | None = None
 
+    def copy(self, label: str, number: int) -> "WrittenVoice":
+        """A new voice with the settings of this one."""
+        other = WrittenVoice(label, number)
+        other.style, other.tuning, other.drum_map = self.style, self.tuning.copy(), self.drum_map.copy()
+        other.channel, other.has_percussion_clef = self.channel, self.has_percussion_clef
+        other.cues = list({cue.value[0]: cue for cue in self.cues if isinstance(cue.value, tuple)}.values())
+        return other
+
     def change(self, **settings: object) -> None:
         self.style = self.style._replace(**settings)  # type: ignore[arg-type]
+
+    def transpose(self, cause: str, semitones: int) -> None:
+        self.tuning.shifts[cause] = semitones
+        self.change(key=self.tuning.key)
+
+    def set_key(self, signature: Signature) -> None:
+        if signature is not self.tuning.signature:
+            self.tuning.signature = signature
+            self.change(key=self.tuning.key)
 
     def set_up(self, text: str, place: Place) -> None:
         """Take the clef and the like from a K: or V: field."""
         refuse_pasted_signs(place)
         found = fields.settings(text)
         if "clef" in found:
-            self.tuning.shifts["clef"] = 12 * fields.clef_octaves(found["clef"])
-        if "octave" in found:
-            self.tuning.shifts["octave"] = 12 * fields.whole_number(found["octave"], -10, 10, "octave", place)
-        if semitones := found.get("transpose") or found.get("t"):
-            self.tuning.shifts["transpose"] = fields.whole_number(semitones, -127, 127, "transpose", place)
+            self.has_percussion_clef = fields.is_percussion(found["clef"])
+        for cause, semitones in fields.transpositions(found, place):
+            self.transpose(cause, semitones)
         self.name = found.get("name") or found.get("nm") or self.name
-        self.change(key=self.tuning.key)
 
-    def bar(self, place: Place, part: str | None) -> Bar:
+    @property
+    def has_drums(self) -> bool:
+        return any(stroke.style.drums for bar in self.bars for layer in bar.layers for stroke in layer)
+
+    def choose_drums(self, are_mapped: bool) -> None:
+        """A percussion staff has drums, unless it is given an instrument or a channel and no drum is mapped."""
+        is_pitched = not are_mapped and (self.channel or self.style.instrument)
+        drums = self.channel == DRUM_CHANNEL or (self.has_percussion_clef and not is_pitched)
+        if drums != self.style.drums:
+            self.change(drums=drums)
+
+    def bar(self, place: Place, part: Label | None) -> Bar:
         """The bar being written. A new part begins a new one."""
-        if not self.bars or (self.bars[-1].part != part and self.bars[-1].layers[0]):
+        if not self.bars or (self.bars[-1].part is not part and self.bars[-1].layers[0] and not self._layer):
             self.split(place, part)
         bar = self.bars[self._at]
         if not bar.layers[0]:
             bar.part = part
         return bar
 
-    def split(self, place: Place, part: str | None) -> Bar:
+    def split(self, place: Place, part: Label | None) -> Bar:
+        self._end_overlay()
         self.bars.append(Bar(place, part))
         self._at = len(self.bars) - 1
         return self.bars[-1]
 
-    def next_bar(self, place: Place, part: str | None) -> Bar:
-        self.tuning.forget_accidentals()
-        if self._at >= len(self.bars) - 1:
-            return self.split(place, part)
-        self._at += 1
-        if (bar := self.bars[self._at]).layers[0]:
-            bar.layers.append([])
-        return bar
+    def bar_line(self, line: str, ending: tuple[range, ...], place: Place, part: Label | None) -> None:
+        self.tuning.accidentals = {}
+        if self.brackets and self.brackets.layers:  # the voice itself has the bar lines that count
+            self.brackets.bar_line = line, ending, place
+            self._next_bar_of_overlay()
+            return
+        before, after = len(line) - len(line.lstrip(":")), len(line) - len(line.rstrip(":"))
+        if before == len(line):  # :: ends one repeat and begins the next
+            before = after = len(line) // 2
+        # A bar line straight after a part's name still belongs to the part before it, if it closes a repeat there.
+        ended = self.bars[self._at] if self.bars and self.bars[self._at].layers[0] and before else self.bar(place, part)
+        if before:
+            ended.closes, self.last = before + 1, None
+        if line.strip(": ") not in ("|", "", "[|]"):
+            ended.ends_section = True
+        if self._at == len(self.bars) - 1:
+            self.split(place, part)
+        elif not self._next_bar_of_overlay():
+            self._end_overlay()
+        if after:
+            self.bars[self._at].opens = after + 1
+        if ending:
+            self.bars[self._at].ending = ending
 
-    def overlay(self, bar_lines: int, place: Place, part: str | None) -> None:
-        """Go back by so many bar lines, to write more over what is there."""
-        is_begun = bool(self.bar(place, part).layers[-1])
-        self._at = max(self._at - bar_lines + is_begun, 0)
-        self.bars[self._at].layers.append([])
-        self.tuning.forget_accidentals()
-        self.last = None
+    def begin_ending(self, passes: tuple[range, ...], place: Place, part: Label | None) -> None:
+        if not (self.brackets and self.brackets.layers) and self._at == len(self.bars) - 1:  # or it is said again
+            bar = self.bar(place, part)
+            is_repeated = self._layer and bar.ending == passes
+            (self.split(place, part) if bar.layers[0] and not is_repeated else bar).ending = passes
 
-    def add(self, heads: list[Head], length: Fraction, place: Place, part: str | None) -> None:
-        stroke = Stroke(heads, length, self.style, place, self.graces, tuple(self.cues))
+    def overlay(self, bar_lines: int, place: Place, part: Label | None) -> None:
+        """Go back by so many bar lines, or to where the brackets open, to write more over what is there."""
+        if brackets := self.brackets:
+            brackets.closing = brackets.closing or self._state()
+            brackets.layers.append([])
+            check_layer(len(brackets.layers), place)
+            self._at = brackets.bar
+            self._restore(brackets.opening)
+            self._follow_key(brackets.skipped)
+            return
+        is_begun = bool(open_layer(self.bar(place, part), self._layer, place))
+        earlier = (at for at in reversed(range(self._at)) if self.bars[at].layers[0])
+        self._at = min(islice(earlier, bar_lines - is_begun), default=self._at)
+        self._layer = max(len(bar.layers) for bar in self.bars[self._at :])
+        open_layer(self.bars[self._at], self._layer, place)
+        self.tuning.accidentals, self._tuplets, self._owed, self.last = {}, [], None, None
+        self._follow_key()
+
+    def open_brackets(self, place: Place, part: Label | None) -> None:
+        if self.brackets or self._layer:
+            raise MusiklaError("an overlay cannot begin inside another", place, "end the other one first")
+        strokes = self.bar(place, part).layers[0]
+        _, counted, offset = self._measured if self._measured[0] == self._at else (0, 0, Fraction(0))
+        self._measured = self._at, len(strokes), offset + length_of(strokes[counted:])
+        self.brackets, self.last = Brackets(place, *self._measured, self._state()), None
+
+    def close_brackets(self, brackets: Brackets, part: Label | None) -> bool:
+        """False if a layer is longer than the voice under it."""
+        self.brackets, self._keys, self._below, self._at = None, None, None, len(self.bars) - 1
+        fits = brackets.lay(self.bars)
+        if brackets.closing:
+            self._restore(brackets.closing)
+        self.last = self.bars[-1].layers[0][-1] if self.bars[-1].layers[0] else None
+        if brackets.bar_line and self.last:
+            self.bar_line(*brackets.bar_line, part)
+        return fits
+
+    def _next_bar_of_overlay(self) -> bool:
+        """False if there is no more music to go over."""
+        last = len(self.bars) - 1
+        self._at = next((at for at in range(self._at + 1, last) if self.bars[at].layers[0]), last)
+        self._follow_key()
+        return bool(self.bars[self._at].layers[0])
+
+    def _follow_key(self, first: int = 0) -> None:
+        strokes = self.bars[self._at].layers[0]
+        self._below = KeysBelow(strokes, first) if first < len(strokes) else None
+        if self._below:
+            self._borrow_key(self._below.signature)
+
+    def _borrow_key(self, signature: Signature) -> None:
+        self._keys = self._keys[0] if self._keys else self.tuning.signature, signature
+        self.set_key(signature)
+
+    def _end_overlay(self) -> None:
+        if self._keys and self.tuning.signature is self._keys[1]:
+            self.set_key(self._keys[0])
+        if self._layer:
+            self._tuplets, self._owed = [], None
+        self._layer, self._keys, self._below = 0, None, None
+
+    def _state(self) -> State:
+        return State(self.tuning.signature, dict(self.tuning.accidentals), list(self._tuplets), self._owed)
+
+    def _restore(self, state: State) -> None:
+        self.set_key(state.signature)
+        self.tuning.accidentals, self._tuplets = dict(state.accidentals), list(state.tuplets)
+        self._owed, self._just_opened, self.last = state.owed, None, None
+
+    def add(self, heads: list[Head], length: Fraction, place: Place, part: Label | None) -> None:
+        if self.is_muted:
+            heads, self.graces = [], []
+        stroke = Stroke(heads, length, self.style, self.tuning.signature, place, self.graces, tuple(self.cues))
         self.cues.clear()
         if self._tuplets:
             for ratio, _ in self._tuplets:
@@ -142,7 +210,14 @@ class WrittenVoice:
             self._tuplets = [(ratio, left - 1) for ratio, left in self._tuplets if left > 1]
         if self._owed:
             stroke.stretch(self._owed)
-        self.bar(place, part).layers[-1].append(stroke)
+        if self.brackets and self.brackets.layers:
+            self.brackets.layers[-1].append(stroke)
+            self.brackets.bar_line = None
+        else:
+            bar = self.bar(place, part)
+            (open_layer(bar, self._layer, place) if self._layer else bar.layers[0]).append(stroke)
+        if self._below and self._below.advance(stroke.length):
+            self._borrow_key(self._below.signature)
         self.last, self.graces, self._owed, self._just_opened = stroke, [], None, None
 
     @property

@@ -4,17 +4,13 @@ from collections.abc import Iterable
 
 from musikla_core import Key, MusiklaError, Score
 
-from ..pitches import SEMITONES, SIGNS, signature
+from ..pitches import SEMITONES, SIGNS, note_text, signature
 
 Spot = tuple[str, int, int]
 
 #: On a percussion staff abcm2ps draws a sharp as a cross for a head, and a flat as a cross in a circle.
 _SHAPES = {"normal": 0, "circle-x": -1}
 _STEPS = [(letter, octave) for octave in range(10) for letter in SEMITONES]
-
-
-def head_text(letter: str, octave: int) -> str:
-    return letter + "," * (4 - octave) if octave <= 4 else letter.lower() + "'" * (octave - 5)
 
 
 class Accidentals:
@@ -34,10 +30,10 @@ class Accidentals:
         usual = self._key[letter]
         is_clear = alteration == self._by_letter.get(letter, usual) == self._by_line.get((letter, octave), usual)
         if is_clear and not shown:
-            return head_text(letter, octave)
+            return note_text(letter, octave)
         # A tie carries its accidental over a bar line, but programs differ on whether the rest of the bar then has it.
         self._by_letter[letter] = self._by_line[letter, octave] = None if carried else alteration
-        return ("" if carried else SIGNS[alteration]) + head_text(letter, octave)
+        return ("" if carried else SIGNS[alteration]) + note_text(letter, octave)
 
 
 def drum_spots(tones: Iterable[Score.Tone]) -> dict[int, Spot]:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from musikla_core import Score
 
-from ..text import encoded
+from ..text import annotation, marker
 from .lengths import rests
 
 _FINEST_BEAT, _FASTEST = 1024, 20_000
@@ -40,8 +40,8 @@ class Tempos:
                     fields = f"[Q:{_printed(tempo)}]"
                 elif tempo.shown:
                     words.append(_printed(tempo))
-        words += [text for offset, text in bar.markers if is_here(offset) and text.strip()]
-        return fields, "".join(f'"^{encoded(text, 40, quoted=True)}"' for text in words)
+        markers = [marker(text) for offset, text in bar.markers if is_here(offset)]
+        return fields, "".join([*map(annotation, words), *markers])
 
     def voice(self) -> list[str]:
         written = []

@@ -7,8 +7,8 @@ from statistics import median_low
 
 from musikla_core import Key, Score
 
-from ..pitches import SIGNS, key_name
-from .heads import Accidentals, drum_spots, head_text
+from ..pitches import SIGNS, key_name, note_text
+from .heads import Accidentals, drum_spots
 from .lengths import length_text, rests
 from .tempos import Tempos
 
@@ -47,7 +47,7 @@ class VoiceWriter:
             yield "%%MIDI chordattack 0"
         for drum in sorted({tone.note.pitch for tone in self._tones if tone.drum}):
             letter, alteration, octave = self._drums[drum]
-            yield f"%%MIDI drummap {SIGNS[alteration] * bool(alteration)}{head_text(letter, octave)} {drum}"
+            yield f"%%MIDI drummap {SIGNS[alteration] * bool(alteration)}{note_text(letter, octave)} {drum}"
 
     def bars(self, tempos: Tempos | None) -> list[str]:
         """The top voice is given the tempos."""
