@@ -50,11 +50,10 @@ def unfold(tune: Tune) -> tuple[Played, Fraction]:
 
 
 def _check_repeats(tune: Tune, written: dict[str, list[Bar]], played: dict[str, list[Strain]]) -> None:
-    """Voices that are written equally long should repeat alike, but each follows only its own signs."""
+    """Each voice follows only its own repeat signs, so those that are written equally long must have the same."""
     for strain in (own[-1] for own in played.values() if own and own[-1].is_open):
-        tune.doubts.add(
-            "open repeat", strain.place, "this repeat is never closed, so it is played once", "end it with :|"
-        )
+        message = "this repeat is never closed, so it is played once"
+        tune.doubts.add("open repeat", strain.place, message, "end it with :|")
     first_of: dict[Fraction, tuple[str, Fraction]] = {}
     for label, bars in written.items() if len(written) > 1 else ():
         length = sum((run.length for strain in played[label] for run in strain.runs(1)), Fraction(0))

@@ -69,15 +69,20 @@ def _by_time(voices: dict[str, list[Bar]], labels: Sequence[Label]) -> Lettered:
         seen = Counter[str]()
         for position, letter in starts.items():
             seen[letter] += 1
-            if seen[letter] > given[letter] or len(starts) == 1:  # or it only says again what another voice has said
+            if seen[letter] > given[letter]:  # or it only says again what another voice has said
                 shared.setdefault(position, letter)
         given |= seen
     fullest = max(bar.events for bars in voices.values() for bar in bars)  # it is copied at each label inside it
     if len(shared) * (len(voices) + fullest // 10) > MOST_EVENTS:
         raise MusiklaError("this tune has more parts than can be shared among its voices", labels[-1].place)
-    return {
-        name: list(_cut(bars, own[name] if len(own[name]) >= len(shared) else shared)) for name, bars in voices.items()
-    }
+    return {name: list(_cut(bars, _starts(own[name], shared))) for name, bars in voices.items()}
+
+
+def _starts(own: dict[Fraction, str], shared: dict[Fraction, str]) -> dict[Fraction, str]:
+    """A voice whose labels stand elsewhere than the others' goes by its own, as when it is left out of a part."""
+    if own.items() <= shared.items():
+        return shared
+    return {position: letter for position, letter in shared.items() if not position} | own
 
 
 def _positions(voices: dict[str, list[Bar]], labels: Sequence[Label]) -> dict[str, dict[Fraction, str]]:

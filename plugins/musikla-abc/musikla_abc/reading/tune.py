@@ -20,6 +20,8 @@ from .slips import looks_like_music
 from .voice import WrittenVoice
 
 _MOST_VOICES = 1000
+#: A V: with nothing but fields and comments before it.
+_VOICE_FOLLOWS = re.compile(r".*(?:\n\s*+(?:%|\w:).*)*?\n\s*+\[?V:")
 _NEXT_VOICE = re.compile(r"[\n\[]V:[^\S\n]*+([^\s\]]++)")
 
 
@@ -176,10 +178,8 @@ class Tune:
             return
         if not is_inline and self._heads_a_block(place):
             self.voice = next(iter(self.voices.values()))
-        following = place.source.text[place.end : place.end + 200]
-        is_in_voice = is_inline or (
-            self._last_switch and not re.match(r".*(?:\n\s*(?:%|\w:).*)*?\n\s*\[?V:", following)
-        )
+        is_before_a_voice = _VOICE_FOLLOWS.match(place.source.text, place.end, place.end + 200)
+        is_in_voice = is_inline or (self._last_switch and not is_before_a_voice)
         self.part = Label(found[0], place, self.voice.label if is_in_voice else None)
         self.labels.append(self.part)
 
