@@ -44,6 +44,7 @@ def test_a_name_must_fit_just_one_port(wanted, message):
     [
         ("win32", "Keystation 49 2", ["Keystation 49 0", "Keystation 49 MIDI 2 1", "Other Keystation 49 2"]),
         ("win32", "Keystation 49", ["Keystation 49 0", "Keystation 49 MIDI 2 1"]),
+        ("win32", "loopMIDI Port 1", ["loopMIDI Port 1 2", "loopMIDI Port 0"]),
         ("win32", "Piano 1", ["Piano 1", "Piano 0"]),
         ("linux", "UM-ONE:MIDI 1 24:0", NAMES[2:]),
         ("linux", "um-one", [NAMES[2], "Midi-Bridge:UM-ONE:(capture_0) MIDI 1"]),

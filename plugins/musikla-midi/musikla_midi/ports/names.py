@@ -22,7 +22,8 @@ def match(wanted: str, names: Sequence[str], incoming: bool) -> str:
     words = _words(wanted)
     for found in (
         [name for name in names if name == wanted],
-        [name for name in names if without_number(name) in (wanted, without_number(wanted))],
+        [name for name in names if without_number(name) == wanted],
+        [name for name in names if without_number(name) == without_number(wanted)],
         [name for name in names if words in [_words(piece) for piece in (name, *name.split(":"))]],
         [name for name in names if f" {' '.join(words)} " in f" {' '.join(_words(name))} "],
         [name for name in names if "".join(words) in "".join(_words(name))],
