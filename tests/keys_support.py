@@ -36,8 +36,9 @@ def rows(take):
 class Rig:
     """An interpreter and a player, whose one output keeps what it is sent."""
 
-    def __init__(self, source=None, clock=None, kinds=("KeyStroke",), **settings):
-        self.events, self.errors, self.warnings, self.duration = [], [], [], None
+    def __init__(self, source=None, clock=None, kinds=("KeyStroke",), warnings=None, **settings):
+        self.events, self.errors, self.duration = [], [], None
+        self.warnings = [] if warnings is None else warnings
         registry = load_plugins(self.warnings.append, installed=False)
         sources = [KeySource("script", "", contextmanager(source), kinds=kinds)] if source else []
         plugin = SimpleNamespace(musikla_key_kinds=hook(lambda: KINDS), musikla_inputs=hook(lambda: sources))

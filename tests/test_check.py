@@ -102,3 +102,11 @@ def test_each_function_has_an_example_that_runs(name, function):
     rig = Rig()
     rig.play(example, "a@0")
     assert not rig.errors and not rig.warnings
+
+
+def test_code_is_checked_from_the_command_line_and_from_standard_input():
+    done = musikla("check", "-c", "C $oops", "-", input="L/4 C F# G")
+    assert done.returncode == 1 and "<code>:1:3: error" in done.stderr and "<stdin>:1:8: warning" in done.stderr
+    assert "<stdin>: no errors, 0:02.0 long" in done.stdout and "<code>: 1 error" in done.stdout
+    assert json.loads(musikla("check", "--json", "-c", "C").stdout)[0]["file"] == "<code>"
+    assert musikla("check").returncode == 2

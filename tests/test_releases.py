@@ -24,6 +24,8 @@ RUNS = {
     }
     for release in RELEASES
 }
+#: Released programs that do not play what they seem to say, and now get a warning for it.
+NEW_WARNINGS = {("a61f21e", "manual: docs/index.md 1"): ":flute reaches no note"}
 
 
 def events(log):
@@ -97,7 +99,9 @@ def test_a_released_run_plays_and_prints_the_same(release, name, tmp_path, monke
         status = dispatch(run["words"])
     printed, said = capfd.readouterr()
     found = runs.outcome(tmp_path, printed)
-    assert (status, found["prints"]) == (0, run.get("prints", "")) and (run.get("warns") or not said), said
+    assert (status, found["prints"]) == (0, run.get("prints", "")), said
+    expected = NEW_WARNINGS.get((release.name, name))
+    assert expected in said if expected else run.get("warns") or not said, said
     assert as_released(found["log"], released_fields(release)) == events(run.get("log", ""))
 
 

@@ -1,16 +1,18 @@
 """`musikla check`."""
 
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, Source, UsageError
 from ..music.events import Note
 from ..music.instruments import INSTRUMENTS
 from ..music.pitch import written
+from ..text import decode_source
 from . import report
 from .shared import Invocation, settings_for
 
@@ -20,7 +22,11 @@ if TYPE_CHECKING:
 
 def check(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Programs, or files that a plugin reads.")],
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FILE]...", help="Programs, files that a plugin reads, or - for standard input."),
+    ] = None,
+    code: Annotated[str | None, typer.Option("-c", "--code", metavar="CODE", help="Check this code.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write the findings as JSON, for an editor.")] = False,
     compat: Annotated[bool, typer.Option("--compat", help="Read as musikla run --compat does.")] = False,
 ) -> None:
@@ -32,19 +38,27 @@ def check(
 
     call: Invocation = context.obj
     reviews = []
-    for file in files:
-        settings = settings_for(call.registry, file.parent)
-        found = review(file, call.registry, replace(settings, compat=compat or settings.compat))
-        reviews.append((file, found))
+    programs = [
+        decode_source("<stdin>", sys.stdin.buffer.read()) if file == "-" else Path(file) for file in files or ()
+    ]
+    if code is not None:
+        programs.append(Source("<code>", code))
+    if not programs:
+        raise UsageError("give what to check: a FILE, - for standard input, or -c CODE")
+    for program in programs:
+        name, folder = (str(program), program.parent) if isinstance(program, Path) else (program.name, Path())
+        settings = settings_for(call.registry, folder)
+        found = review(program, call.registry, replace(settings, compat=compat or settings.compat))
+        reviews.append((name, found))
         if not as_json:
-            _show(file, found)
+            _show(name, found)
     if as_json:
         print(json.dumps([_facts(*each) for each in reviews], indent=2))
     if any(found.errors for _, found in reviews):
         raise typer.Exit(1)
 
 
-def _show(file: Path, found: "Review") -> None:
+def _show(file: str, found: "Review") -> None:
     for error in found.errors:
         report.show(error)
     for warning in found.warnings:
@@ -80,9 +94,9 @@ def _sounds(played: "Range") -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
 
 
-def _facts(file: Path, found: "Review") -> dict[str, Any]:
+def _facts(file: str, found: "Review") -> dict[str, Any]:
     return {
-        "file": str(file),
+        "file": file,
         "diagnostics": [
             *(_diagnostic("error", each, file) for each in found.errors),
             *(_diagnostic("warning", each, file) for each in found.warnings),
@@ -105,14 +119,14 @@ def _facts(file: Path, found: "Review") -> dict[str, Any]:
     }
 
 
-def _diagnostic(severity: str, error: MusiklaError, file: Path) -> dict[str, Any]:
+def _diagnostic(severity: str, error: MusiklaError, file: str) -> dict[str, Any]:
     start = error.place if error.place and error.place.source.text else None
     end = start and start._replace(start=start.end)
     return {
         "severity": severity,
         "message": error.message,
         "hint": error.hint,
-        "file": start.source.name if start else str(file),
+        "file": start.source.name if start else file,
         "line": start and start.line,
         "column": start and start.column,
         "end_line": end and end.line,

@@ -1,7 +1,6 @@
 """What can be seen by reading a program, also in code that a run would not reach."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from typing import Any
 
 from ..music.errors import MusiklaError, Place, nearest
@@ -9,7 +8,6 @@ from ..runtime.frame import Frame
 from ..runtime.host import HostFunction, Unevaluated
 from ..runtime.lookup import find_voice, names_at, undefined
 from ..syntax import tree
-from ..syntax.mistakes import COMMA_HINT
 from ..syntax.tree import Node
 
 _LEAVES = (tree.Sound, tree.Tie, tree.Modifier, tree.Constant, tree.Token, Place)
@@ -87,57 +85,3 @@ def _unevaluated(part: object, functions: Mapping[str, tree.Function], frame: Fr
     else:
         return []
     return [value for (label, value), name in zip(part.arguments, lazy, strict=False) if lazy.get(label or name)]
-
-
-def surprises(program: tree.Program, frame: Frame) -> Iterator[MusiklaError]:
-    functions = _definitions(program)
-    for part in tree.walk(program):
-        if isinstance(part, tree.Chain):
-            yield from _left_to_right(part)
-        elif isinstance(part, tree.ListOf):
-            yield from _joined(part, part.items, "items")
-        elif isinstance(part, tree.Call) and len(part.arguments) < _room(part, functions, frame):
-            yield from _joined(part, [value for _, value in part.arguments], "arguments")
-
-
-def _left_to_right(chain: tree.Chain) -> Iterator[MusiklaError]:
-    is_music = any(isinstance(part, tree.Sound) for part in _parts(chain.first))
-    for (before, _), (operator, _) in pairwise(chain.steps):
-        pair = before.text, operator.text
-        if set(pair) == {"and", "or"} or (pair[0] in ("*", "/", "**") and pair[1] == "**" and not is_music):
-            message = f"`{pair[0]}` and `{pair[1]}` are read from left to right, so this is (a {pair[0]} b) {pair[1]} c"
-            yield MusiklaError(message, operator.place, "add brackets to say which you mean")
-            return
-
-
-def _room(call: tree.Call, functions: Mapping[str, tree.Function], frame: Frame) -> float:
-    """How many arguments the function could take."""
-    callee = call.callee
-    name = (
-        callee.name
-        if isinstance(callee, tree.Variable)
-        else callee.name.text
-        if isinstance(callee, tree.Member)
-        else ""
-    )
-    if name in functions:
-        return len(functions[name].parameters)
-    if isinstance(host := frame.scope.find(name), HostFunction) and not host._signature.more:
-        return host._signature.by_position - isinstance(callee, tree.Member)
-    return float("inf")
-
-
-def _joined(node: Node, items: list[Node], what: str) -> Iterator[MusiklaError]:
-    if any(";" in node.place.source.text[one.place.end : two.place.start] for one, two in pairwise(items)):
-        return  # whoever separates with semicolons means their commas
-    for item in items:
-        row = item.items if isinstance(item, tree.Sequence) else []
-        # A bass line ends in a comma too, and a row of arguments does not.
-        if row and not row[-1].place.text.endswith(","):
-            for each in row:
-                if each.place.text.endswith(","):
-                    place = each.place._replace(start=each.place.end - 1)
-                    yield MusiklaError(
-                        f"this comma lowers the note, and does not separate two {what}", place, COMMA_HINT
-                    )
-                    return

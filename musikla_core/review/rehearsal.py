@@ -11,7 +11,7 @@ from pathlib import Path
 from ..interpreter import Interpreter
 from ..live.keys import Press, find_kind
 from ..music.algebra import Music
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, Source
 from ..music.events import Note
 from ..music.performance import perform
 from ..music.time import MAX_EVENTS, TICKS
@@ -22,7 +22,7 @@ from ..runtime.values import Object
 from ..settings import Settings
 from ..syntax import tree
 from . import reading
-from .slips import slips
+from .doubts import doubts
 
 #: Music that goes on past either of these is reported as not ending.
 MOST_EVENTS, MOST_SECONDS = 200_000, 6 * 3600
@@ -61,20 +61,20 @@ class Review:
             pass
 
 
-def review(path: Path, registry: Registry, settings: Settings) -> Review:
+def review(program: Path | Source, registry: Registry, settings: Settings) -> Review:
     found = Review()
     interpreter = Interpreter(registry, settings, found.warnings.append, seed=0)
     world = interpreter.world
     world.findings, world.stage.is_rehearsal, world.stage.complain = found.errors, True, found.errors.append
     world.library.own["script"] = Object(player=Object(add_sequencer=lambda target: None))
     with redirect_stdout(io.StringIO()):
-        found.attempt(lambda: _rehearse(interpreter, path, found))
+        found.attempt(lambda: _rehearse(interpreter, program, found))
     found.errors, found.warnings = _in_order(found.errors), _in_order(found.warnings)
     return found
 
 
-def _rehearse(interpreter: Interpreter, path: Path, found: Review) -> None:
-    start = interpreter.load_file(path)
+def _rehearse(interpreter: Interpreter, given: Path | Source, found: Review) -> None:
+    start = interpreter.load_file(given) if isinstance(given, Path) else interpreter.load(given)
     found.attempt(lambda: _listen(start(), found))
     world = interpreter.world
     if found.errors and any(name in found.errors[-1].message for name in world.unsaved):
@@ -97,7 +97,7 @@ def _rehearse(interpreter: Interpreter, path: Path, found: Review) -> None:
             if isinstance(node, tree.Import):
                 found.attempt(partial(compile_node(node, True).run, frame))
         found.errors += reading.unknown_names(program, frame)
-        found.warnings += [*reading.surprises(program, frame), *slips(program)]
+        found.warnings += doubts(program)
 
 
 def _try_key(music: Music | None) -> None:

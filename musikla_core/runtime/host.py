@@ -150,6 +150,24 @@ class HostFunction:
         first = next(iter(self._signature.parameters.values()), self._signature.more)
         return first is not None and Music in first.kinds
 
+    def may_take_music(self, position: int) -> bool:
+        signature = self._signature
+        parameter = [*signature.parameters.values()][position] if position < signature.by_position else signature.more
+        return parameter is not None and (Music in parameter.kinds or not all(map(_kind, parameter.kinds)))
+
+    @property
+    def sees_voice(self) -> bool:
+        return self._signature.wants_context
+
+    @property
+    def rearranges_music(self) -> bool:
+        """Another author's function that sees the voice may write notes in it."""
+        signature, result = self._signature, self._resolved(self.function.__annotations__.get("return"))
+        parameters = filter(None, [*signature.parameters.values(), signature.more])
+        if not (Music in (result, *get_args(result)) and any(Music in each.kinds for each in parameters)):
+            return False
+        return not self.sees_voice or self.function.__module__.startswith("musikla_core.")
+
     @property
     def __signature__(self) -> inspect.Signature:
         signature = inspect.signature(self.function)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..analysis import slips
 from ..music.errors import MusiklaError, Place, Source, TooLongError, nearest
 from ..music.measuring import measure
 from ..syntax import tree
@@ -13,11 +14,15 @@ from ..syntax.parser import parse
 from ..text import expanded, read_source
 from .compiled import compile_node
 from .frame import Frame, Run
-from .host import offered
+from .host import HostFunction, offered
+from .lookup import value_of
 from .python_bridge import run_block
 from .scope import CLOSED, Scope
 from .values import playable
 from .world import World
+
+# A piece that was pasted from a song book may have hundreds.
+_MOST_SLIPS = 8
 
 
 def compile_program(program: tree.Program, silent: bool = False, then_more: bool = False) -> Run:
@@ -32,8 +37,12 @@ def compile_program(program: tree.Program, silent: bool = False, then_more: bool
     python = program.python
     names_bar = re.search(r"\bbar\(", program.place.source.text) is not None
 
+    unread = [program]
+
     def run(frame: Frame) -> Any:
         frame.world.counts_bars |= names_bar
+        if unread:
+            warn_of_slips(unread.pop(), frame)
         if python is None:
             return body(frame)
 
@@ -45,6 +54,16 @@ def compile_program(program: tree.Program, silent: bool = False, then_more: bool
         return body(frame)
 
     return run
+
+
+def warn_of_slips(program: tree.Program, frame: Frame) -> None:
+    world = frame.world
+    found = slips(program, lambda name: each if isinstance(each := value_of(name, frame), HostFunction) else None)
+    if world.findings is None and len(found) > _MOST_SLIPS + 1:
+        more = f"{program.place.source.name} has {len(found) - _MOST_SLIPS} more warnings"
+        found[_MOST_SLIPS:] = [MusiklaError(more, hint="`musikla check` shows them all")]
+    for warning in found:
+        world.warn(warning)
 
 
 def _silently(statements: list[Run]) -> Callable[[Frame], None]:

@@ -10,7 +10,7 @@ from ..music.voice import Voice
 from ..runtime.compiled import as_value
 from ..runtime.context import Context
 from ..runtime.faults import located
-from ..runtime.modules import file_frame
+from ..runtime.modules import file_frame, warn_of_slips
 from ..runtime.scope import CLOSED, Scope
 from ..runtime.values import playable
 from ..syntax import tree
@@ -57,6 +57,7 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
     frame.scope.own.update({name: value for name, value in world.offered.items() if name in allowed or name[0] == ":"})
     if " ".join(source.text.split()).startswith(_HEADING):
         frame.voice = Voice()  # a file with no heading may be from musikla 0.7, and follows --compat
+    warn_of_slips(program, frame)
     found: dict[int, Music] = {}
     for statement in program.statements:
         match statement:

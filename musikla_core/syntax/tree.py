@@ -242,6 +242,7 @@ Node = Union[  # noqa: UP007 - the long form can be laid out as a list
 ]  # fmt: skip
 
 _LEAVES = (Sound, Tie, Modifier, Constant, Place, Token)
+_LEAF_CLASSES = frozenset(_LEAVES)
 
 
 def walk(node: Node) -> Iterator[object]:
@@ -252,3 +253,13 @@ def walk(node: Node) -> Iterator[object]:
         yield part
         if isinstance(part, tuple | list) and not isinstance(part, _LEAVES):
             waiting.extend(part)
+
+
+def without_notes(node: Node) -> Iterator[object]:
+    """As `walk`, but quick over long rows of notes and modifiers, which it leaves out."""
+    waiting: list[object] = [node]
+    while waiting:
+        part = waiting.pop()
+        yield part
+        if isinstance(part, tuple | list):
+            waiting += [each for each in part if each.__class__ not in _LEAF_CLASSES]

@@ -1,49 +1,42 @@
-"""Things that are valid, but that a musician probably did not mean."""
+"""What is often meant, but may surprise. `check` points these out, and `run` does not."""
 
-import re
 from collections.abc import Iterator
+from itertools import pairwise
 
-from ..music.errors import MusiklaError, Place
+from ..music.errors import MusiklaError
 from ..syntax import tree
 from ..syntax.tree import Node
 
-_FLAT = re.compile(r"K?([A-G])b(?:m?[0-9/.,]*)(?!\w)")
-_SHARED = ("tempo", "length", "beats", "key")
+_SHARED = ("length", "beats", "key")
 
 
-def slips(program: tree.Program) -> Iterator[MusiklaError]:
+def doubts(program: tree.Program) -> Iterator[MusiklaError]:
     parts = list(tree.walk(program))
     first_set: dict[str, int] = {}
     for modifier in (part for part in parts if isinstance(part, tree.Modifier)):
         for name in modifier.changes:
             first_set[name] = min(first_set.get(name, modifier.place.start), modifier.place.start)
     for part in parts:
-        if isinstance(part, tree.Sound) or (isinstance(part, tree.Modifier) and "key" in part.changes):
-            yield from _accidental(part.place)
+        if isinstance(part, tree.Chain):
+            yield from _left_to_right(part)
         elif isinstance(part, tree.Parallel):
             yield from _left_out(part, first_set)
         elif isinstance(part, tree.Keyboard):
             yield from _bound_twice(part)
 
 
-def _accidental(place: Place) -> Iterator[MusiklaError]:
-    source, start, end = place
-    letter, is_key = source.text[end - 1], source.text[start] in "kK"
-    if source.text.startswith("#", end) and letter.upper() in "ABCDEFG":
-        hint = f"a sharp is written {'K' * is_key}^{letter}"
-        yield MusiklaError(
-            "this # starts a comment, so the rest of the line is not played", Place(source, end, end + 1), hint
-        )
-    elif (flat := _FLAT.match(source.text, start)) and not re.match(
-        r"[\w,'/^!]", source.text[max(start - 1, 0) : start]
-    ):
-        yield MusiklaError(
-            "this b is a note of its own", Place(source, end, end + 1), f"a flat is written {'K' * is_key}_{flat[1]}"
-        )
+def _left_to_right(chain: tree.Chain) -> Iterator[MusiklaError]:
+    is_music = any(isinstance(part, tree.Sound) for part in tree.walk(chain.first))
+    for (before, _), (operator, _) in pairwise(chain.steps):
+        pair = before.text, operator.text
+        if pair == ("or", "and") or (pair[0] in ("*", "/", "**") and pair[1] == "**" and not is_music):
+            message = f"`{pair[0]}` and `{pair[1]}` are read from left to right, so this is (a {pair[0]} b) {pair[1]} c"
+            yield MusiklaError(message, operator.place, "add brackets to say which you mean")
+            return
 
 
 def _left_out(parallel: tree.Parallel, first_set: dict[str, int]) -> Iterator[MusiklaError]:
-    """`T120 C D | E F` sets the tempo of one part only."""
+    """`KD F G | A, F,` sets the key of one part only."""
     first, *others = parallel.parts
     for item in first.items if isinstance(first, tree.Sequence) else ():
         if not isinstance(item, tree.Modifier):

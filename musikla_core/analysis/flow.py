@@ -1,0 +1,347 @@
+"""Follows a program's settings to its notes, as a run would, but with outlines in place of music.
+
+Each branch and loop is read once. Whatever is not understood is taken to use every setting, so it gets no warning.
+"""
+
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import cast
+
+from ..music.errors import MusiklaError, Place
+from ..syntax import tree
+from ..syntax.tree import Node
+from .library import Library
+from .outline import ControlChange, Outline, TempoChange, rearranged, together
+from .parts import disagreements
+from .settings import TIMING, InForce, Setting, values_of
+
+_CONTROLS = ("pan", "volume", "reverb", "bend", "cc")
+_PEDALS = ("sustain", "sustainon", "sustainoff")
+_PICKERS = ("choose", "shuffle", "enumerate", "list", "pack")
+_IGNORE_THE_VOICE = ("print", "debug", "random", "seed", "title", "marker", "save", "len", "discard")
+#: The characters of function bodies that are read again for their calls. Past that, a call is not understood.
+_BUDGET = 4000
+
+#: What a variable holds: music, a function, a constant's text, or with None something else.
+Value = Outline | tree.Function | str | None
+Variables = ChainMap[str, Value]
+
+
+class Flow:
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._settings: dict[int, Setting] = {}
+        self._found: list[MusiklaError] = []
+        self._variables: Variables = ChainMap()
+        self._uncalled: dict[int, tuple[tree.Function, Variables]] = {}
+        self._calling: list[tree.Function] = []
+        self._budget = _BUDGET
+        self._uses = 0
+
+    def follow(self, program: tree.Program) -> Iterator[MusiklaError]:
+        try:
+            self._in_turn(program.statements, {})
+            while self._uncalled:
+                _, (function, self._variables) = self._uncalled.popitem()
+                self._enter(function, {}, {})
+        except RecursionError:
+            return
+        yield from self._found
+        for setting in self._settings.values():
+            yield from setting.warnings()
+
+    def _apart(self, nodes: Iterable[Node | None], now: InForce) -> list[Outline | None]:
+        """Operands and arguments, whose settings end with them."""
+        return [self._visit(node, dict(now)) if node else None for node in nodes]
+
+    def _visit(self, node: Node, now: InForce) -> Outline | None:
+        """The outline of a node's music. The settings that outlast it are left in `now`."""
+        match node:
+            case tree.Sequence(items):
+                return self._in_turn(items, now, node.place)
+            case tree.Sound() | tree.Tie() | tree.Modifier():
+                return self._in_turn([node], now)
+            case tree.Variable():
+                return self._read(node, now)
+            case tree.Call():
+                return self._call(node, now)
+            case tree.Chain():
+                return self._chain(node, now)
+            case tree.Block(statements):
+                return self._in_turn(statements, now)
+            case tree.Group(inner) | tree.Return(inner):
+                return self._apart([inner], now)[0]
+            case tree.Parallel(parts):
+                return self._parallel(parts, [], now)
+            case tree.Member(owner) | tree.Index(owner):
+                return rearranged(self._apart([owner], now))
+            case tree.ListOf(items):
+                return rearranged(self._apart(items, now))
+            case tree.ObjectOf(fields):
+                return rearranged(self._apart([value for _, value in fields], now))
+            case tree.If(condition, then, otherwise):
+                self._apart([condition], now)
+                return rearranged([self._perhaps(branch, now) for branch in (then, otherwise) if branch])
+            case tree.While() | tree.For():
+                return self._loop(node, now)
+            case tree.Assign():
+                self._assign(node, now)
+            case tree.Unpack(variables, value):
+                self._variables.update(dict.fromkeys([each.name for each in variables], *self._apart([value], now)))
+            case tree.Function(str(name)):
+                self._variables[name] = node
+                self._uncalled[node.place.start] = node, self._variables
+            case tree.Function():
+                self._enter(node, {}, now)  # given to a function, which calls it under these settings
+            case tree.Keyboard(_, prefix, body):
+                inside = dict(now)
+                if prefix:  # its voice holds for each action
+                    self._in_turn(prefix.items if isinstance(prefix, tree.Sequence) else [prefix], inside)
+                self._visit(body, inside)
+            case tree.Binding(_, _, _, action):
+                self._enter(tree.Function(None, [], [], tree.Block([action], node.place), node.place), {}, now)
+            case tree.Python():
+                return self._not_understood(now)
+        return None
+
+    def _in_turn(self, nodes: Sequence[Node], now: InForce, sequence: Place | None = None) -> Outline | None:
+        """Statements, or the items of a sequence."""
+        whole, voice = Outline(), now.get("voice")
+        for kind, row in groupby(nodes, type):
+            if kind is tree.Sound:
+                self._write(cast(list[tree.Sound], list(row)), whole, now)
+                continue
+            for node in row:
+                if isinstance(node, tree.Modifier):
+                    self._modify(node, whole, now)
+                elif isinstance(node, tree.Tie):
+                    self._write([node.sounds[0]._replace(length=sum(each.length for each in node.sounds))], whole, now)
+                elif isinstance(node, tree.VoiceName):
+                    self._set("voice", node.name, node.place, now)
+                elif music := self._visit(node, now):
+                    for setting in now.values() if music.stored else ():
+                        # An unknown variable is surely music only in a sequence, and a heading may be for other code.
+                        if music.is_known or (sequence and setting.place.start >= sequence.start):
+                            setting.meet(music)
+                    whole.add(music, whole.length)
+        if sequence and (named := now.get("voice")) and named is not voice and named.place.text[0] == ":":
+            now.pop("voice")  # a voice ends with its sequence
+            now.update({"voice": voice} if voice else {})
+        return whole if whole.length or whole.tempos or whole.controls else None
+
+    def _write(self, sounds: list[tree.Sound], whole: Outline, now: InForce) -> None:
+        unit = float(now["length"].value) if "length" in now else 1.0  # type: ignore[arg-type]
+        whole.length = end = whole.length + unit * sum(map(float, map(attrgetter("length"), sounds)))
+        for sound in reversed(sounds):
+            end -= unit * float(sound.length)
+            if sound.tones:
+                whole.last_note = end
+                whole.settings |= values_of(now)
+                self._use(now)
+                return
+        self._use(now, TIMING)
+
+    def _modify(self, node: tree.Modifier, whole: Outline, now: InForce) -> None:
+        field, value = next(iter(node.changes.items()))
+        if field == "tempo" and not (whole.length and field in now and now[field].value == value):
+            whole.add(_with_tempo(value, node.place), whole.length)
+        self._set(field, value, node.place, now)
+
+    def _set(self, field: str, value: object, place: Place, now: InForce) -> None:
+        now[field] = self._settings.setdefault(place.start, Setting(field, value, place))
+
+    def _use(self, now: InForce, fields: Iterable[str] | None = None) -> None:
+        self._uses += 1
+        for setting in now.values() if fields is None else (now[field] for field in fields if field in now):
+            setting.is_used = True
+
+    def _not_understood(self, now: InForce) -> Outline:
+        self._use(now)
+        music = Outline.unknown()
+        music.settings = values_of(now)
+        return music
+
+    def _read(self, node: tree.Variable, now: InForce) -> Outline | None:
+        if node.name not in self._variables:
+            return None if self._library(node.name) else Outline.unknown(node.place)
+        value = self._variables[node.name]
+        if isinstance(value, tree.Function):
+            self._enter(value, {}, now)
+        if not isinstance(value, Outline):
+            return None
+        music = value.copy()
+        music.stored = node.place
+        return music
+
+    def _value(self, node: Node, now: InForce) -> Value:
+        if isinstance(node, tree.Function):
+            self._uncalled[node.place.start] = node, self._variables
+            return node
+        if isinstance(node, tree.Variable) and isinstance(held := self._variables.get(node.name), str | tree.Function):
+            return held
+        return self._apart([node], now)[0] or (node.place.text if "$" not in node.place.text else None)
+
+    def _assign(self, node: tree.Assign, now: InForce) -> None:
+        target, operator = node.target, node.operator.text
+        while isinstance(target, tree.Member | tree.Index):
+            target, operator = target.owner, "::"  # type: ignore[assignment]
+        name = target.name if isinstance(target, tree.Variable) else ""
+        if operator == "=":
+            self._variables[name] = self._value(node.value, now)
+            return
+        old = held if isinstance(held := self._variables.get(name), Outline) else None
+        if operator == "|=":
+            self._variables[name] = self._parallel([node.value], [old] if old else [], now)
+        else:
+            (new,) = self._apart([node.value], now)
+            self._variables[name] = rearranged([old, new]) if old or operator in ("&=", "::") else None
+
+    def _parallel(self, nodes: Sequence[Node], known: list[Outline], now: InForce) -> Outline | None:
+        follows_music = "tempo" in now and now["tempo"].is_used
+        parts = [*known, *filter(None, self._apart(nodes, now))]
+        self._found += disagreements(parts, follows_music)
+        return together(parts)
+
+    def _chain(self, node: tree.Chain, now: InForce) -> Outline | None:
+        music, *operands = self._apart([node.first, *(operand for _, operand in node.steps)], now)
+        for (operator, right), other in zip(node.steps, operands, strict=True):
+            times = right.value if isinstance(right, tree.Constant) else None
+            if operator.text == "*" and music and type(times) is int and times and times < 10**9:
+                laps = music.length * (times - 1) if times > 1 else 0
+                music.length += laps
+                music.last_note = None if music.last_note is None else music.last_note + laps
+            elif operator.text in ("+", "-"):
+                music = music or (other if other and other.is_known else None)
+            elif operator.text in ("*", "/", "**", "and", "or"):
+                music = rearranged([music, other if other and other.is_known else None])
+            else:
+                music = None
+        return music
+
+    def _perhaps(self, body: Node, now: InForce) -> Outline | None:
+        """Code that may not run, so a setting that it replaces may go on."""
+        before = dict(now)
+        music = self._visit(body, now)
+        for field, setting in before.items():
+            setting.is_used |= now.get(field) is not setting
+        return music
+
+    def _loop(self, node: tree.While | tree.For, now: InForce) -> Outline | None:
+        (items,) = self._apart([node.source if isinstance(node, tree.For) else node.condition], now)
+        if isinstance(node, tree.For):
+            self._variables.update({each.name: items or Outline.unknown() for each in node.variables})
+        uses = self._uses
+        music = self._perhaps(node.body, now)
+        if self._uses != uses:
+            self._use(now)  # the next turn's notes come under what this one leaves
+        return rearranged([music])
+
+    def _enter(self, function: tree.Function, arguments: dict[str, Value], now: InForce) -> Outline | None:
+        is_first = self._uncalled.pop(function.place.start, None) or not function.name
+        self._budget -= 0 if is_first else function.place.end - function.place.start
+        if any(each is function for each in self._calling) or (self._budget < 0 and not is_first):
+            return self._not_understood(now)
+        outer, inside = self._variables, dict(now)
+        self._variables = outer.new_child()
+        self._calling.append(function)
+        for name, _, default, _ in function.parameters:
+            self._variables[name] = (
+                arguments.get(name) or (default and self._value(default, inside)) or Outline.unknown()
+            )
+        music = self._visit(function.body, inside)
+        self._variables = outer
+        self._calling.pop()
+        return music
+
+    def _call(self, node: tree.Call, now: InForce) -> Outline | None:
+        arguments = list(node.arguments)
+        match node.callee:
+            case tree.Variable(name):
+                pass
+            case tree.Member(owner, tree.Token(name)):
+                arguments.insert(0, (None, owner))
+            case callee:
+                name, arguments = "", [(None, callee), *arguments]
+        own = self._variables.get(name)
+        if isinstance(own, tree.Function) and not any(each.passing for each in own.parameters):
+            names = [parameter.name for parameter in own.parameters]
+            given = {label or at: self._value(value, now) for (label, value), at in zip(arguments, names, strict=False)}
+            return self._own_call(own, given, now)
+        nodes = [value for _, value in arguments]
+        outlines = self._apart(nodes, now)
+        if not isinstance(own, tree.Function) and self._library(name):
+            return self._library_call(name, node.place, nodes, outlines, now)
+        return self._not_understood(now)
+
+    def _own_call(self, function: tree.Function, arguments: dict[str, Value], now: InForce) -> Outline | None:
+        """To the settings around the call, stored music is that of its arguments, and not of the parameters."""
+        missed = [(setting, setting.missed) for setting in now.values()]
+        music = self._enter(function, arguments, now)
+        for setting, before in missed:
+            setting.missed = before
+        if music and music.stored:
+            given = (each.stored for each in arguments.values() if isinstance(each, Outline) and each.stored)
+            music.stored = next(given, music.stored)
+        return music
+
+    def _library_call(
+        self, name: str, place: Place, nodes: list[Node], outlines: list[Outline | None], now: InForce
+    ) -> Outline | None:
+        function, music = self._library(name), Outline()
+        assert function
+        if name in _CONTROLS or name in _PEDALS:
+            if voice := now.get("voice"):
+                voice.is_used_by_control = True
+            if name in _CONTROLS and nodes:
+                *number, value = map(self._text, nodes)
+                control = f"controller {number[0]}" if number else name
+                music.controls.append(ControlChange(0, voice and voice.value, control, value, place))
+            return music
+        if name in ("setvoice", "setinstrument") and nodes:
+            field, value = name.removeprefix("set"), self._text(nodes[0]).strip("$\"'")
+            self._set(field, int(value) if value.isdecimal() and field != "voice" else value, place, now)
+            now[field].is_used |= bool(self._calling)  # it outlasts the function
+            return None
+        if name in ("read", "readmidi"):
+            return Outline.unknown(place)
+        if name == "drum":
+            music = self._not_understood(now)
+            music.is_known = True
+            return music
+        if name in _PICKERS:
+            return rearranged(outlines[:1] if name != "pack" else outlines)
+        if function.rearranges_music:
+            return self._rearranged(name, place, nodes, outlines, now)
+        return self._not_understood(now) if function.sees_voice and name not in _IGNORE_THE_VOICE else None
+
+    def _rearranged(
+        self, name: str, place: Place, nodes: list[Node], outlines: list[Outline | None], now: InForce
+    ) -> Outline | None:
+        function = self._library(name)
+        assert function
+        music = rearranged(
+            each
+            for at, each in enumerate(outlines)
+            if each and (each.is_known or not at or function.may_take_music(at))
+        )
+        if name == "at":
+            self._use(now, TIMING)
+        if music and name == "tempo_ramp":
+            music.tempos.insert(0, TempoChange(0, None, place))
+        if music and name == "revoice" and len(nodes) > 1:
+            music.controls.clear()
+            music.settings = {each for each in music.settings if each[0] != "voice"}
+            music.settings.add(("voice", nodes[1].place.text.removeprefix("$")))
+        return music
+
+    def _text(self, node: Node) -> str:
+        held = self._variables.get(node.name) if isinstance(node, tree.Variable) else None
+        return held if isinstance(held, str) else node.place.text
+
+
+def _with_tempo(tempo: object, place: Place) -> Outline:
+    music = Outline()
+    music.tempos.append(TempoChange(0, tempo, place))
+    return music

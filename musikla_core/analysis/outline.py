@@ -1,0 +1,83 @@
+"""What can be told of some music without running it."""
+
+from collections.abc import Iterable
+from math import inf
+from typing import NamedTuple
+
+from ..music.errors import Place
+
+#: A field of the voice, or "voice" for its name; and the value, which is None where nothing has set it.
+SettingValue = tuple[str, object]
+#: In whole notes. What is not known counts as endless.
+UNKNOWN = inf
+
+
+class TempoChange(NamedTuple):
+    offset: float
+    #: None for a ramp.
+    tempo: object
+    place: Place
+
+
+class ControlChange(NamedTuple):
+    offset: float
+    voice: object
+    control: str
+    #: Its value if that is a constant, and otherwise its code.
+    value: str
+    place: Place
+
+
+class Outline:
+    def __init__(self, length: float = 0) -> None:
+        self.length = length
+        #: Where its last note starts, or None if it has no notes.
+        self.last_note: float | None = None
+        #: Every setting that one of its notes is written under.
+        self.settings: set[SettingValue] = set()
+        #: Whether `settings` is complete. Of a parameter or an imported variable, nothing is known.
+        self.is_known = True
+        #: Where it first takes notes from a variable or a file, on which the settings around it have no effect.
+        self.stored: Place | None = None
+        self.tempos: list[TempoChange] = []
+        self.controls: list[ControlChange] = []
+
+    @staticmethod
+    def unknown(stored: Place | None = None) -> "Outline":
+        outline = Outline(UNKNOWN)
+        outline.last_note, outline.is_known, outline.stored = UNKNOWN, False, stored
+        return outline
+
+    def add(self, other: "Outline", offset: float) -> None:
+        self.length = max(self.length, offset + other.length)
+        if other.last_note is not None:
+            self.last_note = max(self.last_note or 0, offset + other.last_note)
+        self.settings |= other.settings
+        self.is_known &= other.is_known
+        self.stored = self.stored or other.stored
+        # A few are enough to judge by, and `$m = $m $m` would double them each time.
+        self.tempos += [each._replace(offset=offset + each.offset) for each in other.tempos[: 8 - len(self.tempos)]]
+        self.controls += [
+            each._replace(offset=offset + each.offset) for each in other.controls[: 32 - len(self.controls)]
+        ]
+
+    def copy(self) -> "Outline":
+        made = Outline()
+        made.add(self, 0)
+        return made
+
+
+def together(outlines: Iterable[Outline | None]) -> Outline | None:
+    found = None
+    for each in outlines:
+        if each:
+            found = found or Outline()
+            found.add(each, 0)
+    return found
+
+
+def rearranged(outlines: Iterable[Outline | None]) -> Outline | None:
+    """Made of these, in a way that hides how long it is."""
+    if found := together(outlines):
+        found.length, found.last_note = UNKNOWN, None if found.last_note is None else UNKNOWN
+    return found

@@ -1,0 +1,58 @@
+"""Voices and modifiers that reach no note, because all that follows them is stored music."""
+
+from collections.abc import Iterator
+
+from ..music.errors import MusiklaError, Place
+from ..music.voice import DEFAULT_VOICE
+from .outline import Outline, SettingValue
+
+FIELDS = ("voice", "instrument", "velocity", "octave", "key", "tempo", "length", "beats")
+TIMING = ("tempo", "length", "beats")
+_PIANOS = ("default", "piano", "acoustic_grand_piano")
+
+
+class Setting:
+    """One voice or modifier in the text."""
+
+    def __init__(self, field: str, value: object, place: Place) -> None:
+        self.field, self.value, self.place = field, value, place
+        self.is_used = False
+        #: It has been used for a control, which is reason enough unless the notes are known to differ.
+        self.is_used_by_control = False
+        #: The first stored music under it that has another setting.
+        self.missed: Outline | None = None
+
+    def meet(self, music: Outline) -> None:
+        if not self.missed and music.last_note is not None and not self._is_among(music.settings):
+            self.missed = music
+
+    def _is_among(self, settings: set[SettingValue]) -> bool:
+        if self.field == "voice":
+            is_default = self.value in _PIANOS and ("instrument", None) in settings
+        else:
+            is_default = self.value == getattr(DEFAULT_VOICE, self.field)
+        return (self.field, self.value) in settings or (is_default and (self.field, None) in settings)
+
+    def warnings(self) -> Iterator[MusiklaError]:
+        if self.is_used or not (self.missed and self.missed.stored):
+            return
+        if self.is_used_by_control and not self.missed.is_known:
+            return
+        text, stored = self.place.text, self.missed.stored.text
+        stored = stored if len(stored) <= 40 and "\n" not in stored else "..."
+        if self.field == "voice":
+            hint = f"use revoice({stored}, ${self.value})"
+        else:
+            hint = f"use :new = {text}; revoice({stored}, $new)"
+        if stored.startswith("$"):
+            hint = f"write it before the music is stored, or {hint}"
+        message = f"{text} reaches no note, as stored music keeps the settings that it was written with"
+        yield MusiklaError(message, self.place, hint)
+
+
+#: The settings that hold at some place, by field.
+InForce = dict[str, Setting]
+
+
+def values_of(settings: InForce) -> set[SettingValue]:
+    return {(field, settings[field].value if field in settings else None) for field in FIELDS}
