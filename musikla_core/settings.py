@@ -11,7 +11,7 @@ from typing import Any
 
 from .music.errors import MusiklaError, Place, Source, line_place, nearest
 from .pasted import curly_quote, plain_spaces
-from .text import expanded, read_source
+from .text import encoding_doubts, expanded, read_source
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +40,15 @@ class Settings:
 
 def user_folder(kind: str) -> Path:
     """Where this system keeps a user's "config" or "cache" for Musikla."""
+    if sys.platform == "linux":  # the same answer, and the import would add a twentieth to a short run
+        return _first_release_folder(kind)
+    import platformdirs
+
+    folders = platformdirs.PlatformDirs("musikla", appauthor=False, roaming=True, opinion=False)
+    return folders.user_config_path if kind == "config" else folders.user_cache_path
+
+
+def _first_release_folder(kind: str) -> Path:
     chosen = os.environ.get(f"XDG_{kind.upper()}_HOME")
     if not chosen and sys.platform == "win32":
         chosen = os.environ.get("APPDATA" if kind == "config" else "LOCALAPPDATA")
@@ -54,6 +63,8 @@ def load_settings(folder: Path | None, plugins: Collection[str], warn: Callable[
     sections: dict[str, dict[str, Any]] = {}
     for file in _files(folder):
         source = read_source(file)
+        for doubt in encoding_doubts(source):
+            warn(doubt)
         for key, value in (_read_ini(source) if file.suffix == ".ini" else _read_toml(source)).items():
             place = _place_of(key, source)
             if isinstance(value, dict) and key in plugins:
@@ -80,7 +91,8 @@ def disabled_plugins(folder: Path | None) -> tuple[str, ...]:
 
 def _files(folder: Path | None) -> list[Path]:
     try:
-        files = [Path.home() / "musikla.ini", user_folder("config") / "musikla.toml"]
+        folders = dict.fromkeys([_first_release_folder("config"), user_folder("config")])
+        files = [Path.home() / "musikla.ini", *(each / "musikla.toml" for each in folders)]
     except RuntimeError:  # a user with no home folder
         files = []
     if folder:
@@ -148,9 +160,21 @@ def _path(value: Any, folder: Path) -> Path | None:
 
 
 def _paths(value: Any, folder: Path) -> tuple[Path, ...]:
-    # Colons separate, except the one in a drive such as C:\.
-    items = re.findall(r"\s*((?:[A-Za-z]:\\)?[^:]+)", value) if isinstance(value, str) else value
+    items = _split_paths(value, folder) if isinstance(value, str) else value
     return tuple(filter(None, (_path(_text(item, folder).strip(), folder) for item in items)))
+
+
+def _split_paths(text: str, folder: Path) -> list[str]:
+    """At colons, but not a drive's; and in a list of Windows paths, at semicolons."""
+    drive = r"[A-Za-z]:[\\/]"
+    is_windows = sys.platform == "win32" or re.search(rf";\s*{drive}", text)
+    items: list[str] = []
+    for part in text.split(";") if is_windows else [text]:
+        for item in re.findall(rf"\s*((?:{drive})?[^:]*)", part):
+            # A folder here may have a name of one letter, as in a:/opt/tunes.
+            is_two = item[1:3] == ":/" and sys.platform != "win32" and (folder / item[0]).is_dir()
+            items += item.split(":") if is_two else [item]
+    return items
 
 
 def _names(value: Any, folder: Path) -> tuple[str, ...]:

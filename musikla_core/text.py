@@ -1,24 +1,19 @@
 """Reads text files as people save them."""
 
-import codecs
 import os
 import re
+from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from .music.errors import MusiklaError, Source
+from .decoding import decode
+from .music.errors import MusiklaError, Place, Source
 
 _MAX_BYTES = 200_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_source(path: Path) -> Source:
-    """A text file in UTF-8, UTF-16 or Windows-1252, with any kind of line end."""
+    """A text file in UTF-8, UTF-16 or an older encoding, with any kind of line end."""
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
@@ -31,29 +26,22 @@ def read_source(path: Path) -> Source:
 
 def decode_source(name: str, data: bytes) -> Source:
     try:
-        text = _decode(data)
+        text, guess = decode(data)
     except UnicodeError:
-        text = "\0"
+        text, guess = "\0", None
     if "\0" in text:
         raise MusiklaError(f"{name} is not a text file")
     # Ctrl-Z ends the files of some old Windows editors.
-    return Source(name, text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
+    source = Source(name, text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
+    source._guessed_encoding = guess
+    return source
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # UTF-16 without a mark shows itself by a zero beside nearly every letter.
-    for zeros, encoding in ((data[1::2], "utf-16-le"), (data[::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) * 0.7:
-            return data.decode(encoding)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
-        text = data.decode("utf-8", "surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+def encoding_doubts(source: Source) -> Iterator[MusiklaError]:
+    if source._guessed_encoding and (words := re.search(r"[^\0-\x7f]+", source.text)):
+        message = f"this file is not in UTF-8, and its encoding is guessed to be {source._guessed_encoding}"
+        hint = "save it as UTF-8, or name its encoding in a comment at the top, as in `coding: gbk`"
+        yield MusiklaError(message, Place(source, *words.span()), hint)
 
 
 def expanded(name: str | Path) -> Path:

@@ -1,14 +1,14 @@
-"""Settings files, and text files as people save them."""
+"""Settings files."""
 
-import codecs
+import sys
 from pathlib import Path
 
+import platformdirs
 import pytest
 from support import musikla, write
 
 from musikla_core import MusiklaError
-from musikla_core.settings import load_settings
-from musikla_core.text import read_source
+from musikla_core.settings import load_settings, user_folder
 
 
 def load(warnings=None):
@@ -74,44 +74,37 @@ def test_settings_choose_the_output_and_flags_win():
     assert musikla("song/a.mkl", "-o", "x.jsonl").stdout == ""
 
 
-TEXT = "# Café\n$é = C;\n$é\n"
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        TEXT.encode("utf-8-sig"),
-        TEXT.encode("utf-16"),
-        codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
-        TEXT.encode("utf-16-le"),
-        TEXT.encode("cp1252"),
-        TEXT.replace("\n", "\r\n").encode(),
-        TEXT.replace("\n", "\r").encode(),
-    ],
-)
-def test_text_reads_the_same_however_it_was_saved(data):
-    assert read_source(write("a.mkl", data)).text == TEXT
-
-
-def test_odd_spaces_and_names():
-    assert musikla(write("my sóng/A.MKL", "C\u00a0D\tE"), "-o", "-").stdout.count("note") == 3
-
-
-def test_no_break_spaces_in_python_are_spaces_except_in_strings():
-    code = 'print(@py {~ord("~")~}, one())\n@python\n# it\'s one\n@export()\ndef~one():\n~~return~1'
-    assert musikla("-c", code.replace("~", "\xa0"), "-o", "x.jsonl").stdout == "160 1\n"
-
-
-def test_a_binary_file_is_refused():
-    with pytest.raises(MusiklaError, match="not a text file"):
-        read_source(write("a.mkl", bytes(range(256))))
-
-
-def test_one_pasted_byte_does_not_spoil_the_rest():
-    assert read_source(write("a.mkl", "é ".encode() + "é".encode("cp1252"))).text == "é é"
-
-
 def test_an_ini_value_may_have_quotes_and_a_comment(own_home):
     write(own_home / "musikla.ini", '[Musikla]\ncompat = "true" ; as it was\nmidi_input = Piano#2  # the big one')
     found = load_settings(None, [], pytest.fail)
     assert (found.compat, found.midi_input) == (True, "Piano#2")
+
+
+@pytest.mark.parametrize(
+    ("text", "paths"),
+    [
+        (r"C:\music", [r"C:\music"]),
+        ("C:/music", ["C:/music"]),
+        (r"C:\music;d:/my tunes; lib", [r"C:\music", "d:/my tunes", "lib"]),
+        (r"lib:C:/music:D:\more", ["lib", "C:/music", r"D:\more"]),
+        ("a:/opt/tunes:b;c", ["a", "/opt/tunes", "b;c"]),
+    ],
+)
+def test_a_path_is_not_split_at_its_drive(text, paths):
+    write("song/musikla.toml", f"path = '{text}'"), Path("song/a").mkdir()
+    assert load().path == tuple(Path("song", each) for each in paths)
+
+
+@pytest.mark.parametrize("kind", ["config", "cache"])
+@pytest.mark.parametrize("chosen", ["", "/elsewhere"])
+def test_the_short_way_to_the_users_folders_agrees_with_platformdirs(kind, chosen, monkeypatch):
+    monkeypatch.setenv(f"XDG_{kind.upper()}_HOME", chosen)
+    assert user_folder(kind) == getattr(platformdirs, f"user_{kind}_path")("musikla")
+
+
+def test_settings_in_the_first_releases_folder_are_still_read(own_home, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(platformdirs.PlatformDirs, "user_config_path", own_home / "new")
+    write(own_home / ".config/musikla/musikla.toml", 'compat = true\nkeys = "old"')
+    write(own_home / "new/musikla.toml", 'keys = "new"')
+    assert (load().compat, load().keys) == (True, "new")

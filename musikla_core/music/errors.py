@@ -9,11 +9,12 @@ from typing import NamedTuple, Protocol
 class Source:
     """Text and its name. It is kept in memory because the file may change while the music plays."""
 
-    __slots__ = ("name", "text")
+    __slots__ = ("_guessed_encoding", "name", "text")
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
         self.text = text
+        self._guessed_encoding: str | None = None
 
     def __repr__(self) -> str:
         return f"<Source {self.name}>"

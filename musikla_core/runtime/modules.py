@@ -11,7 +11,7 @@ from ..music.errors import MusiklaError, Place, Source, TooLongError, nearest
 from ..music.measuring import measure
 from ..syntax import tree
 from ..syntax.parser import parse
-from ..text import expanded, read_source
+from ..text import encoding_doubts, expanded, read_source
 from .compiled import compile_node
 from .frame import Frame, Run
 from .host import HostFunction, offered
@@ -62,7 +62,7 @@ def warn_of_slips(program: tree.Program, frame: Frame) -> None:
     if world.findings is None and len(found) > _MOST_SLIPS + 1:
         more = f"{program.place.source.name} has {len(found) - _MOST_SLIPS} more warnings"
         found[_MOST_SLIPS:] = [MusiklaError(more, hint="`musikla check` shows them all")]
-    for warning in found:
+    for warning in [*encoding_doubts(program.place.source), *found]:
         world.warn(warning)
 
 

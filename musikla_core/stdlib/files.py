@@ -1,5 +1,6 @@
 """Reading music from files, and sending it to outputs."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..runtime.host import HostFunction
 from ..runtime.modules import compile_program, file_frame
 from ..runtime.values import describe, playable
 from ..syntax.parser import parse
-from ..text import read_source, reason
+from ..text import encoding_doubts, read_source, reason
 from .names import Names
 
 NAMES = Names()
@@ -56,6 +57,9 @@ def read(context: Context, file: Path, **options: object) -> Music | None:
         raise MusiklaError(f"cannot read {file}: {reason(error)}") from error
     if not isinstance(music, Music):
         raise MusiklaError(f"the {reader.name} reader should give music, but gave {describe(music)}")
+    with suppress(MusiklaError):  # it need not be text
+        for warning in encoding_doubts(read_source(file)) if file.is_file() else ():
+            frame.world.warn(warning)
     return music
 
 
