@@ -208,6 +208,9 @@ def test_a_take_as_music_and_replayed_by_the_program():
         'sep=,\n"125","press","a",,\n"250.0", "Release" ,"a","",""\n',
         '750,press,a\n"1,500",release,a',
         "1.250;press;a\n2 500;release;a",
+        "Take 3: press, hold\n2026\n\nms;action;key\n125;press;a\n250;release;a",
+        ",My take,,\n,ms,,action,kind,key\n,125,,press,KeyStroke,a\n,250,,release,KeyStroke,a",
+        "125,press,,a\n250,release,,a",
         "125.000,press,a\n2.5E+02,release,a",
         "250\trelease\tKeyStroke\ta\t\n125\tpress\tKeyStroke\ta\t\n",
     ],
@@ -220,6 +223,17 @@ def test_a_take_survives_a_spreadsheet(text):
     ]
 
 
+@table(r"""
+    0,press,PianoKey,,60,,vel=90      ==> 60 {'vel': 90}
+    0,press,,PianoKey,60,,loud        ==> 60 {}
+    ,0,press,Wheel,,,dy=2             ==> {'dy': 2}
+    0,press,Wheel,,1 2,dy=9           ==> {'dx': 1, 'dy': 2}
+""")
+def test_an_empty_column_loses_nothing(code, expected):
+    (stroke,) = read_take(write("take.csv", code), Rig().world.registry)
+    assert f"{stroke.key} {stroke.parameters}".strip() == expected
+
+
 def test_a_parameter_may_have_been_capitalized():
     (stroke,) = read_take(write("take.csv", "0,Press,PianoKey,60,Vel=90"), Rig().world.registry)
     assert stroke.parameters == {"vel": 90}
@@ -227,6 +241,8 @@ def test_a_parameter_may_have_been_capitalized():
 
 @table(r"""
     0,press,a\nsoon,press,a     ==> 2:1: 'soon' is not a time
+    Title\nms,action\n0,prss,a\n5,press,a ==> 3:1: a key can press or release
+    Dear Sir\nthis is a letter  ==> 2:1: 'this is a letter' is not a time
     -5,press,a                  ==> 1:1: '-5' is not a time
     1.250,press,a               ==> 1:1: 1.250 could have decimals or thousands
     0,press,PianoKey,“60”,      ==> 1:18: unexpected character “ (left double quotation mark

@@ -24,6 +24,7 @@ from .stage import Stage
 
 _TIME = re.compile(r"[0-9]{1,20}([.,][0-9]{1,20})?([eE][-+]?[0-9]{1,2})?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([., ][0-9]{3})+")
+_ACTIONS = ("press", "release")
 _FORM = "a row is ms,press|release,Kind,key,parameters, such as 125,press,KeyStroke,a,"
 
 
@@ -38,8 +39,8 @@ class Stroke(NamedTuple):
 
 def read_take(path: Path, registry: Registry) -> list[Stroke]:
     rows = list(_rows(read_source(path)))
-    if rows and not any(cell.lower() in ("press", "release") or _TIME.fullmatch(cell) for cell in rows[0][0]):
-        del rows[0]  # a header
+    # A spreadsheet may have a title and a header above the rows. With no row below them, it is not a take.
+    del rows[: next((at for at, (cells, _) in enumerate(rows) if _is_stroke(cells)), 1)]
     grouped = _has_thousands(rows)
     strokes = []
     for (time, *cells), place in rows:
@@ -49,6 +50,11 @@ def read_take(path: Path, registry: Registry) -> list[Stroke]:
             error.place = place
             raise curly_quote(place) or error from None
     return sorted(strokes, key=lambda stroke: stroke.time)
+
+
+def _is_stroke(cells: list[str]) -> bool:
+    """Or an attempt at one, which has to be refused and not skipped."""
+    return len(cells) > 1 and (cells[1].lower() in _ACTIONS or bool(_TIME.fullmatch(cells[0])))
 
 
 def _has_thousands(rows: Sequence[tuple[list[str], Place]]) -> bool:
@@ -67,7 +73,11 @@ def _has_thousands(rows: Sequence[tuple[list[str], Place]]) -> bool:
 
 def _rows(source: Source) -> Iterator[tuple[list[str], Place]]:
     # Whatever follows the action separates the cells: a spreadsheet may have used semicolons or tabs.
-    found = re.search(r"""(?i)\b(?:press|release)"?[ \xa0]*([,;\t])""", source.text)
+    action = r"""(?:press|release)"?[ \xa0]*([,;\t])"""
+    after_a_time = rf"(?im)^\W{{0,20}}[0-9][-+0-9e., \xa0]{{0,30}}\W{{1,20}}{action}"  # a title may have the word too
+    found = re.search(after_a_time, source.text) or re.search(rf"(?i)\b{action}", source.text)
+        rf"(?i)\b{action}", source.text
+    )
     for line in re.finditer(r"(?m)^(?!sep=.$).*\S.*$", source.text):
         place = Place(source, *line.span())
         try:
@@ -77,24 +87,41 @@ def _rows(source: Source) -> Iterator[tuple[list[str], Place]]:
         except csv.Error:
             raise MusiklaError("this row cannot be read", place, _FORM) from None
         if any(cells := [normalize("NFC", cell.strip()) for cell in cells]):
-            yield cells, place
+            # Empty columns are passed over as far as the kind of key. After that, an empty cell may have a meaning.
+            used = [at for at, cell in enumerate(cells) if cell][:3]
+            yield [*(cells[at] for at in used), *cells[used[-1] + 1 :]], place
 
 
 def _stroke(cells: list[str], registry: Registry) -> Stroke:
-    time, action, name, key, parameters = [*cells, "", "", "", ""][:5]
+    time, action, name = [*cells, "", ""][:3]
+    rest = [*cells[3:], ""]
     if not _TIME.fullmatch(time):
         raise MusiklaError(f"{time[:30]!r} is not a time in milliseconds", hint=_FORM)
     ticks = from_milliseconds(Fraction(time.replace(",", ".")))
     if ticks > MAX_TICKS:
         raise MusiklaError(f"a take lasts {MAX_HOURS} hours at most")
-    if action.lower() not in ("press", "release"):
+    if action.lower() not in _ACTIONS:
         raise MusiklaError(f"a key can press or release, but not {action[:30]!r}", hint=_FORM)
     if not name:
         raise MusiklaError("this row names no key", hint=_FORM)
-    if not key and name not in registry.named("key kind") and not re.fullmatch("([A-Z][a-z]+){2,}", name):
-        name, key = "KeyStroke", name  # the older form
+    if not rest[0] and name not in registry.named("key kind") and not re.fullmatch("([A-Z][a-z]+){2,}", name):
+        name, rest[0] = "KeyStroke", name  # the older form
     kind = find_kind(registry, name)
+    while not rest[0] and any(rest) and _needs_key(kind):
+        del rest[0]
+    key, parameters, *further = [*rest, ""]
+    named = (cell for cell in further if cell.lower().startswith(tuple(f"{each}=" for each in kind.parameters)))
+    parameters = parameters or next(named, "")
     return Stroke(ticks, action.lower() == "press", kind, parse_key(kind, key), _parameters(parameters, kind))
+
+
+def _needs_key(kind: KeyKind) -> bool:
+    """The mouse's movement, for one, has none."""
+    try:
+        kind.parse("")
+    except ValueError:
+        return True
+    return False
 
 
 def _parameters(text: str, kind: KeyKind) -> dict[str, Any]:
