@@ -6,11 +6,25 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 from support import MUSIKLA, musikla, write
 
-from musikla_core import KeyKind, KeySource, LiveOutput, Music, Note, Output, OutputFormat, Reader, stdlib, testing
+from musikla_core import (
+    KeyKind,
+    KeySource,
+    LiveOutput,
+    Music,
+    MusiklaError,
+    Note,
+    Output,
+    OutputFormat,
+    Reader,
+    hook,
+    stdlib,
+    testing,
+)
 
 
 @pytest.mark.parametrize("kind", ["output", "input", "key", "event", "function"])
@@ -110,10 +124,6 @@ def test_a_faulty_key_kind_or_source_fails():
 
 
 def test_a_live_output_runs_on_the_virtual_clock():
-    from types import ModuleType
-
-    from musikla_core import hook
-
     clock, times, plugin = testing.VirtualClock(), [], ModuleType("bell")
 
     class Bell(LiveOutput):
@@ -123,3 +133,28 @@ def test_a_live_output_runs_on_the_virtual_clock():
     plugin.musikla_outputs = hook(lambda: [OutputFormat("bell", "", Bell, targets=("bell",))])
     heard = testing.run("C * true", outputs=["bell"], plugins=[plugin], clock=clock, duration=10)
     assert (times, heard.duration, len(heard.notes)) == ([4, 8, 10], 10, 3)
+
+
+def with_methods(base, *names):
+    plugin = ModuleType("mine")
+    output = type("Mine", (base,), dict.fromkeys(names, lambda self, event: None))
+    plugin.musikla_outputs = hook(lambda: [OutputFormat("mine", "", output, extensions=(".mine",))])
+    return [warning.message for warning in testing.run("C", outputs=["x.mine"], plugins=[plugin]).warnings]
+
+
+@pytest.mark.parametrize("method", ["sned", "sent", "Send", "send_event", "sendall"])
+@pytest.mark.parametrize("base", [Output, LiveOutput])
+def test_a_misspelt_send_is_an_error_and_the_old_file_stays(base, method):
+    write("x.mine", "old")
+    with pytest.raises(MusiklaError, match=f"has a method {method}, which Musikla never calls, and no send"):
+        with_methods(base, method, "finish")
+    assert Path("x.mine").read_text() == "old"
+
+
+def test_other_misspelt_methods_get_a_warning_and_helpers_none():
+    assert (
+        "method emit" in with_methods(Output, "emit")[0] and "no finish" in with_methods(Output, "send", "finnish")[0]
+    )
+    assert "no release" in with_methods(LiveOutput, "send", "relase")[0]
+    assert with_methods(Output) == with_methods(Output, "finish") == with_methods(LiveOutput, "release", "ring") == []
+    assert with_methods(Output, "send", "sent", "finished", "clone") == []

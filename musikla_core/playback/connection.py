@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TextIO, cast
 
 from ..music.errors import MusiklaError
+from ..plugins.misspelt import check_methods
 from ..plugins.outputs import LiveOutput
 from ..settings import Settings
 from ..text import reason
@@ -35,6 +36,12 @@ class Connection:
             self.live = isinstance(self.output, LiveOutput)
         except BaseException:
             self._discard()
+            raise
+        try:
+            for warning in check_methods(self.output, request.format.name):
+                warn(warning)
+        except MusiklaError:
+            self.close()
             raise
 
     @property
@@ -86,7 +93,9 @@ def explained(request: Request, error: Exception) -> MusiklaError:
     if isinstance(error, OSError) and request.name:
         missing = isinstance(error, FileNotFoundError) and not request.path.parent.exists()
         why = f"the folder {request.path.parent} does not exist" if missing else reason(error)
-        found = MusiklaError(f"cannot write {request.name}: {why}")
+        is_held = sys.platform == "win32" and isinstance(error, PermissionError) and request.path.is_file()
+        hint = "if another program has it open, close it there" if is_held else None
+        found = MusiklaError(f"cannot write {request.name}: {why}", hint=hint)
     else:
         message = f"the {request.format.name} output failed: {type(error).__name__}: {error}"
         found = MusiklaError(message, hint="run again with --traceback to see where")
