@@ -274,8 +274,9 @@ def test_a_standard_stream_may_be_closed(closed):
     assert (done.returncode, done.stderr, pitches(Path("x.jsonl").read_text())) == (0, b"", [60])
 
 
-def test_a_letter_that_the_console_lacks_is_escaped(monkeypatch):
-    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252:surrogateescape"])
+def test_a_letter_that_the_console_lacks_is_escaped(monkeypatch, encoding):
+    monkeypatch.setenv("PYTHONIOENCODING", encoding)
     assert musikla("-c", "print('F♯')").stdout == "F\\u266f\n"
 
 

@@ -7,10 +7,12 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from support import musikla, started, write
 
+from musikla_core.live import clock as clocks
 from musikla_core.live.clock import Alarm, RealClock
 
 PLUGIN = """
@@ -46,7 +48,7 @@ def hear(process, *lines):
     assert [process.stdout.readline().decode().strip() for _ in lines] == list(lines)
 
 
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT])
 def test_a_second_signal_does_not_cut_into_the_saving(sign):
     with live("C/40 D99", "-o", "take.slow") as process:
         hear(process, "60", "off", "62")
@@ -185,3 +187,17 @@ def test_a_paused_clock_goes_on_from_where_it_was(monkeypatch):
         assert clock.now() == 10
     seconds = 71
     assert clock.now() == 11
+
+
+def test_where_locks_follow_a_coarse_tick_the_last_of_a_wait_is_slept(monkeypatch):
+    now, alarm = [0.0], Alarm()
+
+    def pass_time(seconds, tick=0):
+        now[0] += max(seconds, 0) + tick * (seconds > 0)
+
+    monkeypatch.setattr(clocks, "LOCK_TICK", 0.016)
+    monkeypatch.setattr(clocks, "time", SimpleNamespace(perf_counter=lambda: now[0], sleep=pass_time))
+    monkeypatch.setattr(alarm, "_wait_on_lock", lambda seconds: pass_time(seconds, tick=0.0156))
+    assert (alarm.wait(0.1), alarm.wait(0.005), now[0]) == (False, False, pytest.approx(0.105))
+    alarm.set()
+    assert (alarm.wait(0.01), now[0]) == (True, pytest.approx(0.105))

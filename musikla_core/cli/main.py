@@ -38,8 +38,13 @@ def _mend_streams() -> None:
         if getattr(sys, name) is None:
             nowhere = Path(os.devnull).open(mode, encoding="utf-8")  # noqa: SIM115 - for the whole run
             vars(sys).update({name: nowhere, f"__{name}__": nowhere})
-    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="backslashreplace")  # a title that the console lacks letters for
+    for stream in (sys.stdout, sys.stderr):
+        if not isinstance(stream, TextIOWrapper):
+            continue
+        if sys.platform == "win32" and not stream.isatty() and "PYTHONIOENCODING" not in os.environ:
+            stream.reconfigure(encoding="utf-8")  # a pipe would get the code page, which has no sharp sign
+        if stream.errors == "strict" or stream.encoding != "utf-8":
+            stream.reconfigure(errors="backslashreplace")  # a title that the console lacks letters for
 
 
 def _guarded(words: Sequence[str]) -> int:

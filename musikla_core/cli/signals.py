@@ -1,4 +1,4 @@
-"""What Ctrl-C, Ctrl-Z, a kill and a closed terminal do to a run."""
+"""What Ctrl-C, Ctrl-Z, Ctrl-Break, a kill and a closed terminal do to a run."""
 
 import os
 import signal
@@ -50,8 +50,14 @@ def _suspend(player: Player, clock: RealClock, number: int, frame: object) -> No
 def handle_signals(player: Player, clock: RealClock) -> None:
     ending = _Ending(player)
     handlers: dict[int, signal._HANDLER] = {signal.SIGINT: ending, signal.SIGTERM: ending}
-    if sys.platform != "win32":
-        handlers |= {signal.SIGHUP: ending, signal.SIGTSTP: partial(_suspend, player, clock)}
+    if sys.platform == "win32":
+        handlers[signal.SIGBREAK] = ending
+    else:
+        handlers |= {signal.SIGHUP: ending, signal.SIGQUIT: ending, signal.SIGTSTP: partial(_suspend, player, clock)}
     for number, handler in handlers.items():
         if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):  # nohup, for one, ignores some
             signal.signal(number, handler)
+    if sys.platform == "win32":
+        from .windows import end_when_closed
+
+        end_when_closed()  # last, as the latest handler is asked first

@@ -1,5 +1,6 @@
 """Clocks. Whatever is live is given one, so that it can also run on virtual time."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -8,6 +9,10 @@ from typing import Protocol
 
 #: Does what is due at the given time, and returns when something next is.
 Work = Callable[[float], float | None]
+
+#: Seconds by which a wait on a lock may overrun. On Windows it ends on a tick of 15.6 ms, though `sleep` does not.
+LOCK_TICK = 0.016 if sys.platform == "win32" else 0
+_NAP = 0.001
 
 
 class Alarm:
@@ -28,6 +33,15 @@ class Alarm:
         self._quiet.acquire(blocking=False)
 
     def wait(self, seconds: float | None) -> bool:
+        if not LOCK_TICK or seconds is None:
+            return self._wait_on_lock(seconds)
+        end = time.perf_counter() + seconds
+        self._wait_on_lock(seconds - LOCK_TICK)
+        while not self.is_set() and (left := end - time.perf_counter()) > 0:
+            time.sleep(min(left, _NAP))
+        return self.is_set()
+
+    def _wait_on_lock(self, seconds: float | None) -> bool:
         if has_rung := self._quiet.acquire(timeout=-1 if seconds is None else max(seconds, 0)):
             self.set()
         return has_rung
