@@ -23,8 +23,6 @@ _GARBLED = "|".join(
         rf"{_LETTER}{{4}}|(?<![^\W\d]){_LETTER}{{2,}}(?![^\W\d])",
     ]
 )
-    rf"(?!{_LETTER})[^\0-\x7f{_SIGNS}]|{_LETTER}{{4}}|(?<![^\W\d]){_LETTER}{{2,}}(?![^\W\d])|[{_SIGNS[1:]}]{{3}}|•\S"
-)
 _LIKELY = {
     "cp1252": "Windows-1252", "gb18030": "GBK", "big5hkscs": "Big5", "cp932": "Shift-JIS", "euc_jis_2004": "EUC-JP",
     "cp949": "EUC-KR", "cp1250": "Windows-1250", "cp1251": "Windows-1251", "koi8-r": "KOI8-R",

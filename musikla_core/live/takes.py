@@ -76,8 +76,6 @@ def _rows(source: Source) -> Iterator[tuple[list[str], Place]]:
     action = r"""(?:press|release)"?[ \xa0]*([,;\t])"""
     after_a_time = rf"(?im)^\W{{0,20}}[0-9][-+0-9e., \xa0]{{0,30}}\W{{1,20}}{action}"  # a title may have the word too
     found = re.search(after_a_time, source.text) or re.search(rf"(?i)\b{action}", source.text)
-        rf"(?i)\b{action}", source.text
-    )
     for line in re.finditer(r"(?m)^(?!sep=.$).*\S.*$", source.text):
         place = Place(source, *line.span())
         try:
