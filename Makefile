@@ -6,7 +6,7 @@ EXAMPLE := examples/musikla-osc
 PROJECTS := pyproject.toml $(PLUGINS:=/pyproject.toml) $(EXAMPLE)/pyproject.toml
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint docs generated bench
+.PHONY: demo test lint docs generated bench windows
 
 demo: .venv/to-play
 	mkdir -p build/demo
@@ -31,6 +31,12 @@ generated: .venv/to-test
 
 bench: .venv/to-test
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+windows: .venv/to-test
+	scripts/system-packages windows
+	$(BIN)/python scripts/windows/install.py build/windows
+	$(BIN)/pytest scripts/windows/check_windows.py
+	../shared/conformance/run --musikla build/windows/musikla ../shared/conformance/*.toml ../shared/conformance/added/faults.toml
 
 .venv/to-play: $(PROJECTS) scripts/system-packages
 	scripts/system-packages play

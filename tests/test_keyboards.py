@@ -243,6 +243,7 @@ def test_a_parameter_may_have_been_capitalized():
     0,press,a\nsoon,press,a     ==> 2:1: 'soon' is not a time
     Title\nms,action\n0,prss,a\n5,press,a ==> 3:1: a key can press or release
     Dear Sir\nthis is a letter  ==> 2:1: 'this is a letter' is not a time
+    ,press,a\n5,release,a       ==> 1:1: 'press' is not a time
     -5,press,a                  ==> 1:1: '-5' is not a time
     1.250,press,a               ==> 1:1: 1.250 could have decimals or thousands
     0,press,PianoKey,“60”,      ==> 1:18: unexpected character “ (left double quotation mark
