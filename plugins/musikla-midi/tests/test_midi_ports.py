@@ -84,6 +84,24 @@ def test_a_port_is_not_lost_because_another_goes_while_they_are_listed(each_bind
         assert not lost.is_plugged_in
 
 
+@pytest.mark.parametrize("is_last", [False, True])
+def test_the_right_port_is_opened_though_another_goes_meanwhile(each_binding, jack, monkeypatch, until, is_last):
+    lost, kept = jack.synthesizer("Lost"), jack.synthesizer("Kept")
+    others = [] if is_last else [jack.synthesizer("Other")]
+    open_port = Client.open
+
+    def unplug_then_open(client, *arguments):
+        lost.unplug()
+        until(lambda: "Lost:in" not in client.names(), "the list to move up")
+        open_port(client, *arguments)
+
+    monkeypatch.setattr(Client, "open", unplug_then_open)
+    with closing(Port("kept", incoming=False)) as port:
+        port.send(0xC0, 1)
+    assert kept.expect(1) == [(0xC0, 1)]
+    assert not any(other.messages for other in others)
+
+
 FLOOD = """
 import select, sys
 from musikla_midi.ports.port import Port

@@ -1,7 +1,8 @@
 """The list of ports, and one open port, in either direction."""
 
 import sys
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 from musikla_core import MusiklaError
 
@@ -12,6 +13,7 @@ from .system import JACK, Client, connect
 _CLIENT = "Musikla"
 # A list that is read just as a port goes may lack another one, so a port has gone only if it is missed each time.
 _LISTINGS = 3
+_MOST_OPENINGS = 10
 
 
 class PortList:
@@ -27,13 +29,17 @@ class PortList:
         return bool(self._server and self._server.is_gone)
 
     def names(self) -> list[str]:
-        return [name for client in self._clients for name in client.names() if name]
+        return [name for name, _, _ in _listed(self._clients)]
 
     def close(self) -> None:
         for client in self._clients:
             client.close()
         if self._server:
             self._server.close()
+
+
+def _listed(clients: list[Client]) -> list[tuple[str, Client, int]]:
+    return [(name, client, index) for client in clients for index, name in enumerate(client.names()) if name]
 
 
 def port_names(incoming: bool) -> list[str]:
@@ -55,37 +61,51 @@ class Port:
         self.name = wanted
         clients = connect(incoming, _CLIENT)
         try:
-            self._client, index = self._choose(clients, incoming)
-            self.system = self._client.system
-            self._open(index, "in" if incoming else "out")
+            self._client = self._open(clients, wanted, incoming)
             clients.remove(self._client)
         finally:
             for client in clients:
                 client.close()
-
-    def _choose(self, clients: list[Client], incoming: bool) -> tuple[Client, int]:
-        if self._virtual:
-            return clients[0], 0
-        ports = [(name, client, index) for client in clients for index, name in enumerate(client.names()) if name]
-        self.name = match(self.name, [name for name, _, _ in ports], incoming)
-        return next((client, index) for name, client, index in ports if name == self.name)
-
-    def _open(self, index: int, own_name: str) -> None:
-        try:
-            if self._virtual:
-                self.name = self.name or own_name
-                self._client.open_virtual(self.name)
-            else:
-                self._client.open(index, own_name)
-        except MusiklaError as error:
-            hint = "another program may be using it"
-            raise MusiklaError(f"cannot open the MIDI port {self.name!r}: {error.message}", hint=hint) from error
+        self.system = self._client.system
         if self.system == JACK:
             self._server = ServerWatch(self._client.binding)
             self._server.settle()
             # JACK numbers clients of the same name, and lists the newest connection last.
             ours = [name for name in self._server.connections(self.name) if name.startswith(_CLIENT)]
             self._own_name = ours[-1] if ours else None
+
+    def _open(self, clients: list[Client], wanted: str, incoming: bool) -> Client:
+        """RtMidi opens a port by its index. If another port comes or goes meanwhile, that may be the wrong one."""
+        own_name = "in" if incoming else "out"
+        if self._virtual:
+            self.name = wanted or own_name
+            with self._opening():
+                clients[0].open_virtual(self.name)
+            return clients[0]
+        for _ in range(_MOST_OPENINGS):
+            ports = _listed(clients)
+            try:
+                self.name = match(wanted, [name for name, _, _ in ports], incoming)
+                _, client, index = next(port for port in ports if port[0] == self.name)
+                with self._opening():
+                    client.open(index, own_name)
+            except MusiklaError:
+                if _listed(clients) == ports:
+                    raise
+            else:
+                if (self.name, client, index) in _listed([client]):
+                    return client
+            for each in clients:
+                each.close_port()
+        raise MusiklaError(f"cannot open the MIDI port {self.name!r}, since the list of ports keeps changing")
+
+    @contextmanager
+    def _opening(self) -> Iterator[None]:
+        try:
+            yield
+        except MusiklaError as error:
+            hint = "another program may be using it"
+            raise MusiklaError(f"cannot open the MIDI port {self.name!r}: {error.message}", hint=hint) from error
 
     def check(self) -> None:
         """Raise if the port has gone. No system says so when a message is sent, so ask now and then."""

@@ -105,14 +105,18 @@ class Client:
         arrival = self.midi.get_message()
         return bytes(arrival[0]) if arrival else None
 
+    def close_port(self) -> None:
+        """Another can then be opened."""
+        with quietly(), suppress(*self._errors):
+            self.midi.close_port()
+
     def close(self) -> None:
         if not self._is_closed:
             self._is_closed = True
             with quietly():
                 # An unplugged device may fail to close, and an exception in a C++ destructor would abort Python.
                 self.midi.set_error_callback(lambda *_: None)
-                with suppress(*self._errors):
-                    self.midi.close_port()
+                self.close_port()
                 self.midi.delete()
 
     @contextmanager
