@@ -14,6 +14,11 @@ COMMAND = str(Path(sys.executable).with_name("musikla"))
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
+def examples(count):
+    """How many to give a property test. FUZZ=100 runs a hundred times as many, and `make quick` runs a tenth."""
+    return max(round(count * float(os.environ.get("FUZZ", 1))), 1)
+
+
 def missing(what):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is not installed")
 

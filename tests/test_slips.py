@@ -1,9 +1,13 @@
 """Warnings of what is valid but probably not meant. `run` and `check` give the same."""
 
+import re
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from keys_support import Rig
+from plugin_fixtures import examples
 from support import events, heard, musikla, table, write
 
 from musikla_core import Settings
@@ -189,3 +193,37 @@ def test_reading_stays_quick_where_a_run_would_not():
     calls = "".join(f"fun f{n}($m) => f{n - 1}($m) | pan({n}/99) f{n - 1}($m);" for n in range(1, 60))
     doubling = "$m = C T90 pan(1) D;" + "$m = $m $m;" * 200
     assert events(f"fun f0($m) => $m; {calls} fun never() {{ {doubling} f59($m) }}") == []
+
+
+SETTINGS = st.sampled_from([":violin", ":flute", "V40", "T90", "O5", "L/8", "KD", "I9"])
+MUSIC = st.recursive(
+    st.sampled_from(["F", "r", "$a", "$b", "fresh()", "$all::[0]", 'drum("hat")', 'eval("F")', "pan(1)"]),
+    lambda inner: st.tuples(
+        st.sampled_from(
+            [
+                "X Y", "S X", "S X Y", "(X | Y)", "(X)", "(X) * 2", "{ X; Y }", "{ S; X }", "twice(X)", "at(1; X)",
+                "(X)::staccato()", "map(X; $n => F)", "map(X; $n => $n)", "(if $yes { X } else { Y })",
+                "{ if $yes { S }; X }", "{ if not $yes { S }; X }", "{ for $i in 0..2 { X; S Y } }", "under(F; X)",
+                "{ $b = X; $b }", "{ for $m in @[X; Y] { S $m } }", "[CM] * (X)", "apply($n => X)", "lazy(X)",
+            ]
+        ),
+        inner, inner, SETTINGS,
+    ).map(lambda t: re.sub("[XYS]", lambda mark: t[1 + "XYS".index(mark[0])], t[0])),
+    max_leaves=5,
+)  # fmt: skip
+OPENING = """$a = F G; $b = :violin F; $all = @[F]; $yes = true; fun fresh() => F; fun twice($m) => $m $m;
+fun apply($f) => $f(1); fun lazy(expr $e) => eval($e);
+"""
+
+
+@settings(max_examples=examples(200))
+@given(st.lists(MUSIC | SETTINGS, min_size=1, max_size=3))
+def test_a_setting_that_is_said_to_reach_no_note_can_be_deleted(statements):
+    code, warnings = OPENING + ";".join(statements), []
+    played = heard(code, prefix="", warnings=warnings)
+    for _, start, end in (warning.place for warning in warnings if "reaches no note" in warning.message):
+        assert heard(f"{code[:start]}(){code[end:]}", prefix="") == played
+
+
+def test_a_length_too_long_to_reckon_with_is_left_to_the_run():
+    assert events(f"$a = C{'9' * 400} | D; discard($a)") == []

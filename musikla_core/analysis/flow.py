@@ -12,17 +12,15 @@ from typing import cast
 from ..music.errors import MusiklaError, Place
 from ..syntax import tree
 from ..syntax.tree import Node
+from .calls import LibraryCall, outline_of
 from .library import Library
-from .outline import ControlChange, Outline, TempoChange, rearranged, together
+from .outline import Outline, TempoChange, rearranged, together
 from .parts import disagreements
-from .settings import TIMING, InForce, Setting, values_of
+from .settings import TIMING, AllSettings, InForce, values_of
 
-_CONTROLS = ("pan", "volume", "reverb", "bend", "cc")
-_PEDALS = ("sustain", "sustainon", "sustainoff")
-_PICKERS = ("choose", "shuffle", "enumerate", "list", "pack")
-_IGNORE_THE_VOICE = ("print", "debug", "random", "seed", "title", "marker", "save", "len", "discard")
 #: The characters of function bodies that are read again for their calls. Past that, a call is not understood.
 _BUDGET = 4000
+_DEEPEST = 20
 
 #: What a variable holds: music, a function, a constant's text, or with None something else.
 Value = Outline | tree.Function | str | None
@@ -32,25 +30,24 @@ Variables = ChainMap[str, Value]
 class Flow:
     def __init__(self, library: Library) -> None:
         self._library = library
-        self._settings: dict[int, Setting] = {}
+        self._settings = AllSettings()
         self._found: list[MusiklaError] = []
         self._variables: Variables = ChainMap()
-        self._uncalled: dict[int, tuple[tree.Function, Variables]] = {}
+        #: By where each function starts: the variables around it, and those that nothing has called so far.
+        self._closures: dict[int, Variables] = {}
+        self._uncalled: dict[int, tree.Function] = {}
         self._calling: list[tree.Function] = []
         self._budget = _BUDGET
-        self._uses = 0
 
     def follow(self, program: tree.Program) -> Iterator[MusiklaError]:
         try:
             self._in_turn(program.statements, {})
             while self._uncalled:
-                _, (function, self._variables) = self._uncalled.popitem()
-                self._enter(function, {}, {})
-        except RecursionError:
+                self._enter(next(iter(self._uncalled.values())), {}, {})
+        except (RecursionError, OverflowError):  # the run will say what is too deep or too long
             return
         yield from self._found
-        for setting in self._settings.values():
-            yield from setting.warnings()
+        yield from self._settings.warnings()
 
     def _apart(self, nodes: Iterable[Node | None], now: InForce) -> list[Outline | None]:
         """Operands and arguments, whose settings end with them."""
@@ -91,8 +88,7 @@ class Flow:
             case tree.Unpack(variables, value):
                 self._variables.update(dict.fromkeys([each.name for each in variables], *self._apart([value], now)))
             case tree.Function(str(name)):
-                self._variables[name] = node
-                self._uncalled[node.place.start] = node, self._variables
+                self._variables[name] = self._value(node, now)
             case tree.Function():
                 self._enter(node, {}, now)  # given to a function, which calls it under these settings
             case tree.Keyboard(_, prefix, body):
@@ -103,7 +99,7 @@ class Flow:
             case tree.Binding(_, _, _, action):
                 self._enter(tree.Function(None, [], [], tree.Block([action], node.place), node.place), {}, now)
             case tree.Python():
-                return self._not_understood(now)
+                return self._settings.use_all(now)
         return None
 
     def _in_turn(self, nodes: Sequence[Node], now: InForce, sequence: Place | None = None) -> Outline | None:
@@ -119,7 +115,7 @@ class Flow:
                 elif isinstance(node, tree.Tie):
                     self._write([node.sounds[0]._replace(length=sum(each.length for each in node.sounds))], whole, now)
                 elif isinstance(node, tree.VoiceName):
-                    self._set("voice", node.name, node.place, now)
+                    self._settings.set("voice", node.name, node.place, now)
                 elif music := self._visit(node, now):
                     for setting in now.values() if music.stored else ():
                         # An unknown variable is surely music only in a sequence, and a heading may be for other code.
@@ -139,29 +135,15 @@ class Flow:
             if sound.tones:
                 whole.last_note = end
                 whole.settings |= values_of(now)
-                self._use(now)
+                self._settings.use(now)
                 return
-        self._use(now, TIMING)
+        self._settings.use(now, TIMING)
 
     def _modify(self, node: tree.Modifier, whole: Outline, now: InForce) -> None:
         field, value = next(iter(node.changes.items()))
         if field == "tempo" and not (whole.length and field in now and now[field].value == value):
             whole.add(_with_tempo(value, node.place), whole.length)
-        self._set(field, value, node.place, now)
-
-    def _set(self, field: str, value: object, place: Place, now: InForce) -> None:
-        now[field] = self._settings.setdefault(place.start, Setting(field, value, place))
-
-    def _use(self, now: InForce, fields: Iterable[str] | None = None) -> None:
-        self._uses += 1
-        for setting in now.values() if fields is None else (now[field] for field in fields if field in now):
-            setting.is_used = True
-
-    def _not_understood(self, now: InForce) -> Outline:
-        self._use(now)
-        music = Outline.unknown()
-        music.settings = values_of(now)
-        return music
+        self._settings.set(field, value, node.place, now)
 
     def _read(self, node: tree.Variable, now: InForce) -> Outline | None:
         if node.name not in self._variables:
@@ -177,7 +159,9 @@ class Flow:
 
     def _value(self, node: Node, now: InForce) -> Value:
         if isinstance(node, tree.Function):
-            self._uncalled[node.place.start] = node, self._variables
+            if node.place.start not in self._closures:
+                self._uncalled[node.place.start] = node
+            self._closures[node.place.start] = self._variables
             return node
         if isinstance(node, tree.Variable) and isinstance(held := self._variables.get(node.name), str | tree.Function):
             return held
@@ -232,19 +216,21 @@ class Flow:
         (items,) = self._apart([node.source if isinstance(node, tree.For) else node.condition], now)
         if isinstance(node, tree.For):
             self._variables.update({each.name: items or Outline.unknown() for each in node.variables})
-        uses = self._uses
+        uses = self._settings.uses
         music = self._perhaps(node.body, now)
-        if self._uses != uses:
-            self._use(now)  # the next turn's notes come under what this one leaves
+        if self._settings.uses != uses:
+            self._settings.use(now)  # the next turn's notes come under what this one leaves
         return rearranged([music])
 
     def _enter(self, function: tree.Function, arguments: dict[str, Value], now: InForce) -> Outline | None:
-        is_first = self._uncalled.pop(function.place.start, None) or not function.name
-        self._budget -= 0 if is_first else function.place.end - function.place.start
-        if any(each is function for each in self._calling) or (self._budget < 0 and not is_first):
-            return self._not_understood(now)
+        _, start, end = function.place
+        is_first = self._uncalled.pop(start, None) or start not in self._closures
+        self._budget -= 0 if is_first else end - start
+        is_deep = len(self._calling) >= _DEEPEST or any(each is function for each in self._calling)
+        if is_deep or (self._budget < 0 and not is_first):
+            return self._settings.use_all(now)
         outer, inside = self._variables, dict(now)
-        self._variables = outer.new_child()
+        self._variables = self._closures.get(start, outer).new_child()
         self._calling.append(function)
         for name, _, default, _ in function.parameters:
             self._variables[name] = (
@@ -271,9 +257,10 @@ class Flow:
             return self._own_call(own, given, now)
         nodes = [value for _, value in arguments]
         outlines = self._apart(nodes, now)
-        if not isinstance(own, tree.Function) and self._library(name):
-            return self._library_call(name, node.place, nodes, outlines, now)
-        return self._not_understood(now)
+        if not isinstance(own, tree.Function) and (function := self._library(name)):
+            call = LibraryCall(name, function, node.place, [*map(self._text, nodes)], outlines, bool(self._calling))
+            return outline_of(call, self._settings, now)
+        return self._settings.use_all(now)
 
     def _own_call(self, function: tree.Function, arguments: dict[str, Value], now: InForce) -> Outline | None:
         """To the settings around the call, stored music is that of its arguments, and not of the parameters."""
@@ -284,56 +271,6 @@ class Flow:
         if music and music.stored:
             given = (each.stored for each in arguments.values() if isinstance(each, Outline) and each.stored)
             music.stored = next(given, music.stored)
-        return music
-
-    def _library_call(
-        self, name: str, place: Place, nodes: list[Node], outlines: list[Outline | None], now: InForce
-    ) -> Outline | None:
-        function, music = self._library(name), Outline()
-        assert function
-        if name in _CONTROLS or name in _PEDALS:
-            if voice := now.get("voice"):
-                voice.is_used_by_control = True
-            if name in _CONTROLS and nodes:
-                *number, value = map(self._text, nodes)
-                control = f"controller {number[0]}" if number else name
-                music.controls.append(ControlChange(0, voice and voice.value, control, value, place))
-            return music
-        if name in ("setvoice", "setinstrument") and nodes:
-            field, value = name.removeprefix("set"), self._text(nodes[0]).strip("$\"'")
-            self._set(field, int(value) if value.isdecimal() and field != "voice" else value, place, now)
-            now[field].is_used |= bool(self._calling)  # it outlasts the function
-            return None
-        if name in ("read", "readmidi"):
-            return Outline.unknown(place)
-        if name == "drum":
-            music = self._not_understood(now)
-            music.is_known = True
-            return music
-        if name in _PICKERS:
-            return rearranged(outlines[:1] if name != "pack" else outlines)
-        if function.rearranges_music:
-            return self._rearranged(name, place, nodes, outlines, now)
-        return self._not_understood(now) if function.sees_voice and name not in _IGNORE_THE_VOICE else None
-
-    def _rearranged(
-        self, name: str, place: Place, nodes: list[Node], outlines: list[Outline | None], now: InForce
-    ) -> Outline | None:
-        function = self._library(name)
-        assert function
-        music = rearranged(
-            each
-            for at, each in enumerate(outlines)
-            if each and (each.is_known or not at or function.may_take_music(at))
-        )
-        if name == "at":
-            self._use(now, TIMING)
-        if music and name == "tempo_ramp":
-            music.tempos.insert(0, TempoChange(0, None, place))
-        if music and name == "revoice" and len(nodes) > 1:
-            music.controls.clear()
-            music.settings = {each for each in music.settings if each[0] != "voice"}
-            music.settings.add(("voice", nodes[1].place.text.removeprefix("$")))
         return music
 
     def _text(self, node: Node) -> str:

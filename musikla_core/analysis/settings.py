@@ -1,6 +1,6 @@
 """Voices and modifiers that reach no note, because all that follows them is stored music."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..music.errors import MusiklaError, Place
 from ..music.voice import DEFAULT_VOICE
@@ -56,3 +56,30 @@ InForce = dict[str, Setting]
 
 def values_of(settings: InForce) -> set[SettingValue]:
     return {(field, settings[field].value if field in settings else None) for field in FIELDS}
+
+
+class AllSettings:
+    """Those of one program. Code that is read twice, as a function may be, has the same ones both times."""
+
+    def __init__(self) -> None:
+        self._by_start: dict[int, Setting] = {}
+        #: How often any have been used.
+        self.uses = 0
+
+    def set(self, field: str, value: object, place: Place, now: InForce) -> None:
+        now[field] = self._by_start.setdefault(place.start, Setting(field, value, place))
+
+    def use(self, now: InForce, fields: Iterable[str] | None = None) -> None:
+        self.uses += 1
+        for setting in now.values() if fields is None else (now[field] for field in fields if field in now):
+            setting.is_used = True
+
+    def use_all(self, now: InForce) -> Outline:
+        """For code that is not understood, and so may write any notes."""
+        self.use(now)
+        music = Outline.unknown()
+        music.settings = values_of(now)
+        return music
+
+    def warnings(self) -> Iterator[MusiklaError]:
+        return (warning for setting in self._by_start.values() for warning in setting.warnings())
