@@ -32,7 +32,7 @@ def outline_of(call: LibraryCall, settings: AllSettings, now: InForce) -> Outlin
         settings.set(field, int(value) if value.isdecimal() and field != "voice" else value, call.place, now)
         now[field].is_used |= call.is_in_function  # it outlasts the function
         return None
-    if name in ("read", "readmidi"):
+    if name == "read" or (name == "readmidi" and "port" not in call.place.text):  # a recording takes the voice
         return Outline.unknown(call.place)
     if name == "drum":
         music = settings.use_all(now)
