@@ -2,7 +2,7 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from plugin_fixtures import own_home
+from plugin_fixtures import examples, own_home
 
 from musikla_core.runtime.stack import allow_nesting
 
@@ -11,7 +11,12 @@ __all__ = ["own_home"]
 # Before Hypothesis first looks at the limit, or it takes the change for a leak.
 allow_nesting()
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    max_examples=examples(100),
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

@@ -13,6 +13,7 @@ import wave
 from pathlib import Path
 
 import pytest
+from manual import BLOCK, is_live, lines_of, live_commands
 from support import MUSIKLA, ROOT, musikla, write
 
 from musikla_core import KeyEvent, Source, testing
@@ -25,11 +26,9 @@ from musikla_core.syntax.parser import parse
 from musikla_core.syntax.printer import to_code
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("*/musikla-*/README.md"))]
-BLOCK = re.compile(r'^```(\w*)(?: title="(.*)")?\n((?s:.*?))^```\n(?:\n```text\n((?s:.*?))^```\n)?', re.MULTILINE)
-#: A command with one of these needs a device, or stays live. It is only read, as with --help.
-NEEDS_A_DEVICE = re.compile(
-    r"://|-o (jack|alsa|pulseaudio|speakers)|--(port|virtual|watch|keys|midi)|musikla (repl|doctor)|keyboard"
-)
+#: The tests of the plugins run the live commands of these pages, against real devices.
+RUN_ELSEWHERE = ["README.md", "examples/musikla-osc/README.md"]
+RUN_ELSEWHERE += [f"plugins/musikla-{name}/README.md" for name in ("fluidsynth", "keys", "midi")]
 SOME_KEYS = [
     (at, KeyEvent("KeyStroke", key, down))
     for at, key in enumerate(["a", "s", "q", "space", "up", "a"])
@@ -53,7 +52,7 @@ def things_that_the_pages_name(home):
 
 
 def run_shell(script, expected):
-    for line in filter(None, (re.sub(r"\s+#.*", "", line) for line in script.splitlines())):
+    for line in lines_of(script):
         words = shlex.split(line)
         if words[0] == "make":
             subprocess.run(["make", "--dry-run", *words[1:]], cwd=ROOT, check=True, capture_output=True)
@@ -61,14 +60,10 @@ def run_shell(script, expected):
             assert all([*ROOT.glob(f"{word.split('[')[0]}/pyproject.toml")] for word in words[2:] if word[0] != "-"), (
                 line
             )
-        elif words[0] not in ("sudo", "."):
-            stays_live = NEEDS_A_DEVICE.search(line) or any(
-                word.endswith(".mkl") and Path(word).exists() and "@keyboard" in Path(word).read_text()
-                for word in words
-            )
+        elif words[0] not in ("sudo", ".") and not is_live(line):
             path = {"PATH": f"{Path(MUSIKLA).parent}{os.pathsep}{os.environ['PATH']}"}
             done = subprocess.run(
-                f"exec {line}" + " --help" * bool(stays_live),
+                f"exec {line}",
                 shell=True,
                 env=os.environ | path,
                 capture_output=True,
@@ -125,6 +120,10 @@ def test_the_code_blocks_run(page, own_home, capsys):
         except Exception as error:
             error.add_note(f"in {page}:\n{text}")
             raise
+
+
+def test_every_live_command_is_run_somewhere():
+    assert sorted(str(page.relative_to(ROOT)) for page in PAGES if live_commands(page)) == RUN_ELSEWHERE
 
 
 def test_the_generated_files_are_up_to_date():

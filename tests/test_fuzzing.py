@@ -1,6 +1,5 @@
-"""Whatever is typed or stored, only our own errors come out. FUZZ=100 runs a hundred times as long."""
+"""Whatever is typed or stored, only our own errors come out."""
 
-import os
 import re
 from contextlib import suppress
 from itertools import islice
@@ -9,6 +8,7 @@ from pathlib import Path
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from keys_support import Rig
+from plugin_fixtures import examples
 from support import music, write
 
 from musikla_core import MusiklaError, Score
@@ -20,7 +20,7 @@ from musikla_core.live.takes import read_take
 from musikla_core.settings import load_settings
 from musikla_core.stdlib import MODULES
 
-ROUNDS = settings(max_examples=300 * int(os.environ.get("FUZZ", 1)))
+ROUNDS = settings(max_examples=examples(300))
 PYTHON_ERROR = re.compile(r"^\w+(Error|Exception|Iteration)\b")
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plugin_fixtures import examples
 from support import musikla, table, write
 
 from musikla_core import MusiklaError, Place
@@ -71,7 +72,7 @@ FRAGMENTS = r"""
 soup = st.lists(st.tuples(st.sampled_from(FRAGMENTS.split()), st.sampled_from(["", " ", " ", "\n"])), max_size=9)
 
 
-@settings(max_examples=3000)
+@settings(max_examples=examples(3000))
 @given(st.one_of(soup.map(lambda parts: "".join(map("".join, parts))), st.text(max_size=8)))
 def test_any_text_parses_and_reprints_or_gets_an_error_with_a_place(code):
     try:

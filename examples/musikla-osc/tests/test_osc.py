@@ -1,5 +1,6 @@
 """Over real sockets, all on this machine and all opened here."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -42,6 +43,14 @@ def test_it_keeps_the_promises_of_a_plugin(receiver, free_port):
     testing.check_key_source(musikla_osc.musikla_inputs()[0], Settings(sections={"osc": {"port": free_port}}))
     for kind in musikla_osc.musikla_key_kinds():
         testing.check_key_kind(kind, "/pad/1")
+
+
+def test_the_readmes_command(receiver, tmp_path):
+    (line,) = re.findall("(?m)^musikla .*", Path(__file__).parents[1].joinpath("README.md").read_text())
+    (tmp_path / "song.mkl").write_text("T600 L/4 C")
+    words = re.sub(r"osc://\S+", target(receiver), line).split()[1:]
+    subprocess.run([Path(sys.executable).with_name("musikla"), *words], cwd=tmp_path, check=True)
+    assert received(receiver, 2) == [("/musikla/note", "default", 60, 127), ("/musikla/note", "default", 60, 0)]
 
 
 def test_notes_and_lights_are_sent(receiver):

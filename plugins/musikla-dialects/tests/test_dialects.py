@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from musikla_dialects import common, plugin
+from plugin_fixtures import examples
 
 import musikla_core
 from musikla_core import MusiklaError, Note, testing
@@ -314,7 +315,7 @@ def test_a_spoilt_program_gets_only_our_errors(example):
     text = example.read_text()
     spot = st.integers(0, len(text))
 
-    @settings(max_examples=80, derandomize=True, database=None, deadline=None)
+    @settings(max_examples=examples(80), derandomize=True, database=None, deadline=None)
     @given(
         spot,
         st.integers(0, 6),
@@ -337,7 +338,7 @@ def test_a_spoilt_program_gets_only_our_errors(example):
 def test_a_spoilt_auxiliary_file_gets_only_our_errors():
     words = ["BPM", "instrument", "x", "piano", "C4", "B#", "0", "1.5", "200", "=", ":", ";", ",", "-", "->", "é"]
 
-    @settings(max_examples=100, derandomize=True, database=None, deadline=None)
+    @settings(max_examples=examples(100), derandomize=True, database=None, deadline=None)
     @given(st.sampled_from(["", "instrument x:", "x ="]), st.lists(st.sampled_from(words), max_size=6))
     def spoil(opening, rest):
         Path("a.auxiliar").write_text(f"{opening} {' '.join(rest)};", encoding="utf-8")

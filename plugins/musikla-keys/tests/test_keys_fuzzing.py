@@ -6,9 +6,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_keys.kinds import stroke
 from musikla_keys.sequences import Decoder, Stroke
+from plugin_fixtures import examples
 
 seeded = settings(
-    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=1000
+    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=examples(1000)
 )
 
 

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from musikla_logo import plugin, program
 from musikla_logo.turtle import Stroke
+from plugin_fixtures import examples
 
 import musikla_core
 from musikla_core import MusiklaError, testing
@@ -147,7 +148,7 @@ WORDS = 'fd rt setpos setpc make "a :a if ifelse repeat to a end stop output 0 2
 
 
 def test_any_words_get_only_our_errors():
-    @settings(max_examples=120, derandomize=True, database=None, deadline=None)
+    @settings(max_examples=examples(120), derandomize=True, database=None, deadline=None)
     @given(st.lists(st.sampled_from(WORDS.split()), max_size=9).map(" ".join))
     def attempt(code):
         try:

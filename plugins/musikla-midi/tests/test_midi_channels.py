@@ -6,11 +6,12 @@ import mido
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from plugin_fixtures import examples
 
 from musikla_core import Bend, Control, MusiklaError, Note, Voice
 
 seeded = settings(
-    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=60
+    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=examples(60)
 )
 
 

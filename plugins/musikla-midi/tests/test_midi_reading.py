@@ -9,11 +9,13 @@ import mido
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from musikla_midi.reading.choices import Choices
+from plugin_fixtures import examples
 
 from musikla_core import Bend, Control, Key, Marker, MusiklaError, Note, Title, Voice
 
 seeded = settings(
-    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=300
+    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=examples(300)
 )
 
 # Tracks are written in hex, each message after its wait. A quarter note is 60 (96 ticks), and half a second.
@@ -480,6 +482,15 @@ def test_tuning_and_mixing_become_bends_and_controls(read, setup, expected):
 def test_what_is_not_played_gets_one_warning_with_its_place(read, message, kind):
     (warning,) = read(song(f"{C} {C}", f"60 ff0100 {message} 60 ff0100 {message}")).warnings
     assert warning.endswith(f"x.mid, track 2, at 0.5 s: {kind} is not played")
+
+
+@pytest.mark.parametrize(("pressure", "name"), [("d0", "aftertouch"), ("a03c", "polytouch")])
+def test_aftertouch_gets_a_warning_if_it_would_be_heard(read, pressure, name):
+    pressed = song(f"00 903c40 60 {pressure}40 10 {pressure}50 10 803c00")
+    (warning,) = read(pressed).warnings
+    assert warning.endswith("at 0.5 s: aftertouch is not played")
+    assert read(pressed, ignored=Choices.checked(None, [name]).ignored).warnings == []
+    assert read(song(f"00 {pressure}40 00 903c40 60 {pressure}00 10 803c00")).warnings == []
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_midi.writing import encoding
 from musikla_midi.writing.file import FileOutput
+from plugin_fixtures import examples
 
 from musikla_core import Control, Key, Note, Rest, Voice
 
 seeded = settings(
-    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=60
+    derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=examples(60)
 )
 
 

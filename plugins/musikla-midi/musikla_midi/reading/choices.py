@@ -14,6 +14,8 @@ _KINDS = {
     "control_change": standard.CONTROL,
     "program_change": standard.PROGRAM,
     "pitchwheel": standard.WHEEL,
+    "aftertouch": standard.PRESSURE,
+    "polytouch": standard.KEY_PRESSURE,
     "sysex": standard.SYSEX,
     "text": standard.TEXT,
     "track_name": standard.TRACK_NAME,
@@ -24,7 +26,7 @@ _KINDS = {
     "key_signature": standard.KEY,
 }
 _NEVER_READ = """
-aftertouch polytouch clock start continue stop active_sensing reset songpos song_select quarter_frame tune_request
+clock start continue stop active_sensing reset songpos song_select quarter_frame tune_request
 lyrics copyright instrument_name cue_marker device_name channel_prefix sequence_number sequencer_specific
 smpte_offset end_of_track
 """

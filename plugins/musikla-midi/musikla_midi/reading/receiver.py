@@ -26,6 +26,7 @@ from ..standard import (
     NOTE_OFF,
     NOTE_ON,
     POLY,
+    PRESSURE,
     PROGRAM,
     RESET_CONTROLLERS,
     SOSTENUTO,
@@ -149,6 +150,8 @@ class Receiver:
         elif kind == WHEEL:
             self._wheel = second << 7 | first
             self._follow_wheel(Moment(tick, order, track))
+        elif (first if kind == PRESSURE else second) and any(self._sounding.values()):
+            self._skipped.setdefault("aftertouch", Moment(tick, order, track))
 
     def follow(self, change: Change, moment: Moment) -> None:
         """A system message for this part."""
