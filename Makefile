@@ -6,7 +6,7 @@ EXAMPLE := examples/musikla-osc
 PROJECTS := pyproject.toml $(PLUGINS:=/pyproject.toml) $(EXAMPLE)/pyproject.toml
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint docs generated bench windows
+.PHONY: demo test quick lint docs generated bench windows
 
 demo: .venv/to-play
 	mkdir -p build/demo
@@ -16,6 +16,12 @@ demo: .venv/to-play
 
 test: .venv/to-test
 	$(BIN)/pytest --numprocesses 2
+
+# Bytecode is kept even where the environment forbids it, as each command would otherwise start several times slower.
+test quick: export PYTHONDONTWRITEBYTECODE :=
+
+quick: lint
+	FUZZ=0.1 $(BIN)/pytest --quiet --numprocesses 2 -m "not (device or install or slow)"
 
 lint: .venv/to-test
 	$(BIN)/ruff check .

@@ -109,6 +109,7 @@ def test_another_language_gets_our_depth():
         down(0, 10_001)
 
 
+@pytest.mark.slow
 def test_the_package_is_typed_for_its_users():
     write("use.py", 'import musikla_core as mk\nmusic: mk.Music = mk.evaluate("C") + 2\nmk.save(music, 3)\n')
     done = subprocess.run([sys.executable, "-m", "mypy", "--strict", "use.py"], capture_output=True, text=True)

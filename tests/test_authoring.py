@@ -28,6 +28,7 @@ from musikla_core import (
 
 
 @pytest.mark.parametrize("kind", ["output", "input", "key", "event", "function"])
+@pytest.mark.slow
 def test_a_new_plugin_passes_its_tests_and_does_what_its_readme_says(kind):
     assert musikla("new-plugin", "musikla-light-show", "--kind", kind).returncode == 0
     os.chdir("musikla-light-show")
@@ -107,6 +108,7 @@ def test_a_faulty_reader_fails():
             testing.check_reader(Reader("x", "", read, extensions=(".x",)), write("good.x", "60"))
 
 
+@pytest.mark.slow
 def test_a_faulty_key_kind_or_source_fails():
     with pytest.raises(AssertionError, match="would not survive a take"):
         testing.check_key_kind(KeyKind("Pad", "", lambda text: int(text) - 1), "1")

@@ -78,6 +78,7 @@ def test_the_report():
     assert musikla("check", "song.mkl").returncode == 0
 
 
+@pytest.mark.slow
 def test_doc_and_help_say_the_same(capsys):
     music('help("crescendo"); help(crescendo)')
     page = musikla("doc", "crescendo").stdout

@@ -12,6 +12,8 @@ from support import MUSIKLA, musikla, need, started, write
 
 from musikla_core.playback import files
 
+pytestmark = pytest.mark.slow
+
 
 def log(text):
     return [json.loads(line) for line in text.splitlines()]

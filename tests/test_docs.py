@@ -107,6 +107,7 @@ def run_block(language, text, expected, capsys):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: str(page.relative_to(ROOT))
 )
+@pytest.mark.slow
 def test_the_code_blocks_run(page, own_home, capsys):
     things_that_the_pages_name(own_home)
     for block in BLOCK.finditer(page.read_text()):
@@ -132,6 +133,7 @@ def test_the_generated_files_are_up_to_date():
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.mkl")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_an_example_prints_plays_and_has_a_healthy_level(example):
     import numpy
 

@@ -160,5 +160,6 @@ def test_a_syntax_error_in_eval_names_the_call():
     ["(" * 200_000, "-" * 200_000 + "1", "$a" + "::b" * 50_000, "C" + "9" * 5000, "9" * 5000, "C " * 9000 + "]"],
     ids=len,
 )
+@pytest.mark.slow
 def test_input_past_a_limit_gets_a_short_message(code):
     assert len(failure(code)) < 400

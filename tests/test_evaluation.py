@@ -124,6 +124,7 @@ ENDLESS = [
 
 
 @pytest.mark.parametrize("code", ENDLESS)
+@pytest.mark.slow
 def test_endless_music_takes_constant_memory(code):
     def peak_over(count):
         tracemalloc.reset_peak()
@@ -151,6 +152,7 @@ def test_endless_music_takes_constant_memory(code):
     fun d() => D; $m = C; for $i in 0..20000 { $m = $m d() }; $m                    ==> 20001
     $m = C; for $i in 0..200 { $m = $m::map($e => $e) }; $m                         ==> 1
 """)
+@pytest.mark.slow
 def test_depth(code, expected):
     assert len(notes(code)) == int(expected)
 
@@ -168,6 +170,7 @@ def test_depth(code, expected):
     ],
     ids=lambda code: code[:12],
 )
+@pytest.mark.slow
 def test_nesting(code):
     assert heard(code) == "60"
 

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from support import musikla, write
 
+pytestmark = pytest.mark.slow
+
 PAST_A_LIMIT = {
     "brackets.mkl": "(" * 200_000 + "C" + ")" * 200_000,
     "signs.mkl": "-" * 50_000 + "1",

@@ -121,6 +121,7 @@ def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on(loop, column)
     assert loop.endswith(rig.errors[0].place.text)
 
 
+@pytest.mark.slow
 def test_with_nobody_waiting_a_loop_may_turn_for_longer():
     rig, _ = concert({})
     assert rig.play("C; $n = 0; while $n < 1000001 { $n += 1 }; D") == "60 62"
@@ -210,6 +211,7 @@ class Watched:
             time.sleep(0.05)
 
 
+@pytest.mark.slow
 def test_watch_takes_over_at_the_bar_line_and_outlives_errors():
     setting = "S3/4 T600 L/4; import 'part'; "  # a bar lasts 0.3 s
     write("part.mkl", "$step = 0")

@@ -135,6 +135,7 @@ def test_a_reader_serves_run_and_read_and_data_runs_no_code(install):
     assert (done.stdout.count("note"), done.stderr) == (2, "")
 
 
+@pytest.mark.slow
 def test_commands_checks_devices_and_the_listing(install):
     write("musikla.toml", "[lights]\nsocket = 7")
     assert musikla("hello", "you").stdout == "hello you\n"
@@ -209,6 +210,7 @@ def test_an_output_that_crashes_is_named_and_the_rest_finish(install):
         ("from musikla_core import hook\n@hook\ndef musikla_functions(): return [len]", "dictionary"),
     ],
 )
+@pytest.mark.slow
 def test_a_broken_plugin_is_one_warning(install, code, said):
     install("broken", code)
     done = musikla("-c", "cue('red')", "-o", "-")
@@ -308,11 +310,13 @@ def test_the_events_choose_between_outputs_with_one_extension(install):
         ("1 / 0", "slip_plugin.py:2)"),
     ],
 )
+@pytest.mark.slow
 def test_a_slip_in_a_plugin_is_explained(install, code, said):
     install("slip", f"from musikla_core import *\n{code}")
     assert said in musikla("-c", "C", "-o", "-").stderr
 
 
+@pytest.mark.slow
 def test_a_package_is_tried_in_place_of_its_installed_copy(install):
     write("musikla_lights/lamps.py", "COUNT = 7")
     write(

@@ -15,6 +15,8 @@ from support import musikla, started, write
 from musikla_core.live import clock as clocks
 from musikla_core.live.clock import Alarm, RealClock
 
+pytestmark = pytest.mark.slow
+
 PLUGIN = """
 import time
 from pathlib import Path

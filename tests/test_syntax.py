@@ -87,6 +87,7 @@ def test_any_text_parses_and_reprints_or_gets_an_error_with_a_place(code):
 
 
 @pytest.mark.parametrize("damage", [b"", b"{", b"[1]", b"\xff"])
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(damage, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     musikla("-c", "print(1)")

@@ -278,6 +278,7 @@ def test_endless_notes_are_refused():
     )
 
 
+@pytest.mark.slow
 def test_a_long_chain_of_operators_is_refused_at_its_place():
     check("a.asl", f"func main() {{ x =\n1{' + 1' * 5000} }}", "2:1 this is nested too deeply")
     check("a.asl", f"func main() {{ x = {'- ' * 1400}\nmain() }}", "2:1 this call is nested too deeply")
@@ -293,6 +294,7 @@ def test_a_long_chain_of_operators_is_refused_at_its_place():
     ],
     ids=["asl", "principal"],
 )
+@pytest.mark.slow
 def test_a_long_piece_may_be_computed_a_note_at_a_time(name, code):
     Path(name).write_text(code)
     assert sum(1 for _ in musikla_core.read(name).notes()) == 60_000

@@ -140,6 +140,7 @@ def test_a_huge_file_is_refused(musikla):
     assert "larger than 64 MB" in musikla("run", "huge.mid", "-o", "-", status=1).stderr
 
 
+@pytest.mark.slow
 def test_a_file_of_too_many_messages_is_refused(read):
     with pytest.raises(MusiklaError, match="more than 2,000,000 messages"):
         read(header() + chunk(b"MTrk", b"\0\xc0\0" + b"\0\0" * 2_000_000), ignored=frozenset([0xC0]))
@@ -316,6 +317,7 @@ def test_wrong_calls(musikla, arguments, message):
     assert message in stderr
 
 
+@pytest.mark.slow
 def test_the_corpus_check_passes_good_files_and_fails_on_a_refusal():
     def check():
         script = Path(__file__).with_name("check_corpus.py")

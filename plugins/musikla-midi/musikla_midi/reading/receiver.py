@@ -150,7 +150,7 @@ class Receiver:
         elif kind == WHEEL:
             self._wheel = second << 7 | first
             self._follow_wheel(Moment(tick, order, track))
-        elif (first if kind == PRESSURE else second) and any(self._sounding.values()):
+        elif (first if kind == PRESSURE else second) and not self._sound.drums and any(self._sounding.values()):
             self._skipped.setdefault("aftertouch", Moment(tick, order, track))
 
     def follow(self, change: Change, moment: Moment) -> None:
