@@ -203,3 +203,24 @@ def test_where_locks_follow_a_coarse_tick_the_last_of_a_wait_is_slept(monkeypatc
     assert (alarm.wait(0.1), alarm.wait(0.005), now[0]) == (False, False, pytest.approx(0.105))
     alarm.set()
     assert (alarm.wait(0.01), now[0]) == (True, pytest.approx(0.105))
+
+
+def test_ctrl_c_while_a_note_is_on_its_way_to_a_file_does_not_lose_it():
+    plugin = """
+import signal
+from musikla_core import *
+
+class Interrupted(Output):
+    def send(self, event):
+        if isinstance(event, Note):
+            signal.raise_signal(signal.SIGINT)
+            self.target.file.write(b"%d " % event.pitch)
+
+@hook
+def musikla_outputs():
+    return [OutputFormat("list", "", Interrupted, extensions=(".list",))]
+"""
+    words = ["-i", write("list.py", plugin), "-o", "take.list", "-o", "take.jsonl"]
+    with live("[CE]/40 r99", *words) as process:
+        assert process.wait(20) == 130
+    assert Path("take.list").read_text() == "60 64 " and Path("take.jsonl").read_text().count('"note"') == 2

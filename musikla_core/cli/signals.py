@@ -28,6 +28,9 @@ class _Ending:
         if time.monotonic() < self._deaf_until:
             return
         self._deaf_until = time.monotonic() + _ECHO
+        if self._session.is_writing and not self._session.has_interruption:
+            self._session.has_interruption = True  # a second one gets past an output that is stuck
+            return
         if not self._session.is_saving or (number == signal.SIGINT and self._has_warned):
             raise KeyboardInterrupt
         if number == signal.SIGINT:

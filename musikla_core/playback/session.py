@@ -36,6 +36,9 @@ class Session:
         self.is_replay = False
         #: What was heard is being written to files, and could not be had again.
         self.is_saving = False
+        #: Events are on their way to the files, and an interruption has to wait for them to arrive.
+        self.is_writing = False
+        self.has_interruption = False
 
     def run(self, program: Part | None, start: Exact, until: Exact | None) -> None:
         """Play on from `start`, up to which the outputs have had everything."""
@@ -177,10 +180,16 @@ class Session:
 
     def _settle(self, now: Exact) -> None:
         past = now - self.stage.reach
-        self.stage.settle(past)
-        self._pass_on(self._ledger.settled(past))
-        if self._rack.scheduler.is_started or len(self._rack.batch) > 512:
-            self._rack.flush()
+        self.is_writing = True
+        try:
+            self.stage.settle(past)
+            self._pass_on(self._ledger.settled(past))
+            if self._rack.scheduler.is_started or len(self._rack.batch) > 512:
+                self._rack.flush()
+        finally:
+            self.is_writing = False
+        if self.has_interruption:
+            raise KeyboardInterrupt
 
     def _stop(self, end: Exact) -> None:
         self.stage.now = end
