@@ -1,35 +1,41 @@
-"""Keys and the mouse from the whole desktop, through pynput."""
+"""Keys and the mouse from the whole desktop: through pynput on Windows and macOS, and otherwise from X11."""
 
 import os
 import sys
 import threading
 from contextlib import suppress
 from importlib import import_module
-from types import SimpleNamespace
-from typing import Any
+from typing import Any, Protocol
 
 from musikla_core import MusiklaError
 
 from .hand import Hand
 from .kinds import BUTTONS, MODIFIERS, NAMED_KEYS
 from .spellings import spellings, spellings_of_character
+from .x11 import X11Desktop
 
-_HAS_X11 = sys.platform not in ("win32", "darwin")
-_X11_MODIFIERS = {"shift": 1, "ctrl": 4, "alt": 8, "cmd": 64}
-_X11_NUM_LOCK, _X11_ALT_GR = 16, 128
-_X11_KEY_PRESS = 2
 _PATIENCE = 3
 
 
 def is_promising() -> bool:
-    """On Wayland pynput starts and hears nothing. Over SSH it would hear the wrong machine."""
+    """On Wayland it would start and hear nothing. Over SSH it would hear the wrong machine."""
     return not any(name in os.environ for name in ("WAYLAND_DISPLAY", "SSH_CONNECTION"))
 
 
-class Desktop:
+class Desktop(Protocol):
+    def hear_keys(self) -> None: ...
+
+    def hear_mouse(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def open_desktop(hand: Hand) -> Desktop:
+    return PynputDesktop(hand) if sys.platform in ("win32", "darwin") else X11Desktop(hand)
+
+
+class PynputDesktop:
     def __init__(self, hand: Hand) -> None:
-        if _HAS_X11 and not os.environ.get("DISPLAY"):
-            raise MusiklaError("there is no display")
         try:
             self._pynput: Any = import_module("pynput")
         except ModuleNotFoundError as error:
@@ -45,8 +51,6 @@ class Desktop:
             listener = self._pynput.keyboard.Listener(
                 lambda key: self._key(key, True), lambda key: self._key(key, False)
             )
-            if _HAS_X11:  # pynput's own callbacks lose the key's code, which alone ties a release to its press
-                listener._handle_message = lambda display, event, _: self._x11_key(listener, display, event)
             self._start("keys", listener)
 
     def hear_mouse(self) -> None:
@@ -73,25 +77,6 @@ class Desktop:
         self._listeners[name] = listener
         if sys.platform == "darwin" and not listener.IS_TRUSTED:
             raise MusiklaError("the terminal lacks the Accessibility permission")
-
-    def _x11_key(self, listener: Any, display: Any, event: Any) -> None:
-        code, state = event.detail, event.state
-        if event.type != _X11_KEY_PRESS:
-            self._hand.release(code)
-            return
-
-        def name(shift: int) -> str:
-            with suppress(IndexError):
-                return _name(
-                    listener._event_to_key(display, SimpleNamespace(detail=code, state=state & _X11_NUM_LOCK | shift))
-                )
-            return ""
-
-        typed = name(state & 1)
-        if state & _X11_ALT_GR and 32 < (symbol := display.keycode_to_keysym(code, 4 + (state & 1))) < 256:
-            typed = chr(symbol)
-        held = {modifier for modifier, bit in _X11_MODIFIERS.items() if state & bit}
-        self._hand.press(code, spellings(name(0), held, typed, code))
 
     def _key(self, key: Any, pressed: bool) -> None:
         name, code = _name(key), getattr(getattr(key, "value", key), "vk", None)

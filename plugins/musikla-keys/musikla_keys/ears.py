@@ -6,7 +6,7 @@ import time
 
 from musikla_core import Live, MusiklaError, View
 
-from .desktop import Desktop, is_promising
+from .desktop import Desktop, is_promising, open_desktop
 from .hand import Hand
 from .kinds import KINDS, NO_KEY
 from .sequences import PRESS, RELEASE, Mouse, Reply, Stroke
@@ -82,7 +82,7 @@ class Ears:
         reason = ""
         if wanted == "pynput" or (wanted == "auto" and is_promising()):
             try:
-                self._desktop = Desktop(self._hand)
+                self._desktop = open_desktop(self._hand)
                 self._desktop.hear_keys() if has_keys else self._desktop.hear_mouse()
                 return "pynput"
             except MusiklaError as error:

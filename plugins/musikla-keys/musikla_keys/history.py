@@ -1,10 +1,10 @@
 """Where the editor keeps what was typed."""
 
 import os
-import sys
 from contextlib import suppress
 from pathlib import Path
 
+import platformdirs
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
 
@@ -15,9 +15,10 @@ class _Forgiving(FileHistory):
 
 
 def history() -> History:
-    usual = {"win32": os.environ.get("LOCALAPPDATA"), "darwin": "~/Library/Application Support"}.get(sys.platform)
     try:
-        file = Path(os.environ.get("XDG_STATE_HOME") or usual or "~/.local/state", "musikla", "history").expanduser()
+        chosen = os.environ.get("XDG_STATE_HOME")  # it counts on every system, as it always has
+        folder = Path(chosen, "musikla") if chosen else platformdirs.user_state_path("musikla", appauthor=False)
+        file = folder.expanduser() / "history"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.touch(0o600)
         file.open("rb").close()

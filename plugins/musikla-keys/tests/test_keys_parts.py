@@ -29,7 +29,7 @@ def test_the_entry_module_is_light():
     code = "import musikla_keys, sys; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "musikla_keys" in loaded
-    assert not {"pynput", "prompt_toolkit", "pygments", "musikla_keys.console"} & set(loaded)
+    assert not {"pynput", "Xlib", "prompt_toolkit", "pygments", "musikla_keys.console"} & set(loaded)
 
 
 @pytest.mark.parametrize("function", musikla_keys.musikla_functions().values())
