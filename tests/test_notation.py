@@ -3,7 +3,7 @@
 import random
 from fractions import Fraction
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import music, table
 
@@ -65,6 +65,41 @@ def test_rhythm(code, expected):
 
 
 @table(r"""
+    S6/8 tuplet(C D; 2, 3) tuplet(E F G A; 4, 3)        ==> (2:3 <C8 D8>) (4:3 <E8 F8 G8 A8>)
+    S9/8 C D E tuplet(r [CE]; 2, 3) tuplet(G r; 2, 3)   ==> <C8 D8 E8> (2:3 r8 CE8) (2:3 G8 r8)
+    S12/8 C3 tuplet(C r E2; 4, 3) tuplet(C r r r; 4, 3) r3 ==> C4. (4:3 C8 r8 E4) (4:3 C8 r4.) r4.
+    S3/8 tuplet(C D; 2, 3) tuplet(C/ * 8; 4, 3)         ==> (2:3 <C8 D8>) | (8:6 <C16 C16 C16 C16 C16 C16 C16 C16>)
+    S6/4 tuplet(C2 D2; 2, 3) tuplet(C2 * 4; 4, 3)       ==> (2:3 C4 D4) (4:3 C4 C4 C4 C4)
+    S3/4 tuplet(C2 D2; 2, 3) tuplet(C2 D2 r2 E2; 4, 3)  ==> (2:3 C4 D4) | (4:3 C4 D4 r4 E4)
+    S6/8 tuplet(C D E F; 4, 6) tuplet(C D2 E; 4, 6)     ==> (2:3 <C8 D8>) (2:3 <E8 F8>) | (4:3 C4 D2 E4)
+    S9/8 tuplet(C3 D3; 2, 3) tuplet(C3 * 4; 4, 3)       ==> (2:3 C4. D4.) | (4:3 C4. C4. C4. C4.)
+    S6/8 C tuplet(D E; 2, 3) F2                         ==> C8 (2:3 <D8 E8>) F4
+    S6/8 C9/2 D3/2                                      ==> C4.~ (2:3 <C8 D8>)
+    S6/8 C3/2 D/ E F3/2 r/ r                            ==> <C8. D16 E8> F8. r16 r8
+    S6/8 staccato(C3 D3; 1/2)                           ==> C8. r16 r8 D8. r16 r8
+    S3/4 C3/2 D9/2                                      ==> <C8. D16~> D2
+    S4/4 C3 D3 E2                                       ==> C4. D8~ D4 E4
+""")
+def test_duplets_and_quadruplets(code, expected):
+    assert page(f"L/8 {code}") == expected
+
+
+@table(r"""
+    [ce]4 | ^c2 r2                  ==> !CE1 & ^C2 r2
+    ^c2 ^c2 | c4                    ==> ^C2 ^C2 & !C1
+    ^c c c2 | c4                    ==> ^C4 !C4 C2 & !C1
+    KD; [ce]4 | !c c r2              ==> ^CE1 & !C4 ^C4 r2
+    ^c4 | r c ^c2                   ==> ^C1 & r4 !C4 ^C2
+    ^c4 | r2 ^c2                    ==> ^C1 & r2 ^C2
+    [C^c]2 C ^c                     ==> !C^C2 C4 C4
+    [ce]6 c2 | r4 ^c r3             ==> CE1~ | !CE2 !C2 & ^C4 r4 r2
+    [^ce]6 ^c2 | r5 c r2            ==> ^CE1~ | CE2 ^C2 & r4 !C4 r2
+""")
+def test_accidentals_across_lines(code, expected):
+    assert page(code) == expected
+
+
+@table(r"""
     ^F ^F F ^f                      ==> ^F4 F4 !F4 ^F4
     [F^F]4                          ==> F_G1
     KD F !F F C2~C ^F3              ==> F4 !F4 ^F4 C4~ | C2 F2~ | F4 r4 r2
@@ -120,11 +155,46 @@ def test_instruments_in_turn_share_a_staff_and_the_pedal_is_marked():
     ]
 
 
-def test_a_gradual_change_is_one_mark():
-    tempos = [tempo for bar in score_of("C4 tempo_ramp(C * 8; 60, 40) C4").bars for tempo in bar.tempos]
-    assert len(tempos) == 10 and [
-        tempo.words or tempo.per_minute for tempo in tempos if tempo.shown or tempo.words
-    ] == [60, "rit.", 60]
+def printed_tempos(piece):
+    """Each with its bar and its quarter note, counted from 1."""
+    return " ".join(
+        f"{tempo.words or f'{float(tempo.per_minute):.4g}'}@{number}.{tempo.offset * 4 + 1}"
+        for number, bar in enumerate(score_of(piece).bars, 1)
+        for tempo in bar.tempos
+        if tempo.shown or tempo.words
+    )
+
+
+@table("""
+    tempo_ramp(C * 8; 120, 60)                              ==> 120@1.1 rit.@1.1 60@2.4
+    tempo_ramp(C * 8; 120, 60) C4                           ==> 120@1.1 rit.@1.1 60@3.1
+    C4 tempo_ramp(C * 8; 60, 40) C4                         ==> 60@1.1 rit.@2.1 40@3.4 60@4.1
+    T90 C2 T80 C2 tempo_ramp(C4 D4 E4; 72, 200)             ==> 90@1.1 80@1.3 72@2.1 accel.@2.1 200@4.1
+    tempo_ramp(C/4 r11/4 D | G4; 92.5, 30)                  ==> 92.5@1.1 rit.@1.1 30@1.4
+    tempo_ramp(C3 D; 100, 50)                               ==> 100@1.1 rit.@1.1 50@1.4
+    tempo_ramp(C * 4; 60, 120) tempo_ramp(C * 4; 120, 80)   ==> 60@1.1 accel.@1.1 120@2.1 rit.@2.1 80@2.4
+    tempo_ramp(C * 4; 120, 100) tempo_ramp(C * 4; 100, 50)  ==> 120@1.1 rit.@1.1 100@2.1 rit.@2.1 50@2.4
+    tempo_ramp(C/4 * 128; 120, 116) T116 C/4 T60 D          ==> 120@1.1 rit.@1.1 116@9.1 60@9.5/4
+    S6/8 tempo_ramp(C/2 * 12; 80, 40)                       ==> 80@1.1 rit.@1.1 40@2.7/2
+    slice(tempo_ramp(C * 14; 120, 60); 0, 3000)             ==> 120@1.1 rit.@1.1
+    T200 C T202 C T204 C T206 C T208 C                      ==> 200@1.1 accel.@1.2
+    T120 C T112.5 C T105 C T97.5 C                          ==> 120@1.1 rit.@1.2
+""")
+def test_a_ramp_shows_the_tempos_that_were_written(code, expected):
+    assert printed_tempos(code) == expected
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(20, 300), st.integers(20, 300), st.lists(st.sampled_from(["C", "r/2", "D/3", "E4", "F/4"]), min_size=2)
+)
+def test_any_ramp_shows_its_ends_and_keeps_its_steps(first, last, words):
+    assume(abs(first - last) > 3)
+    piece = music(f"tempo_ramp({' '.join(words)} G; {first}, {last})")
+    bars = score_of(piece).bars
+    assert [tempo.per_minute for bar in bars for tempo in bar.tempos if tempo.shown] == [first, last]
+    heard = [tempo for bar in bars for tempo in {each.offset: each.per_minute for each in bar.tempos}.values()]
+    assert heard == [event.voice.tempo for event in piece.events()]
 
 
 def test_a_part_in_another_tempo_is_written_in_the_first():
@@ -242,6 +312,80 @@ def test_any_notes_make_a_sound_score(notes, metre, drums):
     voice = Voice(beats=metre[0], beat_unit=metre[1], drums=drums)
     piece = Music.from_events([Note(pitch, time=time, duration=length, voice=voice) for pitch, time, length in notes])
     assert {pitch for pitch, _, _ in read_back(score_of(piece))} == {pitch for pitch, _, _ in notes}
+
+
+ON_A_GRID = st.lists(
+    st.tuples(st.sampled_from([60, 61, 63, 64, 67]), st.integers(0, 12), st.integers(1, 10)), min_size=1
+)
+
+
+@settings(max_examples=60)
+@given(ON_A_GRID, st.sampled_from([4, 8, 12, 16]), st.sampled_from([(4, 4), (3, 4), (6, 8)]))
+def test_notes_that_meet_on_a_pitch_keep_their_lengths(notes, grid, metre):
+    voice = Voice(beats=metre[0], beat_unit=metre[1])
+    notes = sorted(
+        (pitch, Fraction(start, grid), Fraction(length, grid)) for pitch, start, length in [*notes, (60, 1, 1)]
+    )
+    whole = voice.whole_note
+    events = [Note(pitch, time=start * whole, duration=length * whole, voice=voice) for pitch, start, length in notes]
+    assert read_back(score_of(Music.from_events(events))) == notes
+
+
+def test_a_thick_passage_in_a_take_stays_on_one_line():
+    played = [(60, 0.013, 3.97), (64, 1.011, 2.93), (67, 2.019, 1.95), (60, 2.987, 1.03)]
+    piece = Music.from_events([Note(pitch, time=at, duration=span) for pitch, at, span in played])
+    assert page(piece) == "C4~ CE4~ CEG4~ CEG4"
+
+
+PLAYED = {
+    "high": [[72], [76]],
+    "low": [[48, 55], [43]],
+    "middle": [[60], [62]],
+    "wide": [[48, 84], [43, 86]],
+    "deep": [[31, 67], [36, 72]],
+}
+
+
+@table("""
+    acoustic_grand_piano=high, acoustic_grand_piano_2=low   ==> Acoustic grand piano 72/48
+    Piano=low, Flute=high=74, Piano_2=high                  ==> Piano 72/48, Flute 72
+    Piano LH=high, Piano RH=middle                          ==> Piano 60/72
+    right=high=7, left=low=7                                ==> Harpsichord 72/48
+    upper:=high=20, lower:=low=20, Pedal=low=20             ==> Church organ 72/48, Pedal 48
+    Harp (R.H.)=high=47, Harp (L.H.)=low=47                 ==> Harp 72/48
+    PianoRight=high, piano_left_hand=low                    ==> Piano 72/48
+    Piano 1 RH=high, Piano 2 RH=middle, Piano 2 LH=low, Piano 1 LH=low ==> Piano 1 72/48, Piano 2 60/48
+    Piano=high, Piano_2=low, Piano_3=high, Piano_4=low      ==> Piano 72/48, Piano 72/48
+    Piano=high, acoustic_grand_piano=low                    ==> Piano 72/48
+    Piano RH=high, LH=low                                   ==> Piano 72/48
+    Organ=high=20, Organ_2=low=20, Organ_3=low=20           ==> Organ 72/48, Organ 3 48
+    Piano 1=high, Piano 2=low                               ==> Piano 1 72, Piano 2 48
+    Piano=wide, Piano_2=deep                                ==> Piano 84/48, Piano 2 67/31
+    Piano=high, Piano_2=high                                ==> Piano 72, Piano 2 72
+    Piano=high, Piano_2=middle, Piano_3=low, Piano_4=low    ==> Piano 72, Piano 2 60, Piano 3 48, Piano 4 48
+    Piano=high, Bass=low                                    ==> Piano 72, Bass 48
+    Soprano=high, Bass=low                                  ==> Soprano 72, Bass 48
+    Strings=high=49, Strings_2=low=49                       ==> Strings 72, Strings 2 48
+    right=high, left=low=7                                  ==> Right 72, Left 48
+""")
+def test_the_tracks_of_two_hands_are_one_part(code, expected):
+    """A track is its name, what it plays and its instrument. A part is its name and the first pitch on each staff."""
+    notes = []
+    for name, kind, instrument, *_ in (f"{track}=1".split("=") for track in code.split(", ")):
+        voice = Voice(name=name, instrument=int(instrument))
+        notes += [
+            Note(pitch, time=at, duration=1, voice=voice) for at, chord in enumerate(PLAYED[kind]) for pitch in chord
+        ]
+    parts = score_of(Music.from_events(notes)).parts
+    firsts = ["/".join(str(staff[0].lines[0][0].tones[0].note.pitch) for staff in part.staves) for part in parts]
+    assert ", ".join(f"{part.name} {first}" for part, first in zip(parts, firsts, strict=True)) == expected
+
+
+def test_voices_that_a_program_names_stay_apart():
+    assert [part.name for part in score_of(":right = :piano; :left = :piano; :right c | :left C,").parts] == [
+        "Right",
+        "Left",
+    ]
 
 
 def test_parts_stand_in_written_order_though_one_enters_late():

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..music.errors import TooLongError
-from ..music.events import START, SUSTAIN, Control, Event, Marker, Title
+from ..music.events import SPAN, START, SUSTAIN, Control, Event, Marker, Rest, Title
 from ..music.pitch import Key
 from ..music.time import Exact, Number, from_seconds
 from ..music.voice import Voice
 from . import layout, marks, quantize, spelling, staves
+from .hands import find_hands
 from .percussion import drum_lines
-from .quantize import Placed, on_grid, writable
+from .quantize import Quantized, on_grid, writable
 from .score import Score
 from .staves import wholes
+from .tempos import Mark, tempo_marks
 from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, full_length, metre_of
 
 
@@ -32,13 +34,27 @@ class _Engraver:
             (on_grid(self._tempos.position(time), 16), metre_of(voice)) for time, voice in changes(events, metre_of)
         ]
         triplets = all(lower <= 4 for _, (_, lower) in self._metres)
-        found = [quantize.quantize(part, self._tempos, triplets) for part in layout.into_parts(events)]
-        self._parts = [placed for placed, _ in found]
-        self._played = [played for _, played in found]
-        self._bars = self._cut_bars(self._tempos.position(end))
+        parts = layout.into_parts(events)
+        self._hands = find_hands(parts)
+        self._quantized = [quantize.quantize(part, self._tempos, triplets) for part in parts]
+        self._parts = [part.notes for part in self._quantized]
+        self._played = [part.played for part in self._quantized]
+        self._end = self._tempos.position(end)
+        self._rests = self._dotted_rests()
+        self._bars = self._cut_bars(self._end)
         self._starts = [bar.start for bar in self._bars]
         pitched = [part for part in self._parts if not part[0].note.voice.drums]
         self._keys = spelling.keys_of_bars(pitched, self._starts)
+
+    def _dotted_rests(self) -> dict[str, set[int]]:
+        """By voice, where a rest was written with the length of one in a duplet or a quadruplet."""
+        found: dict[str, set[int]] = {}
+        for rest in self._events:
+            if isinstance(rest, Rest) and rest.place:
+                start, end = self._tempos.position(rest[START]), self._tempos.position(rest[START] + rest[SPAN])
+                if isinstance(start, int) and isinstance(end, int) and wholes(end - start).numerator in (3, 9):
+                    found.setdefault(rest.voice.name, set()).add(start)
+        return found
 
     def _cut_bars(self, end: Exact) -> list[Span]:
         spans = sorted((each.start, each.end) for part in self._parts for each in part)
@@ -71,16 +87,25 @@ class _Engraver:
                 found[-1] = found[-1][0], voice
         return found
 
-    def score(self) -> Score:
-        tempos: list[dict[Fraction, Score.Tempo]] = [{} for _ in self._bars]
+    def _tempos_of_bars(self) -> list[list[Score.Tempo]]:
+        by_offset: list[dict[Fraction, Mark]] = [{} for _ in self._bars]
         found = self._tempo_changes()
-        positions = [(on_grid(self._tempos.position(time), 8), voice) for time, voice in found]
-        for (time, _), (_, tempo) in zip(found, marks.tempo_marks(positions), strict=True):
+        positions = [(self._tempos.position(time), voice) for time, voice in found]
+        for (time, _), mark in zip(found, tempo_marks(positions, self._end), strict=True):
             at, offset = self._locate(time)
-            earlier = tempos[at].get(offset, tempo)
-            tempos[at][offset] = tempo._replace(
-                offset=offset, shown=tempo.shown or earlier.shown, words=tempo.words or earlier.words
+            tempo, earlier = mark.heard, by_offset[at].get(offset, mark)
+            shown, words = tempo.shown or earlier.heard.shown, tempo.words or earlier.heard.words
+            written = None if tempo.shown else mark.written or earlier.written
+            by_offset[at][offset] = Mark(
+                tempo._replace(offset=offset, shown=shown and not written, words=words), written
             )
+        tempos: list[list[Score.Tempo]] = [[] for _ in self._bars]
+        for own, bar in zip(tempos, by_offset, strict=True):
+            for heard, written in bar.values():
+                own += [Score.Tempo(heard.offset, heard.beat, written), heard] if written else [heard]
+        return tempos
+
+    def score(self) -> Score:
         markers: list[list[tuple[Fraction, str]]] = [[] for _ in self._bars]
         for event in self._events:
             if isinstance(event, Marker):
@@ -88,37 +113,55 @@ class _Engraver:
                 if (offset, event.text) not in markers[at]:
                     markers[at].append((offset, event.text))
         bars = [
-            Score.Bar(wholes(bar.end - bar.start), bar.metre, key, list(tempo.values()), marker, bar.is_pickup)
-            for bar, key, tempo, marker in zip(self._bars, self._keys, tempos, markers, strict=True)
+            Score.Bar(wholes(bar.end - bar.start), bar.metre, key, tempo, marker, bar.is_pickup)
+            for bar, key, tempo, marker in zip(self._bars, self._keys, self._tempos_of_bars(), markers, strict=True)
         ]
         title = next((event.text for event in self._events if isinstance(event, Title)), None)
         # With one velocity throughout, the music says nothing about dynamics.
         dynamics = len({each.note.velocity for part in self._parts for each in part}) > 1
         pedals = [event for event in self._events if isinstance(event, Control) and event.control == SUSTAIN]
-        return Score(title, bars, [self._part(part, dynamics, pedals) for part in self._parts], any(self._played))
+        players = {number: ([part], "") for number, part in enumerate(self._quantized)}
+        for right, left, name in self._hands:
+            del players[max(right, left)]
+            players[min(right, left)] = [self._quantized[right], self._quantized[left]], name or "default"
+        parts = [self._part(hands, name, dynamics, pedals) for hands, name in players.values()]
+        return Score(title, bars, parts, any(self._played))
 
-    def _part(self, placed: Sequence[Placed], dynamics: bool, pedals: Sequence[Control]) -> Score.Part:
+    def _part(self, hands: Sequence[Quantized], name: str, dynamics: bool, pedals: Sequence[Control]) -> Score.Part:
+        """From one voice, or from one for each hand."""
+        placed = hands[0].notes
         voice = placed[0].note.voice
+        homes: list[str | None] = [None]
         if voice.drums:
             filled = [staves.fill(drum_lines(placed, self._bars), self._bars, [Key()] * len(self._bars), True)]
         else:
-            filled = [
-                staves.fill(layout.into_lines(staff), self._bars, self._keys, False)
-                for staff in layout.into_staves(placed)
+            shares = hands if len(hands) > 1 else [hands[0]._replace(notes=each) for each in layout.into_staves(placed)]
+            rests = self._rests.get(voice.name, set())
+            shared = [
+                (lines, home)
+                for share, home in zip(shares, ["treble", "bass"] if len(shares) > 1 else [None], strict=True)
+                for lines in layout.in_fours(layout.into_lines(share.notes, share.loose))
             ]
+            homes = [home for _, home in shared]
+            filled = [staves.fill(lines, self._bars, self._keys, False, rests) for lines, _ in shared]
             marks.mark_instruments(filled, voice.instrument)
         if dynamics:
             marks.mark_dynamics(filled, voice.drums)
         measures = []
-        moves = [pedal for pedal in pedals if pedal.voice.name == voice.name and not voice.drums]
-        for staff, home in zip(filled, ["treble", "bass"] if len(filled) > 1 else [None], strict=True):
+        # There is one pedal, whether it is in one hand's track or in both.
+        names = [hand.notes[0].note.voice.name for hand in hands]
+        moves = max(
+            ([pedal for pedal in pedals if pedal.voice.name == each and not voice.drums] for each in names), key=len
+        )
+        for staff, home in zip(filled, homes, strict=True):
             pitches = [[tone.note.pitch for line in lines for item in line for tone in item.tones] for lines in staff]
             clefs = (
                 ["percussion"] * len(staff) if voice.drums else spelling.clefs_of_bars(pitches, voice.instrument, home)
             )
             own = self._pedals(moves if staff is filled[-1] else [])
             measures.append([Score.Measure(*each) for each in zip(clefs, staff, own, strict=True)])
-        return Score.Part(marks.part_name(voice), voice.name, voice.instrument, voice.drums, measures)
+        called = marks.part_name(voice.replace(name=name or voice.name))
+        return Score.Part(called, voice.name, voice.instrument, voice.drums, measures)
 
     def _pedals(self, moves: Sequence[Control]) -> list[list[tuple[Fraction, bool]]]:
         found: list[list[tuple[Fraction, bool]]] = [[] for _ in self._bars]

@@ -124,16 +124,24 @@ class _Hand:
             self._busy_until = max(self._busy_until, *(each.end for each in notes))
 
 
-def into_lines(placed: Sequence[Placed]) -> list[list[Chord]]:
-    """Lines in which nothing overlaps. Wherever several sound, the first is the highest."""
+def into_lines(placed: Sequence[Placed], loose: bool) -> list[list[Chord]]:
+    """Lines in which nothing overlaps. Wherever several sound, the first is the highest.
+
+    If the lengths are `loose`, as a player's are, a note in a thick passage may end where its key is struck again.
+    """
     lines: list[list[Chord]] = []
     for tangle in _tangles(_chords(placed)):
-        found = _untangled(tangle) if len(tangle) > 1 else [tangle]
+        found = _untangled(tangle, loose) if len(tangle) > 1 else [tangle]
         for at, line in enumerate(found):
             if at == len(lines):
                 lines.append([])
             lines[at] += line
     return lines
+
+
+def in_fours(lines: list[list[Chord]]) -> list[list[list[Chord]]]:
+    """Notation programs hold four lines on a staff. Any more, which only unisons need, go on another."""
+    return [lines[at : at + 4] for at in range(0, len(lines), 4)]
 
 
 def _chords(placed: Sequence[Placed]) -> Iterator[Chord]:
@@ -164,7 +172,7 @@ def _height(chord: Chord) -> float:
     return (chord.notes[0].note.pitch + chord.notes[-1].note.pitch) / 2
 
 
-def _untangled(tangle: list[Chord]) -> list[list[Chord]]:
+def _untangled(tangle: list[Chord], loose: bool) -> list[list[Chord]]:
     lines: list[list[Chord]] = []
     for start, group in groupby(tangle, key=lambda chord: chord.start):
         chords, free = list(group), [line for line in lines if line[-1].end <= start]
@@ -178,19 +186,38 @@ def _untangled(tangle: list[Chord]) -> list[list[Chord]]:
             free.pop(to).append(chords.pop(at))
         lines += [[chord] for chord in chords]
         if len(lines) > _MOST_LINES:
-            return [_as_tied_chords([each for chord in tangle for each in chord.notes])]
+            notes = [each for chord in tangle for each in chord.notes]
+            lines = [_as_tied_chords(layer) for layer in ([_restruck(notes)] if loose else _without_unisons(notes))]
+            break
     return sorted(lines, key=lambda line: -fmean(map(_height, line)))
 
 
-def _as_tied_chords(notes: list[Placed]) -> list[Chord]:
-    """Too many lines to read become one, in which each note is tied on for as long as it lasts."""
+def _without_unisons(notes: Sequence[Placed]) -> list[list[Placed]]:
+    """The fewest layers in none of which a pitch overlaps itself."""
+    layers: dict[int, list[Placed]] = {}
+    ends: dict[int, list[int]] = {}
+    for each in notes:
+        own = ends.setdefault(each.note.pitch, [])
+        free = next((at for at, end in enumerate(own) if end <= each.start), len(own))
+        own[free : free + 1] = [each.end]
+        layers.setdefault(free, []).append(each)
+    return list(layers.values())
+
+
+def _restruck(notes: list[Placed]) -> list[Placed]:
+    """Where a pitch overlaps itself, the later note takes over from the earlier."""
     latest: dict[int, int] = {}
     for at, each in enumerate(notes):
         if (before := latest.get(each.note.pitch)) is not None and notes[before].end > each.start:
             notes[at] = each._replace(end=max(each.end, notes[before].end))
             notes[before] = notes[before]._replace(end=each.start)
         latest[each.note.pitch] = at
-    waiting = [each for each in reversed(notes) if each.end > each.start]
+    return [each for each in notes if each.end > each.start]
+
+
+def _as_tied_chords(notes: list[Placed]) -> list[Chord]:
+    """Too many lines to read become one, in which each note is tied on for as long as it lasts."""
+    waiting = notes[::-1]
     chords: list[Chord] = []
     sounding: list[Placed] = []
     for start, end in pairwise(sorted({time for each in waiting for time in each[:2]})):

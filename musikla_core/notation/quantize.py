@@ -29,6 +29,16 @@ class Placed(NamedTuple):
     note: Note
 
 
+class Quantized(NamedTuple):
+    """One part's notes."""
+
+    notes: list[Placed]
+    #: They had to be taken for a performance.
+    played: bool
+    #: Their lengths were not exact, and have been tidied.
+    loose: bool
+
+
 class _Stroke(NamedTuple):
     """Onsets that are meant as one."""
 
@@ -54,8 +64,7 @@ def on_grid(position: Exact, division: int) -> int:
     return int((position + step // 2) // step) * step
 
 
-def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> tuple[list[Placed], bool]:
-    """One part's notes, and whether they had to be taken for a performance."""
+def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantized:
     raw = [(tempos.position(note[START]), tempos.position(note[START] + note[SPAN])) for note in notes]
     onsets = sorted({start for start, _ in raw})
     tolerance = _TOLERANCE if len(onsets) >= 16 else 0
@@ -79,8 +88,10 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> tuple[l
             grids[place // QUARTER] = lcm(grids.get(place // QUARTER, 1), _division(place))
     # A sequencer lets go of each note a little early, and a score does not show that.
     plain = set(places)
+    steps = [QUARTER // 4, *[QUARTER // 3] * any(_division(place) == 3 for place in places)]
     loose = played or (
-        notes[0].place is None and sum(end in plain or end % (QUARTER // 4) == 0 for _, end in raw) < 0.8 * len(raw)
+        notes[0].place is None
+        and sum(end in plain or any(end % step == 0 for step in steps) for _, end in raw) < 0.8 * len(raw)
     )
     placed = []
     for note, (start, end) in zip(notes, raw, strict=True):
@@ -90,7 +101,7 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> tuple[l
         else:
             stop = _snap_end(begin, begin + end - start, places, grids)
         placed.append(Placed(begin, stop, note))
-    return (_even_chords(placed) if loose else placed), played
+    return Quantized(_even_chords(placed) if loose else placed, played, loose)
 
 
 def _few_ends_fit(raw: Sequence[tuple[Exact, Exact]], onsets: Sequence[Exact]) -> bool:

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from math import gcd, lcm
 from typing import NamedTuple
 
+from .duplets import Tuplet, with_duplets
 from .metre import BEAT, HALF_BAR, Pulse
 from .score import Score
 from .timeline import QUARTER, WHOLE, Metre
@@ -32,10 +33,11 @@ class Piece(NamedTuple):
 
 
 @lru_cache(maxsize=4096)  # music repeats its rhythms
-def written(edges: tuple[int, ...], rests: tuple[bool, ...], metre: Metre) -> Sequence[Piece]:
-    """The spans between the edges, of which some are rests."""
+def written(edges: tuple[int, ...], rests: tuple[bool, ...], onsets: tuple[int, ...], metre: Metre) -> Sequence[Piece]:
+    """The spans between the edges, of which some are rests. At the onsets, a note or a written rest begins."""
     pulse = Pulse.of(metre)
     tuplets = [found for run in _odd_runs(edges) for found in _tuplets(run, pulse)]
+    tuplets = with_duplets(tuplets, edges, rests, onsets, pulse)
     cuts = sorted({*edges, *(edge for start, end, _, _ in tuplets for edge in (start, end))})
     pieces: list[Piece] = []
     source = 0
@@ -59,8 +61,7 @@ def _odd_part(number: int) -> int:
     return number // (number & -number)
 
 
-def _tuplets(run: Sequence[int], pulse: Pulse) -> Iterator[tuple[int, int, int, int]]:
-    """The start and end of each, and so many in the time of so many."""
+def _tuplets(run: Sequence[int], pulse: Pulse) -> Iterator[Tuplet]:
     start, *inside, end = run
     if not inside:
         return
@@ -81,7 +82,7 @@ def _tuplets(run: Sequence[int], pulse: Pulse) -> Iterator[tuple[int, int, int, 
     yield from _tuplets([cut, *(edge for edge in run if edge > cut)], pulse)
 
 
-def _in_tuplet(source: int, start: int, end: int, tuplet: tuple[int, int, int, int]) -> Iterator[Piece]:
+def _in_tuplet(source: int, start: int, end: int, tuplet: Tuplet) -> Iterator[Piece]:
     first, last, notes, in_time_of = tuplet
     left = (end - start) * notes // in_time_of
     while left:

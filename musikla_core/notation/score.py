@@ -34,6 +34,7 @@ class Score:
         beat: Fraction
         per_minute: Fraction
         #: The steps of a gradual change are not shown, and the first of them has `words`: "rit." or "accel.".
+        #: Of two at one offset, the first is the one that was written for a ramp, and the second is heard.
         shown: bool = True
         words: str | None = None
 
@@ -54,7 +55,7 @@ class Score:
         voice: str
         instrument: int
         drums: bool
-        #: One, or two under a brace. Each has a Measure for every bar.
+        #: One, or two under a brace; more only if over four notes meet on a pitch. Each has a Measure for every bar.
         staves: Sequence[Sequence["Score.Measure"]]
 
     class Measure(NamedTuple):

@@ -1,8 +1,9 @@
 """Fills a staff's bars from its lines."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import groupby
 
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
 from .layout import Chord
@@ -22,9 +23,9 @@ def wholes(length: int) -> Fraction:
 
 
 def fill(
-    lines: Sequence[Sequence[Chord]], bars: Sequence[Span], keys: Sequence[Key], drums: bool
+    lines: Sequence[Sequence[Chord]], bars: Sequence[Span], keys: Sequence[Key], drums: bool, rests: Container[int] = ()
 ) -> list[list[list[Score.Item]]]:
-    """For each bar, the items of each line."""
+    """For each bar, the items of each line. `rests` are where rests were written that may be part of a duplet."""
     starts = [bar.start for bar in bars]
     chords: list[list[list[Spelt]]] = [[] for _ in bars]
     for number, line in enumerate(lines):
@@ -37,16 +38,24 @@ def fill(
     filled = []
     for bar, key, own in zip(bars, keys, chords, strict=True):
         shared = sum(map(bool, own)) > 1
+        # Among three lines a rest would stand on a note, and it says little where another line never stops.
+        crowded = sum(map(bool, own)) > 2 and any(_fills(spelt, bar) for spelt in own)
         items = []
         for number, spelt in enumerate(own or [[]]):
             stem = ("down" if number % 2 else "up") if shared or (drums and len(lines) > 1) else "up" if drums else None
-            items.append(_line(spelt, bar, stem, drums, quiet=bool(own) and not spelt, extra=number > 1))
+            items.append(
+                _line(spelt, rests, bar, stem, drums, quiet=bool(own) and not spelt, extra=crowded or number > 1)
+            )
         filled.append(items if drums else _with_accidentals(items, key))
     return filled
 
 
+def _fills(chords: Sequence[Spelt], bar: Span) -> bool:
+    return sum(min(chord.end, bar.end) - max(chord.start, bar.start) for chord, _ in chords) == bar.end - bar.start
+
+
 def _line(
-    chords: Sequence[Spelt], bar: Span, stem: str | None, drums: bool, quiet: bool, extra: bool
+    chords: Sequence[Spelt], rests: Container[int], bar: Span, stem: str | None, drums: bool, quiet: bool, extra: bool
 ) -> list[Score.Item]:
     if not chords and not bar.is_pickup:
         return [Score.Item(wholes(0), wholes(bar.end - bar.start), Fraction(1), fills_bar=True, hidden=quiet)]
@@ -63,7 +72,9 @@ def _line(
         sources.append(None)
     downbeat = bar.downbeat
     items = []
-    for piece in written(tuple(edge - downbeat for edge in edges), tuple(each is None for each in sources), bar.metre):
+    onsets = tuple(edge - downbeat for edge, source in zip(edges, sources, strict=False) if source or edge in rests)
+    are_rests = tuple(source is None for source in sources)
+    for piece in written(tuple(edge - downbeat for edge in edges), are_rests, onsets, bar.metre):
         source = sources[piece.source]
         items.append(
             Score.Item(
@@ -103,17 +114,30 @@ def _tones(chord: Chord, spellings: dict[int, int], piece: Piece, downbeat: int,
 
 
 def _with_accidentals(lines: list[list[Score.Item]], key: Key) -> list[list[Score.Item]]:
-    """An accidental holds to the end of the bar, in its own octave and for every line of the staff."""
-    in_force: dict[tuple[str, int], int | None] = {}
-    items = [item for line in lines for item in line]
-    for item in sorted(items, key=lambda item: item.offset) if len(lines) > 1 else items:
-        tones = item.tones
-        assert isinstance(tones, list) or not tones
-        for at, tone in enumerate(tones):
-            place = tone.letter, tone.octave
-            if tone.alteration != in_force.get(place, key.alteration(LETTERS.index(tone.letter))):
-                # After a note that was tied over, the next on its line says what it is, whatever that is.
-                in_force[place] = None if tone.tied_from else tone.alteration
-                if not tone.tied_from and isinstance(tones, list):
-                    tones[at] = tone._replace(shows_accidental=True)
+    """An accidental holds to the end of the bar in its own octave.
+
+    A note has none only if it reads rightly both to one who follows the whole staff and to one who follows its line.
+    """
+    usual = {letter: key.alteration(number) for number, letter in enumerate(LETTERS)}
+    # By letter and octave. None is a doubt, after which the next note there says what it is.
+    on_staff: dict[tuple[str, int], int | None] = {}
+    in_line: list[dict[tuple[str, int], int | None]] = [{} for _ in lines]
+    items = [(item, own) for line, own in zip(lines, in_line, strict=True) for item in line if item.tones]
+    if len(lines) > 1:
+        items.sort(key=lambda each: each[0].offset)
+    for _, moment in groupby(items, key=lambda each: each[0].offset):
+        heads = [(item.tones, at, tone, own) for item, own in moment for at, tone in enumerate(item.tones)]
+        before = on_staff.copy()
+        for tones, at, tone, own in heads:
+            place, plain = (tone.letter, tone.octave), usual[tone.letter]
+            rivals = [
+                other for _, _, other, _ in heads if other.letter == tone.letter and other.alteration != tone.alteration
+            ]
+            beside = [other for other in rivals if other.octave == tone.octave]
+            if not rivals and tone.alteration == before.get(place, plain) == own.get(place, plain):
+                continue
+            if not tone.tied_from or not all(other.tied_from for other in beside):
+                assert isinstance(tones, list)
+                tones[at] = tone._replace(shows_accidental=True)
+            on_staff[place] = own[place] = None if tone.tied_from or beside else tone.alteration
     return lines

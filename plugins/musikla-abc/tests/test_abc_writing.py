@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_abc.plugin import musikla_outputs
 
-from musikla_core import Marker, Music, MusiklaError, Note, Score, Title, evaluate, read, save
+from musikla_core import Marker, Music, MusiklaError, Note, Title, evaluate, read, save
 from musikla_core.testing import check_output, run
 
 
@@ -89,6 +88,7 @@ def test_a_melody_is_plain_abc():
         ("[CEG]4 K_B S3/4 T90 B3", "[CEG]8 | [K:Bb][M:3/4][Q:1/4=90]B6 |]"),
         ('marker("B") sustainon() C2 sustainoff() I41 D2', '"^B"!ped!C4 [I:MIDI=program 40]!ped-up!D4 |]'),
         ("(C2 D2 | r sustainon() r2 sustainoff())", "!ped!C4 D4!ped-up! |]"),
+        ("S6/8 L/8 tuplet(C D; 2, 3) tuplet(E F G A; 4, 3)", "(2:3:2CD (4:3:4EFGA |]"),
         ("V33 C D V112 E F", "!pp!C2 D2 !ff!E2 F2 |]"),
     ],
 )
@@ -147,6 +147,11 @@ def test_every_example_survives(example, survives):
             ]
         ),
         "C,,,,, g''''",
+        "C2 E2 | r G3 | r3 G | G4",
+        "r2 [_E_E_E_E_E_E]4 E2",
+        "[ce]6 c2 | r4 ^c r3",
+        "S6/8 L/8 tuplet([CE] r; 2, 3) tuplet(E ^F G2; 4, 3) tuplet(C D2 E; 4, 6) C tuplet(D E; 2, 3) F2",
+        "tempo_ramp(C * 8; 120, 60) T90 C4 tempo_ramp(C/ D/ E3; 70, 140)",
     ],
 )
 def test_awkward_music_survives(code, survives):
@@ -195,21 +200,36 @@ def test_clusters_are_tied_over_bar_lines_and_read_back(same_notes, key, one, ot
     same_notes(read_back(), notes, 0.001)
 
 
-def test_one_pitch_is_tied_in_several_lines_at_once(monkeypatch, survives):
-    """Each instrument's line is moved onto the staff of the first."""
-    score_of = Score.from_events
-
-    def on_one_staff(events, duration):
-        score = score_of(events, duration)
-        measures = zip(*(part.staves[0] for part in score.parts), strict=True)
-        staff = [each[0]._replace(lines=[measure.lines[0] for measure in each]) for each in measures]
-        return replace(score, parts=[score.parts[0]._replace(staves=[staff])])
-
-    monkeypatch.setattr(Score, "from_events", on_one_staff)
-    lines = ["^G9", "r ^G5 ^G3", "r3 [G ^G]2 _A4"]
-    code = " | ".join(f"setvoice('v{number}') I41 {line}" for number, line in enumerate(lines))
-    survives(run(f"L/4; {code}", outputs=["tune.abc"]).notes)
+def test_one_pitch_is_tied_in_several_lines_at_once(survives):
+    survives(run("L/4; ^G9 | r ^G5 ^G3 | r3 [G ^G]2 _A4", outputs=["tune.abc"]).notes)
     assert "%%score (1 2 3)" in Path("tune.abc").read_text()
+
+
+@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.sampled_from(["4/4", "3/4", "6/8"]),
+    st.lists(
+        st.tuples(st.integers(1, 12), st.sampled_from(["_E", "E", "F", "^F"]), st.integers(1, 12)),
+        min_size=2,
+        max_size=10,
+    ),
+)
+def test_parts_that_meet_on_a_pitch_survive(survives, metre, notes):
+    code = " | ".join(f"r{rest} {name}{length}" for rest, name, length in notes)
+    survives(run(f"L/8 T120 S{metre}; {code}", outputs=["tune.abc"]).notes)
+
+
+def test_a_ramp_is_printed_as_it_was_written_even_after_it_is_read_back():
+    first = written("L/4 tempo_ramp(C * 8; 120, 60)")
+    Path("tune.abc").rename("first.abc")
+    for text in (first, written('read("first.abc")')):
+        assert "\nQ:1/4=120\n" in text and '[V:2] "^rit."C2' in text and text.endswith("[Q:1/4=60]C2 |]\n")
+
+
+@pytest.mark.parametrize(("code", "warnings"), [("C", 1), ("C + $n", 0)])
+def test_unisons_that_share_a_channel_are_pointed_out(code, warnings):
+    band = " | ".join(f"setvoice('v{number}') ({code.replace('$n', str(number))})" for number in range(16))
+    assert len(run(band, outputs=["tune.abc"]).warnings) == warnings
 
 
 @pytest.mark.parametrize(

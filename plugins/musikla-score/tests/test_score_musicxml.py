@@ -47,15 +47,22 @@ def read_back(parsed):
         notes, drums = [], drums_by_look()
         for staff in score.parts:
             tied = {}
+            voices = {
+                id(chord): voice.id for voice in staff.recurse().getElementsByClass("Voice") for chord in voice.notes
+            }
             for chord in staff.flatten().notes:
+                line = voices.get(id(chord))  # music21 names no voice that has a bar to itself
                 start = seconds(chord.offset)
                 end = seconds(chord.offset + chord.quarterLength)
                 for head in getattr(chord, "notes", [chord]):
                     pitch = head.pitch.midi if hasattr(head, "pitch") else drums[head.displayName, head.notehead]
                     tie = head.tie.type if head.tie else None
-                    begun = tied[pitch, round(start, 6)].pop() if tie in ("stop", "continue") else start
+                    begun = start
+                    if tie in ("stop", "continue"):
+                        waiting = tied[pitch, round(start, 6)]
+                        begun = waiting.pop(line if line in waiting else next(iter(waiting)))
                     if tie in ("start", "continue"):
-                        tied.setdefault((pitch, round(end, 6)), []).append(begun)
+                        tied.setdefault((pitch, round(end, 6)), {})[line] = begun
                     else:
                         notes.append((pitch, begun, end))
         return notes
@@ -92,6 +99,10 @@ def test_every_example_survives(example, read_back, same_notes):
         "C4 E4 | C4",
         ":guitar E, G, | :bass E,,, G,, | :viola __B ^^F",
         "C4 tempo_ramp(C/3 * 12; 60, 100) D4",
+        "tempo_ramp(C * 8; 120, 60)",
+        "C2 E2 | r G3 | r3 G | G4",
+        "r2 [_E_E_E_E_E_E]4 | [C,,C,]4",
+        "S6/8 L/8 tuplet([CE] r; 2, 3) tuplet(E ^F G2; 4, 3) tuplet(C D2 E; 4, 6)",
     ],
 )
 def test_awkward_music_survives(code, read_back, same_notes):
@@ -111,6 +122,34 @@ def test_any_written_music_survives_and_is_engraved(read_back, same_notes, metre
     same_notes(read_back(), notes, 0.001)
     heads = Path("piece.svg").read_text().count('class="notehead"')
     assert heads == Path("piece.musicxml").read_text().count("<pitch>")
+
+
+@settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 12), st.sampled_from(["_E", "E", "G"]), st.integers(1, 12)), min_size=4, max_size=10
+    )
+)
+def test_parts_that_meet_on_a_pitch_survive(read_back, same_notes, notes):
+    code = " | ".join(f"r{rest} {name}{length}" for rest, name, length in notes)
+    notes = run(f"L/8; {code}", outputs=["piece.musicxml"]).notes
+    same_notes(read_back(), notes, 0.001)
+
+
+def test_no_staff_has_more_than_the_four_voices_that_notation_programs_hold():
+    staves = [note.findtext("staff") for note in tree("[cccccc]4 | C,,4").iter("note")]
+    assert "".join(staves) == "1111223"
+
+
+def test_a_duplet_has_a_bracket():
+    root = tree("S6/8 L/8 tuplet(C D; 2, 3) E3")
+    assert texts(root, ".//time-modification/*") == ["2", "3"] * 2 and root.find(".//tuplet").get("bracket") == "yes"
+
+
+def test_a_ramp_prints_what_was_written_and_sounds_its_steps():
+    root = tree("tempo_ramp(C * 8; 120, 60)")
+    assert texts(root, ".//per-minute") == ["120", "60"] and texts(root, ".//words") == ["rit."]
+    assert round(float(root.find(".//sound").get("tempo"))) == 116
 
 
 def test_what_carries_over(parsed):

@@ -34,11 +34,13 @@ class Tempos:
             return item.offset <= offset < end or offset == end == bar.length
 
         for tempo in bar.tempos:
-            if is_here(tempo.offset) and (at or tempo.offset):
-                words += [tempo.words] if tempo.words else []
-                if tempo.shown and tempo.offset == item.offset:
+            if not is_here(tempo.offset):
+                continue
+            words += [tempo.words] if tempo.words else []
+            if tempo.shown and (at or tempo.offset):  # the header has the first
+                if tempo.offset == item.offset:
                     fields = f"[Q:{_printed(tempo)}]"
-                elif tempo.shown:
+                else:
                     words.append(_printed(tempo))
         markers = [marker(text) for offset, text in bar.markers if is_here(offset)]
         return fields, "".join([*map(annotation, words), *markers])

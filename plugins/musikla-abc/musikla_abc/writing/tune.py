@@ -5,7 +5,7 @@ than on `&`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count, groupby
+from itertools import count, cycle, groupby, pairwise
 
 from musikla_core import Score
 
@@ -33,9 +33,12 @@ def tune_text(score: Score, warn: Callable[[str], None]) -> str:
         warn(f"this tune has {voices[-1].number} voices, and some ABC programs stop at {_MOST_VOICES}")
     if (instruments := len({part.instrument for part in score.parts if not part.drums})) > len(_CHANNELS):
         warn(f"this tune has {instruments} instruments, so in abc2midi some share a MIDI channel and sound alike")
+    channels = _channels(voices)
+    if instruments <= len(_CHANNELS) and _unisons_share_a_channel(voices, channels):
+        warn("this tune has more lines than MIDI has channels, so abc2midi may cut a unison short")
     bars = {1: tempos.voice()} if tempos.need_a_voice else {}
     bars |= {voice.number: voice.bars(tempos if voice is voices[0] else None) for voice in voices}
-    lines = [*_header(score, tempos, voices), *_set_up(score, voices), *_systems(score, bars)]
+    lines = [*_header(score, tempos, voices), *_set_up(voices, channels), *_systems(score, bars)]
     return "\n".join(lines) + "\n"
 
 
@@ -71,19 +74,34 @@ def _layout(voices: Sequence[VoiceWriter]) -> Iterator[str]:
         yield f"{{{' | '.join(words)}}}" if len(words) > 1 else words[0]
 
 
-def _set_up(score: Score, voices: Sequence[VoiceWriter]) -> Iterator[str]:
-    """While there are enough channels each line has its own, so that two lines can hold one pitch."""
+def _channels(voices: Sequence[VoiceWriter]) -> dict[int, int]:
+    """By the number of each pitched line. While there are enough it has its own, so that two can hold one pitch."""
     pitched = [voice for voice in voices if not voice.part.drums]
-    is_crowded = len(pitched) > len(_CHANNELS)
-    channels: dict[int, int] = {}
+    users = [voice.part.instrument if len(pitched) > len(_CHANNELS) else voice.number for voice in pitched]
+    channels = dict(zip(dict.fromkeys(users), cycle(_CHANNELS)))
+    return {voice.number: channels[user] for voice, user in zip(pitched, users, strict=True)}
+
+
+def _unisons_share_a_channel(voices: Sequence[VoiceWriter], channels: dict[int, int]) -> bool:
+    if len(channels) <= len(_CHANNELS):
+        return False
+    notes = sorted(
+        (channels[voice.number], tone.note.pitch, tone.note.time, tone.note.end, voice.number)
+        for voice in voices
+        for tone in voice.tones
+        if not (tone.drum or tone.tied_from)
+    )
+    return any(one[:2] == two[:2] and two[2] < one[3] and one[4] != two[4] for one, two in pairwise(notes))
+
+
+def _set_up(voices: Sequence[VoiceWriter], channels: dict[int, int]) -> Iterator[str]:
     for voice in voices:
         if not _is_plain(voices):
             yield f"V:{voice.number}"
         if voice.part.drums:
             yield from ("K:C clef=perc", f"%%MIDI channel {_DRUM_CHANNEL}")
         elif not _is_plain(voices):
-            user = voice.part.instrument if is_crowded else voice.number
-            yield f"%%MIDI channel {channels.setdefault(user, _CHANNELS[len(channels) % len(_CHANNELS)])}"
+            yield f"%%MIDI channel {channels[voice.number]}"
         yield from voice.directives()
 
 

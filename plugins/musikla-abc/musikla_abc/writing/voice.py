@@ -31,7 +31,7 @@ class VoiceWriter:
         self._octaves = int(self.clefs[0].endswith("-8"))
         if self.clefs[0] == "bass-8":  # abc2midi takes no notice of the 8 under this clef
             self.clefs = ["bass transpose=-12"] * len(self.clefs)
-        self._tones = [tone for items in self._lines for item in items for tone in item.tones]
+        self.tones = [tone for items in self._lines for item in items for tone in item.tones]
         self._drums = drum_spots(
             tone for measure in self._measures for items in measure.lines for item in items for tone in item.tones
         )
@@ -41,11 +41,11 @@ class VoiceWriter:
         if self.part.instrument != 1 or not self.part.drums:
             yield f"%%MIDI program {self.part.instrument - 1}"
         # Left alone, abc2midi accents the beats and spreads the chords.
-        velocity = median_low([tone.note.velocity for tone in self._tones[:_OPENING_NOTES]] or [0])
+        velocity = median_low([tone.note.velocity for tone in self.tones[:_OPENING_NOTES]] or [0])
         yield f"%%MIDI beat {velocity} {velocity} {velocity} 1"
         if any(len(item.tones) > 1 for items in self._lines for item in items):
             yield "%%MIDI chordattack 0"
-        for drum in sorted({tone.note.pitch for tone in self._tones if tone.drum}):
+        for drum in sorted({tone.note.pitch for tone in self.tones if tone.drum}):
             letter, alteration, octave = self._drums[drum]
             yield f"%%MIDI drummap {SIGNS[alteration] * bool(alteration)}{note_text(letter, octave)} {drum}"
 
@@ -105,7 +105,7 @@ class VoiceWriter:
             elif lines.get((tone.letter, tone.octave), 1) > 1:  # F and F sharp together both need their signs
                 heads.append(accidentals.write(spot, True, False))
             else:
-                heads.append(accidentals.write(spot, tone.shows_accidental, is_carried))
+                heads.append(accidentals.write(spot, tone.shows_accidental, is_carried and not tone.shows_accidental))
         if all(tone.tied_to for tone in item.tones):
             return (heads[0] if len(heads) == 1 else f"[{''.join(heads)}]") + length + "-"
         heads = [head + "-" * tone.tied_to for head, tone in zip(heads, item.tones, strict=True)]

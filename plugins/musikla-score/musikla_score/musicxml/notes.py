@@ -107,4 +107,6 @@ def _notations(note: Element, ties: Sequence[str], tuplet: Score.Tuplet | None) 
         for tie in ties:
             add(notations, "tied", type=tie)
         for end in ends:
-            add(notations, "tuplet", type=end)
+            # Beamed duplets look just like plain notes, so a number alone is easy to miss.
+            is_even = tuplet and tuplet.notes % 2 == 0 and end == "start"
+            add(notations, "tuplet", type=end, bracket="yes" if is_even else None)
