@@ -13,6 +13,7 @@ import verovio
 
 from musikla_core import MusiklaError, Note, Score
 
+from . import labels
 from .markup import SERIF, SVG, add
 from .musicxml.document import musicxml
 from .piece import MOST_ENGRAVED
@@ -115,6 +116,9 @@ def _tidy(parent: Element, keep_heads: bool) -> None:
         if child.tag == "text":
             kept += _draw_signs(child)
             del child.attrib["font-size"]  # it is 0, which some viewers take for "draw nothing"
+            if parent.get("class", "").partition(" ")[0] in labels.KINDS:
+                kept += labels.fitted_lines(child, parent.attrib)
+                continue
         kept.append(child)
     parent[:] = kept
 
@@ -134,7 +138,7 @@ def _draw_signs(text: Element) -> Iterator[Element]:
                 x, y = float(text.attrib["x"]), float(text.attrib["y"]) - 60 * scale
                 yield Element("path", d=found[0], transform=f"translate({x:.0f} {y:.0f}) scale({scale:g} {-scale:g})")
                 text.set("x", f"{x + (found[1] + 110) * scale:.0f}")
-        span.text = _MUSIC_SIGN.sub("", words).strip()
+        span.text = _MUSIC_SIGN.sub("", words)
 
 
 @cache

@@ -16,9 +16,9 @@ def width_of(title: str, size: int = _LARGEST) -> int:
 
 
 def _ems(letter: str) -> float:
-    if east_asian_width(letter) in "WF" or letter in "MWm@%":
+    if east_asian_width(letter) in "WF" or letter in "MWmw@%":
         return 1
-    return 0.74 if letter.isupper() else 0.5 if letter.isascii() else 0.6
+    return 0.4 if letter in " fijlt.,:;!'I" else 0.8 if letter.isupper() else 0.63
 
 
 def add_heading(parent: Element, title: str, centre: int, top: int, room: int) -> None:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 
 import typst
 
-from . import heading
+from . import heading, labels
 from .engraver import Page, engrave
 from .piece import Piece
 
@@ -45,9 +45,11 @@ def pdf(piece: Piece, paper: str, warn: Callable[[str, str], None]) -> bytes:
     }
     # Verovio leaves room for a title of one letter, and the true one is put there.
     engraving = engrave(replace(piece.score, title="X" if piece.title else None), layout)
-    _put_title(engraving.pages[0], piece.title, min(round(_MARGIN_MM * scale), 500) * 10)
+    margin = min(round(_MARGIN_MM * scale), 500) * 10
+    _put_title(engraving.pages[0], piece.title, margin)
     pages, letters = [], set[str]()
     for page in engraving.pages:
+        _keep_on_paper(page, page.width - margin // 2)
         root = engraving.canvas(page.width, page.height)
         root.set("font-family", _FONT)
         root.append(page.content)
@@ -68,6 +70,14 @@ def _put_title(page: Page, title: str, margin: int) -> None:
         room, group = page.width - 2 * margin, Element("g")
         heading.add_heading(group, title, room // 2, -400, room)
         page.content.append(group)
+
+
+def _keep_on_paper(page: Page, edge: int) -> None:
+    """Words near the end of a system move left, as far as they must."""
+    rights = {line: right for line, _, right in labels.extents(page.content)}
+    for group in page.content.iterfind(".//g[text]"):
+        if (over := max(rights.get(line, 0) for line in group) - edge) > 0:
+            group.set("transform", f"translate({-over:.0f} 0)")
 
 
 def _is_built_in(letter: str) -> bool:

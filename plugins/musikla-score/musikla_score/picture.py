@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element, tostring
 
 from musikla_core import Note, Score
 
-from . import heading
+from . import heading, labels
 from .engraver import Engraving, engrave
 from .markup import add
 from .piece import Piece
@@ -12,6 +12,8 @@ from .piece import Piece
 _MARGIN = 300
 _UNITS_A_PIXEL = 24
 _MOST_BARS_A_LINE = 20
+#: Some viewers, though no browser, ignore the width that a text is given. Their font may be this much wider.
+_WIDEST_FONT = 1.35
 _LAYOUT = {
     "header": "none",
     "pageWidth": 2200,
@@ -23,12 +25,16 @@ _LAYOUT = {
 
 
 def picture(piece: Piece) -> str:
-    return tostring(drawing(piece.score, piece.title), "unicode") + "\n"
+    return tostring(drawing(piece.score, piece.title, stretch=_WIDEST_FONT), "unicode") + "\n"
 
 
-def drawing(score: Score, title: str = "", heads: list[Note] | None = None) -> Element:
+def drawing(score: Score, title: str = "", heads: list[Note] | None = None, stretch: float = 1) -> Element:
     engraving = _laid_out(score, heads)
-    width = max(min(heading.width_of(title) + 2 * _MARGIN, 18000), *(page.width for page in engraving.pages))
+    # The picture is as wide as its music and its words.
+    words = [ends for page in engraving.pages for _, *ends in labels.extents(page.content, stretch)]
+    first = round(min([0, *(left - _MARGIN // 3 for left, _ in words)]))
+    last = round(max([*(page.width for page in engraving.pages), *(right + _MARGIN // 3 for _, right in words)]))
+    width = max(min(heading.width_of(title) + 2 * _MARGIN, 18000), last - first)
     top = heading.HEIGHT + _MARGIN if title else 0
     height = top + sum(page.height for page in engraving.pages)
     root = engraving.canvas(width, height)
@@ -37,7 +43,7 @@ def drawing(score: Score, title: str = "", heads: list[Note] | None = None) -> E
     add(root, "rect", width=width, height=height, fill="#fff")
     if title:
         heading.add_heading(root, title, width // 2, _MARGIN, width - 2 * _MARGIN)
-    left = (width - max(page.width for page in engraving.pages)) // 2
+    left = (width - last - first) // 2
     for page in engraving.pages:
         add(root, "g", transform=f"translate({left} {top})").append(page.content)
         top += page.height

@@ -4,13 +4,14 @@ from xml.etree.ElementTree import Element, tostring
 
 from musikla_core import Note
 
+from .heading import width_of
 from .markup import SVG, add, plain, shortened
 from .piece import Piece
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#6b8e23", "#555")
 _BLACK_KEYS = (1, 3, 6, 8, 10)
-_LEFT, _RIGHT, _RULER = 44, 12, 20
+_LEFT, _RIGHT, _RULER = 44, 28, 20
 _NARROWEST, _WIDEST, _PIXELS_A_SECOND = 840, 30_000, 36
 _TICKS = (0.1, 0.25, 0.5, 1, 2, 5, 10, 30, 60, 300, 600, 3600)
 
@@ -41,15 +42,15 @@ class Roll:
         key = Element("g", {"font-size": "13"})
         x, y = _LEFT, 22
         if self._piece.title:
-            add(key, "text", shortened(self._piece.title, self._length // 12), x=x, y=28, font_size=20)
+            add(key, "text", _within(self._piece.title, 20, self._length), x=x, y=28, font_size=20)
             y += 30
         for name, colour in self.colours.items():
-            label = label_of(name)
-            if x + 8 * len(label) > _NARROWEST:
+            label = _within(label_of(name), 13, _NARROWEST - 16)
+            if x > _LEFT and x + width_of(label, 13) > _NARROWEST:
                 x, y = _LEFT, y + 20
             add(key, "rect", x=x, y=y - 10, width=11, height=11, rx=2, fill=colour)
             add(key, "text", label, x=x + 16, y=y)
-            x += 8 * len(label) + 32
+            x += width_of(label, 13) + 28
         root = self.drawing(top=y + 10)
         root.append(key)
         return tostring(root, "unicode") + "\n"
@@ -103,7 +104,14 @@ class Roll:
 
 
 def label_of(voice: str) -> str:
-    return shortened(plain(voice.replace("_", " ")), 40)
+    return shortened(plain(voice.replace("_", " ")), 120)
+
+
+def _within(text: str, size: int, room: int) -> str:
+    text = shortened(text, room // 4)
+    while width_of(text, size) > room:
+        text = shortened(text, len(text) - 1)
+    return text
 
 
 def _colour(number: int) -> str:

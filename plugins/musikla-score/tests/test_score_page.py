@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from musikla_core import Music, evaluate, save
+from musikla_core.testing import run
 
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --disable-dev-shm-usage --mute-audio --window-size=1100,900"
 # Puts a meter between the page's sound and the speakers.
@@ -104,6 +105,39 @@ def test_a_band_plays_to_its_end_and_is_ready_again(page):
     page.click("#play")
     page.until("window.said == 'Pause' && document.getElementById('play').textContent == 'Play'")
     assert page.marked() == [[], []]
+
+
+#: The words that reach beyond their picture, or beyond the box that is drawn around them.
+CLIPPED = """[...document.querySelectorAll('svg text')].filter(text => {
+  const own = text.getBoundingClientRect();
+  const room = (text.parentNode.matches('.reh') ? text.parentNode.querySelector('rect') : text.closest('svg')).getBoundingClientRect();
+  return own.left < room.left - 1 || own.right > room.right + 1 || own.top < text.closest('svg').getBoundingClientRect().top - 1;
+}).map(text => text.textContent)"""
+
+
+@pytest.mark.parametrize("bars", [0, 5, 12])
+def test_no_label_is_clipped_whatever_the_font(page, bars):
+    name, words = "Clarinet in B flat, doubling on Bass Clarinet", "With great warmth and ever more movement to the end"
+    tune = f'marker("WWW Verse") (c d e f) * {bars} c d e marker("{words}") T144 f'
+    page.open(evaluate(f'L/4 T120; setvoice("{name}") {tune} | setvoice("大提琴与低音提琴声部") C,3 T144 C,'))
+    drawn = page.value("[...document.querySelectorAll('#score text')].map(text => text.textContent).join(' ')")
+    assert name in drawn and words in drawn and name in page.value("document.getElementById('voices').textContent")
+    for font in ("serif", "monospace"):
+        page.value(f"document.querySelector('#score svg').style.fontFamily = '{font}'")
+        assert page.value(CLIPPED) == []
+    page.value("document.body.style.maxWidth = '240px'")
+    assert page.value("document.body.scrollWidth") == page.value("document.body.clientWidth")
+
+
+@pytest.mark.parametrize("format", ["svg", "roll"])
+def test_no_label_is_clipped_in_a_picture(page, format):
+    title, name = "Common moon and human hope under a wooden dome", "WIDE " * 20
+    run(f'title("{title}"); L/4 setvoice("{name}") C * 30', outputs=[["piece.svg", "-f", format]])
+    Path("piece.html").write_text(
+        f"<!DOCTYPE html>{Path('piece.svg').read_text(encoding='utf-8')}", encoding="utf-8-sig"
+    )
+    page.browser.get(Path("piece.html").resolve().as_uri())
+    assert title in page.value("document.body.textContent") and page.value(CLIPPED) == []
 
 
 def test_a_title_full_of_markup_stays_text(page):

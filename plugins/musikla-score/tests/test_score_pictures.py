@@ -135,6 +135,14 @@ def test_a_large_band_fits_the_page(poppler):
     assert float(re.search(r'yMax="([\d.]+)">P29x', words)[1]) < 820
 
 
+def test_words_at_the_end_of_a_system_stay_on_the_paper(poppler):
+    bar = 'C D E marker("With great warmth and ever more movement") F'
+    run(f"L/4 ({bar}) * 12", outputs=["piece.pdf"])
+    words = poppler("pdftotext", "-bbox", "piece.pdf", "-").decode()
+    rights = [float(right) for right in re.findall(r'xMax="([\d.]+)"[^>]*>movement', words)]
+    assert len(rights) == 12 and max(rights) < 580
+
+
 def test_an_unknown_paper_is_wrong_usage(musikla):
     assert "a4 or letter" in musikla("run", "-c", "C", "-o", "piece.pdf", "--paper", "a9", status=2).stderr
 

@@ -8,10 +8,11 @@ from xml.etree.ElementTree import Element
 
 from musikla_core import INSTRUMENTS, Score
 
-from ..markup import add, plain, shortened
+from ..labels import for_verovio
+from ..markup import add, plain
 from .notes import TYPES
 
-_LONGEST_MARKER, _LONGEST_BOXED = 60, 10
+_MARKER_WIDTH, _LONGEST_BOXED = 40, 10
 
 
 class Direction(NamedTuple):
@@ -26,15 +27,19 @@ def opens_section(bar: Score.Bar) -> bool:
     return any(offset == 0 for offset, _ in bar.markers)
 
 
-def of_bar(bar: Score.Bar) -> Iterator[Direction]:
+def of_bar(bar: Score.Bar, engraved: bool) -> Iterator[Direction]:
+    heard = {tempo.offset: float(tempo.per_minute * tempo.beat * 4) for tempo in bar.tempos}
     for tempo in bar.tempos:
         signs = [_words("words", tempo.words, "italic")] if tempo.words else []
         signs += [_metronome(tempo)] if tempo.shown else []
-        yield Direction(tempo.offset, signs, {"tempo": float(tempo.per_minute * tempo.beat * 4)})
+        yield Direction(tempo.offset, signs, {"tempo": heard[tempo.offset]})
     for offset, text in bar.markers:
-        if text := shortened(plain(text), _LONGEST_MARKER):
+        if text := plain(text):
             # A rehearsal mark is centred on its place, so a long one would hang over the margin.
-            sign = _words("rehearsal" if len(text) <= _LONGEST_BOXED else "words", text)
+            sign = _words(
+                "rehearsal" if len(text) <= _LONGEST_BOXED else "words",
+                for_verovio(text, _MARKER_WIDTH) if engraved else text,
+            )
             sign.set("font-weight", "bold")
             yield Direction(offset, [sign], {})
 

@@ -4,7 +4,8 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from musikla_core import INSTRUMENTS, Note, Score
 
-from ..markup import add, plain, shortened
+from ..labels import for_verovio
+from ..markup import add, plain
 from .measures import PartWriter
 from .notes import instrument_id
 
@@ -13,7 +14,8 @@ _PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 """
 _DRUM_CHANNEL = 10
 _CHANNELS = [channel for channel in range(1, 17) if channel != _DRUM_CHANNEL]
-_LONGEST_NAME = 32
+#: In letters, for a name that is engraved.
+_NAME_WIDTH = 22
 _ABBREVIATIONS = {
     "piano": "Pno.", "violin": "Vln.", "viola": "Vla.", "cello": "Vc.", "contrabass": "Cb.", "flute": "Fl.",
     "oboe": "Ob.", "clarinet": "Cl.", "bassoon": "Bsn.", "trumpet": "Tpt.", "trombone": "Tbn.", "horn": "Hn.",
@@ -32,21 +34,24 @@ def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = Fal
         add(encoding, "supports", element=element, type="yes")
     listing = add(root, "part-list")
     for number, part in enumerate(score.parts):
-        _declare(listing, part, number, alone=len(score.parts) == 1)
+        _declare(listing, part, number, len(score.parts) == 1, engraved)
         PartWriter(score, number, heads, engraved).write(add(root, "part", id=f"P{number + 1}"))
     _bracket(listing, score)
     indent(root, " ")
     return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"
 
 
-def _declare(listing: Element, part: Score.Part, number: int, alone: bool) -> None:
+def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engraved: bool) -> None:
     entry = add(listing, "score-part", id=f"P{number + 1}")
-    name = shortened(plain(part.name), _LONGEST_NAME)
+    name = plain(part.name)
+    short = " ".join(map(_abbreviated, name.split()[:3]))
+    if engraved:
+        name, short = for_verovio(name, _NAME_WIDTH), for_verovio(short, _NAME_WIDTH)
     # A tune for which nobody chose an instrument is not "for piano".
     unnamed = alone and part.voice == "default" and part.instrument == 1
     add(entry, "part-name", name, print_object="no" if unnamed else None)
     if not alone:
-        add(entry, "part-abbreviation", " ".join(map(_abbreviated, name.split()[:3])))
+        add(entry, "part-abbreviation", short)
     items = [item for staff in part.staves for measure in staff for line in measure.lines for item in line]
     if part.drums:
         sounds = sorted({tone.note.pitch for item in items for tone in item.tones})

@@ -75,7 +75,7 @@ class PartWriter:
     def _staves(self, measure: Element, at: int) -> None:
         bar, started = self._bars[at], False
         for staff, measures in enumerate(self._part.staves):
-            marks = [*directions.of_bar(bar)] if self._is_top and not staff else []
+            marks = [*directions.of_bar(bar, self._engraved)] if self._is_top and not staff else []
             marks += directions.of_pedal(measures[at], self._engraved)
             for number, line in enumerate(measures[at].lines):
                 if all(item.hidden for item in line):
