@@ -70,7 +70,7 @@ def spell_chord(notes: Sequence[Placed], at: int, key: Key, before: dict[int, in
         if note.pitch not in spellings:
             own = _spelling_in(note, key)
             taken = {_line_of(*each) for each in spellings.items()}
-            choices = [own, *sorted((each for each in (own - 12, own + 12) if -15 <= each <= 19), key=abs)]
+            choices = [own, *sorted(range((own + 15) % 12 - 15, 20, 12), key=abs)]
             spellings[note.pitch] = next((each for each in choices if _line_of(note.pitch, each) not in taken), own)
     return spellings
 

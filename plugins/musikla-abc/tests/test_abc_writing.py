@@ -149,6 +149,8 @@ def test_every_example_survives(example, survives):
         "C,,,,, g''''",
         "C2 E2 | r G3 | r3 G | G4",
         "r2 [_E_E_E_E_E_E]4 E2",
+        "r2 [C_D__E]4",
+        "r2 [CD_D]4",
         "[ce]6 c2 | r4 ^c r3",
         "S6/8 L/8 tuplet([CE] r; 2, 3) tuplet(E ^F G2; 4, 3) tuplet(C D2 E; 4, 6) C tuplet(D E; 2, 3) F2",
         "tempo_ramp(C * 8; 120, 60) T90 C4 tempo_ramp(C/ D/ E3; 70, 140)",

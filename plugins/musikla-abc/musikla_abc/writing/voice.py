@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from statistics import median_low
 
 from musikla_core import Key, Score
@@ -96,7 +97,9 @@ class VoiceWriter:
         if not item.tones:
             return rest + length
         heads = []
-        is_carried = not item.offset and all(tone.tied_from for tone in item.tones)
+        # Without its sign, a note may have the pitch of its neighbour, and abc2midi then mixes up their ties.
+        is_cluster = any(two.note.pitch - one.note.pitch <= 2 for one, two in pairwise(item.tones))
+        is_carried = not item.offset and not is_cluster and all(tone.tied_from for tone in item.tones)
         lines = Counter((tone.letter, tone.octave) for tone in item.tones) if len(item.tones) > 1 else {}
         for tone in item.tones:
             spot = self._drums.get(tone.note.pitch) or (tone.letter, tone.alteration, tone.octave + self._octaves)
