@@ -224,3 +224,32 @@ def musikla_outputs():
     with live("[CE]/40 r99", *words) as process:
         assert process.wait(20) == 130
     assert Path("take.list").read_text() == "60 64 " and Path("take.jsonl").read_text().count('"note"') == 2
+
+
+KEYS = """
+from contextlib import nullcontext
+from musikla_core import *
+
+@hook
+def musikla_key_kinds():
+    return [KeyKind("Pad", "", str)]
+
+@hook
+def musikla_inputs():
+    return [KeySource("pad", "", lambda live: nullcontext(live.send(KeyEvent("Pad", "1"))), kinds=("Pad",))]
+"""
+
+
+def test_a_key_that_was_taken_before_ctrl_c_is_in_the_file():
+    code = r"@keyboard { [keyboard\Pad]: { @py { __import__('signal').raise_signal(2) }; C } }"
+    with live(code, "-i", write("pad.py", KEYS), "-o", "take.jsonl") as process:
+        assert process.wait(20) == 130
+    assert json.loads(Path("take.jsonl").read_text())["pitch"] == 60
+
+
+def test_one_ctrl_c_ends_a_key_action_that_is_stuck():
+    code = r"@keyboard { [keyboard\Pad]: { print('stuck'); @py { __import__('time').sleep(999) } } }"
+    with live(code, "-i", write("pad.py", KEYS)) as process:
+        hear(process, "stuck")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(20) == 130

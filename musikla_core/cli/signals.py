@@ -1,8 +1,10 @@
 """What Ctrl-C, Ctrl-Z, Ctrl-Break, a kill and a closed terminal do to a run."""
 
+import _thread
 import os
 import signal
 import sys
+import threading
 import time
 from contextlib import suppress
 from functools import partial
@@ -28,8 +30,8 @@ class _Ending:
         if time.monotonic() < self._deaf_until:
             return
         self._deaf_until = time.monotonic() + _ECHO
-        if self._session.is_writing and not self._session.has_interruption:
-            self._session.has_interruption = True  # a second one gets past an output that is stuck
+        if self._session.interruptions.put_off():
+            _thread.start_new_thread(self._insist, (number,))  # `threading` takes locks that may be held just now
             return
         if not self._session.is_saving or (number == signal.SIGINT and self._has_warned):
             raise KeyboardInterrupt
@@ -37,6 +39,15 @@ class _Ending:
             self._has_warned = True
             with suppress(OSError):  # print may be what was interrupted
                 os.write(2, b"The take is being saved. Ctrl-C once more gives it up.\n")
+
+    def _insist(self, number: int) -> None:
+        """A key's action may never end, and one Ctrl-C has to be enough."""
+        time.sleep(2 * _ECHO)
+        if self._session.interruptions.is_waiting:
+            if sys.platform == "win32":
+                signal.raise_signal(number)
+            else:
+                signal.pthread_kill(threading.main_thread().ident or 0, number)
 
 
 def _suspend(player: Player, clock: RealClock, number: int, frame: object) -> None:

@@ -10,6 +10,7 @@ from ..live.stage import Stage
 from ..music.errors import MusiklaError, Place
 from ..music.events import Event
 from ..music.time import MAX_EVENTS, MAX_TICKS, TICKS, Exact, too_long, too_many_events
+from .interruptions import Interruptions
 from .rack import Rack
 
 _MILLISECOND = TICKS // 1000
@@ -36,9 +37,7 @@ class Session:
         self.is_replay = False
         #: What was heard is being written to files, and could not be had again.
         self.is_saving = False
-        #: Events are on their way to the files, and an interruption has to wait for them to arrive.
-        self.is_writing = False
-        self.has_interruption = False
+        self.interruptions = Interruptions()
 
     def run(self, program: Part | None, start: Exact, until: Exact | None) -> None:
         """Play on from `start`, up to which the outputs have had everything."""
@@ -146,7 +145,8 @@ class Session:
         stage, inbox = self.stage, self._inbox
         if inbox:
             inbox.alarm.clear()
-            self._take_keys(inbox)
+            with self.interruptions:
+                self._take_keys(inbox)
         now = self.now()
         if inbox and inbox.has_ended:
             self._until = now
@@ -154,7 +154,8 @@ class Session:
             return False
         ahead = _AHEAD_OF_KEYS if stage.keyboards else _AHEAD
         stage.advance(now + ahead if self._until is None else min(now + ahead, self._until - 1))
-        self._settle(now)
+        with self.interruptions:
+            self._settle(now)
         due, wake = stage.due(), now + _LONGEST_WAIT
         if due is not None and (self._until is None or due < self._until):
             wake = min(wake, due - ahead)
@@ -180,16 +181,10 @@ class Session:
 
     def _settle(self, now: Exact) -> None:
         past = now - self.stage.reach
-        self.is_writing = True
-        try:
-            self.stage.settle(past)
-            self._pass_on(self._ledger.settled(past))
-            if self._rack.scheduler.is_started or len(self._rack.batch) > 512:
-                self._rack.flush()
-        finally:
-            self.is_writing = False
-        if self.has_interruption:
-            raise KeyboardInterrupt
+        self.stage.settle(past)
+        self._pass_on(self._ledger.settled(past))
+        if self._rack.scheduler.is_started or len(self._rack.batch) > 512:
+            self._rack.flush()
 
     def _stop(self, end: Exact) -> None:
         self.stage.now = end
