@@ -102,10 +102,13 @@ class Band:
 
     def _sound(self, file: str) -> "Sound | None":
         """sample() has read the file once, but it may have been moved or be half saved since."""
-        from .sounds import NATIVE_RATE, NoRoomError, load_sound
+        from .sounds import NATIVE_RATE, NoRoomError, cut_short_warning, load_sound
 
         try:
-            self._sounds[file] = load_sound(file, self._sample_rate or NATIVE_RATE)
+            sound = load_sound(file, self._sample_rate or NATIVE_RATE)
+            if sound.is_cut_short and not self._sounds.get(file, sound).is_cut_short:  # or sample() has said so
+                self.warn(*cut_short_warning(file, sound))
+            self._sounds[file] = sound
         except NoRoomError:
             raise
         except MusiklaError as error:

@@ -14,14 +14,17 @@ def sample(context: Context, file: Path, len: Fraction | None = None, duration: 
 
     >>> L/4 C sample("hat.wav") sample("kick.flac", len = 1/2)
     """
-    from .sounds import load_sound
+    from .sounds import cut_short_warning, load_sound
 
     if len is not None and duration is not None:
         raise MusiklaError("sample() takes len or duration, not both")
     if (len or duration or 0) < 0:
         raise MusiklaError("a sample's length cannot be negative")
     voice, name = context.voice, _full_name(file)
-    seconds = load_sound(name).seconds  # read now, so that it is ready when its moment comes
+    sound = load_sound(name)  # read now, so that it is ready when its moment comes
+    if sound.is_cut_short:
+        context.warn(*cut_short_warning(file, sound))
+    seconds = sound.seconds
     if len is not None:
         seconds = Fraction(str(len)) * voice.length * voice.whole_note
     elif duration is not None:

@@ -1,12 +1,14 @@
 """Converts samples ahead of time to the form in which they are played."""
 
 import os
+import sys
 import wave
 from pathlib import Path
 
 from musikla_core import Context, MusiklaError
 
-from .sounds import NATIVE_RATE, load_sound, opened
+from .decoding import opened
+from .sounds import NATIVE_RATE, Sound, cut_short_warning, load_sound
 
 _EXTENSIONS = (".wav", ".aif", ".aiff", ".aifc", ".au", ".caf", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3")
 
@@ -19,7 +21,12 @@ def is_optimized(file: Path) -> bool:
 def optimize(context: Context, file: Path, target: Path) -> None:
     if target.suffix.lower() != ".wav":
         raise MusiklaError(f"an optimized sample is a WAV file, so {target.name} must end in .wav")
-    sound = load_sound(os.path.realpath(file))
+    _write(context, file, load_sound(os.path.realpath(file)), target)
+
+
+def _write(context: Context, file: Path, sound: Sound, target: Path) -> None:
+    if sound.is_cut_short:
+        context.warn(*cut_short_warning(file, sound))
     with context.writing(target) as stream:
         if target.exists() and target.samefile(file):
             raise MusiklaError("the optimized sample would overwrite the original", hint="give it another name")
@@ -30,30 +37,51 @@ def optimize(context: Context, file: Path, target: Path) -> None:
 
 
 def optimize_folder(context: Context, folder: Path, target: Path) -> None:
-    if os.path.realpath(folder) == os.path.realpath(target):
-        raise MusiklaError("the optimized samples would overwrite the originals", hint="name another folder for them")
     try:
+        if target.exists() and target.samefile(folder):
+            hint = "name another folder for them"
+            raise MusiklaError("the optimized samples would overwrite the originals", hint=hint)
+        copies = _copies(folder, target)
         # A program that does this on every run should wait only the first time.
-        stale = {copy: file for copy, file in _copies(folder, target).items() if not _is_fresh(copy, file)}
+        stale = {copy: file for copy, file in copies.items() if not _is_fresh(copy, file)}
         target.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise MusiklaError(f"cannot use the folder {error.filename}: {str(error.strerror).lower()}") from error
+    failures = 0
     for copy, file in stale.items():
-        optimize(context, file, copy)
+        try:
+            sound = load_sound(str(file.absolute()))
+        except MusiklaError as error:
+            context.warn(f"{error.message}; it is not optimized", error.hint)
+            failures += 1
+        else:
+            _write(context, file, sound, copy)
+    if failures == len(copies):
+        raise MusiklaError(f"none of the sound files in {folder} can be read")
 
 
 def _is_fresh(copy: Path, file: Path) -> bool:
+    if not file.exists():
+        return False
     status = file.stat()  # an older sound that is moved or unpacked over it keeps its mtime, but not its ctime
     return copy.exists() and copy.stat().st_mtime_ns > max(status.st_mtime_ns, status.st_ctime_ns)
 
 
 def _copies(folder: Path, target: Path) -> dict[Path, Path]:
     copies: dict[Path, Path] = {}
+    by_name: dict[str, Path] = {}
     for file in sorted(folder.iterdir()):
-        if file.suffix.lower() in _EXTENSIONS and not file.name.startswith(".") and file.is_file():
-            copy = target / f"{file.stem}.wav"
-            if copies.setdefault(copy, file) != file:
-                raise MusiklaError(f"{copies[copy].name} and {file.name} would both become {copy.name}")
+        # A link that leads nowhere is kept, to be named with the other bad files.
+        if (
+            file.suffix.lower() in _EXTENSIONS
+            and not file.name.startswith(".")
+            and (file.is_file() or not file.exists())
+        ):
+            name = f"{file.stem}.wav"
+            other = by_name.setdefault(name.casefold() if sys.platform in ("darwin", "win32") else name, file)
+            if other != file:
+                raise MusiklaError(f"{other.name} and {file.name} would both become {name}")
+            copies[target / name] = file
     if not copies:
         raise MusiklaError(f"there are no sound files in {folder}")
     return copies

@@ -2,19 +2,17 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-import soundfile  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 
 from musikla_core import MusiklaError
 
-from .quiet import quietly
+from .decoding import Decoder, opened, unreadable
 from .sampler import PADDING
 
 NATIVE_RATE = 44100
@@ -34,6 +32,8 @@ class Sound:
     sides: list[NDArray[np.int16]]
     rate: int
     seconds: Fraction
+    #: Whether the file should have had more.
+    is_cut_short: bool
 
     def frames(self) -> Iterator[NDArray[np.int16]]:
         """Left and right in pairs, without the padding, a second at a time."""
@@ -47,25 +47,14 @@ def load_sound(file: str, rate: int = NATIVE_RATE) -> Sound:
     try:
         status = os.stat(file)  # noqa: PTH116 - this is on the way to each live sample
     except OSError as error:
-        raise _unreadable(file, error) from error
+        raise unreadable(file, error) from error
     return _load(file, rate, (status.st_mtime_ns, status.st_size))
 
 
-@contextmanager
-def opened(file: Path) -> Iterator[soundfile.SoundFile]:
-    try:
-        # Python opens it because its reasons are clearer. The MP3 decoder prints complaints of its own.
-        with quietly(), file.open("rb") as stream, soundfile.SoundFile(os.dup(stream.fileno())) as sound:
-            yield sound
-    except OSError as error:
-        raise _unreadable(str(file), error) from error
-    except soundfile.SoundFileError as error:
-        hint = "WAV, AIFF, FLAC, Ogg and MP3 files can be played"
-        raise MusiklaError(f"the sample {file} is damaged, or is not a sound file", hint=hint) from error
-
-
-def _unreadable(file: str, error: OSError) -> MusiklaError:
-    return MusiklaError(f"cannot read the sample {file}: {str(error.strerror).lower()}")
+def cut_short_warning(file: object, sound: Sound) -> tuple[str, str]:
+    """The message, and its hint."""
+    message = f"the sample {file} is cut short or damaged: only its first {float(sound.seconds):.4g} s can be played"
+    return message, "copy, download or export it again"
 
 
 @lru_cache(maxsize=256)
@@ -93,20 +82,18 @@ def _convert(file: str, rate: int, scale: float) -> tuple[Sound, float]:
             whole = (block * (_FULL_SCALE * scale)).round().clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
             for side, column in zip(sides, whole.T, strict=True):
                 side += column.tobytes()
-        seconds = Fraction(source.tell(), source.samplerate)
+        seconds, is_cut_short = Fraction(source.decoded, source.samplerate), source.is_incomplete()
     if not seconds:
-        raise MusiklaError(f"the sample {file} has no sound in it")
+        raise MusiklaError(f"the sample {file} {'is cut short, and ' * is_cut_short}has no sound in it")
     for side in sides:
         side += padding
-    return Sound([np.frombuffer(side, np.int16) for side in sides], rate, seconds), peak
+    return Sound([np.frombuffer(side, np.int16) for side in sides], rate, seconds, is_cut_short), peak
 
 
-def _blocks(source: soundfile.SoundFile, file: str) -> Iterator[NDArray[np.float32]]:
-    """In mono or stereo. The frames are counted as they come, since a damaged header may claim any length."""
-    length = 0
-    while len(block := source.read(min(source.samplerate, 1 << 16), dtype="float32", always_2d=True)):
-        length += len(block)
-        if length > _MAX_MINUTES * 60 * source.samplerate:
+def _blocks(source: Decoder, file: str) -> Iterator[NDArray[np.float32]]:
+    """In mono or stereo."""
+    for block in source.decode():
+        if source.decoded > _MAX_MINUTES * 60 * source.samplerate:
             raise MusiklaError(f"the sample {file} is longer than {_MAX_MINUTES} minutes")
         block[~(np.abs(block) < _LOUDEST)] = 0
         # Surround channels are shared between left and right.

@@ -96,7 +96,7 @@ def test_a_fault_points_at_the_call(musikla, beep, home, call, message):
     beep("s.wav")
     beep("empty.wav", seconds=0)
     (home / "junk.mp3").write_bytes(b"ID3" + bytes(range(256)) * 20)
-    (home / "cut.flac").write_bytes((home / "s.flac").read_bytes()[:3000])
+    (home / "cut.flac").write_bytes((home / "s.flac").read_bytes()[:200])
     first = musikla("run", "-c", call, "-o", "x.jsonl", status=1).stderr.splitlines()[0]
     assert first.startswith("<code>:1:1: error:")
     assert message in first
