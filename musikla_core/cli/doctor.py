@@ -18,7 +18,8 @@ def doctor(context: typer.Context) -> None:
     audible = False
     for check in call.registry.all(Check):
         try:
-            print(f"ok      {check.name}: {check.run(settings)}", flush=True)
+            found = str(check.run(settings)).replace("\n", "\n        ")
+            print(f"ok      {check.name}: {found}", flush=True)
             audible |= check.audible
         except MusiklaError as error:
             _failed(check.name, error)

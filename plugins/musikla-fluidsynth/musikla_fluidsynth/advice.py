@@ -14,11 +14,25 @@ _INSTALL = {
 }
 
 
+DUMMY_FIX = (
+    "connect a sound device and choose it in the sound settings; if one is there, check that `aplay -l` lists it, "
+    "and run `systemctl --user restart wireplumber pipewire-pulse` or `pulseaudio -k`"
+)
+FALLBACK_FIX = (
+    "start the sound server, with `systemctl --user start pipewire-pulse` or `pulseaudio --start`; "
+    'or, to use ALSA alone, check its levels in `alsamixer` and set audio.driver = "alsa" under [fluidsynth]'
+)
+
+
 def library_fix(system: str = sys.platform) -> str:
+    return f"{_install_fix(system)}; if it is installed, set `library` under [fluidsynth] in musikla.toml to its path"
+
+
+def _install_fix(system: str) -> str:
     if system == "darwin":
         return "run `brew install fluid-synth`"
     if system == "win32":
-        return "run `choco install fluidsynth`, or unpack a release from fluidsynth.org and add its bin folder to PATH"
+        return "run `choco install fluidsynth`, or unpack a release from fluidsynth.org"
     with suppress(OSError):
         release = platform.freedesktop_os_release()
         for family in [release["ID"], *release.get("ID_LIKE", "").split()]:

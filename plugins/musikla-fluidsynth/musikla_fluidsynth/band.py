@@ -35,7 +35,7 @@ class Band:
         self.warn: Warn = cache(warn)
         with ExitStack() as parts:
             # The synthesizer reads the sampler's memory, so it must be the first to go.
-            self._sampler = parts.enter_context(closing(Sampler()))
+            self._sampler = parts.enter_context(closing(Sampler(configuration.fluid)))
             self.synth = parts.enter_context(closing(Synth(configuration)))
             self._instruments = Instruments(self.synth, self.soundfont, self.warn)
             self.close = parts.pop_all().close

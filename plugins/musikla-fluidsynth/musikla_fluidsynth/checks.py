@@ -6,10 +6,11 @@ from io import BytesIO
 
 from musikla_core import MusiklaError, Settings
 
+from .advice import FALLBACK_FIX
 from .band import Band
 from .configuration import Configuration
 from .drivers import Driver, DriverError, available, connect, devices
-from .library import library
+from .sinks import can_ask, find_silence
 from .speakers import BUFFERS
 from .synth import BLOCK, Synth
 
@@ -22,7 +23,7 @@ def check_files(settings: Settings) -> str:
     from .tape import SILENT, Tape
 
     kinds, notes = ("wav", "flac", "ogg", "mp3"), list[str]()
-    with _band(settings, notes) as (_, band):
+    with _band(settings, notes) as (configuration, band):
         tape = Tape(band.synth, BytesIO(), lambda done: None)
         render([(0, 100 * BLOCK, _MIDDLE_C)], 100 * BLOCK, band, tape)
     if tape.peak <= SILENT:
@@ -31,18 +32,37 @@ def check_files(settings: Settings) -> str:
     for kind in kinds:
         check_format(kind, 44100)
         encode(tape.play_back(1), tape.length, BytesIO(), kind, 44100)
-    version = library().fluid_version_str().decode()
+    version = configuration.fluid.fluid_version_str().decode()
     return "; ".join([f"FluidSynth {version} renders {', '.join(kinds)} with {band.soundfont}", *notes])
 
 
 def check_speakers(settings: Settings) -> str:
-    with _band(settings, []) as (configuration, band), closing(connect(configuration, band.synth)) as driver:
-        band.play((*_MIDDLE_C[:-1], 10))  # too soft to startle anyone
-        band.refuse_silence()
-        driver.wait(0.1)
-        if not configuration.number("synth.gain"):
-            raise MusiklaError("the gain is 0", hint="raise synth.gain in the settings")
-        return f"{driver.name} takes the sound"
+    notes: list[str] = []
+    with _band(settings, notes) as (configuration, band):
+        notes.clear()  # the check of files has shown these
+        with closing(connect(configuration, band.synth)) as driver:
+            band.play((*_MIDDLE_C[:-1], 10))  # too soft to startle anyone
+            band.refuse_silence()
+            driver.wait(0.1)
+            if not configuration.number("synth.gain"):
+                raise MusiklaError("the gain is 0", hint="raise synth.gain in the settings")
+            silence = find_silence(configuration, driver.name)
+    fallback = _fallback(driver)
+    if silence:
+        raise MusiklaError(f"{silence.why}; {fallback}" if fallback else silence.why, hint=silence.fix)
+    lines = [f"{driver.name} takes the sound", *(f"warning: {note}" for note in notes)]
+    if fallback:
+        lines += [f"warning: {fallback}", f"fix: {FALLBACK_FIX}"]
+    if not can_ask(driver.name):
+        lines += ["warning: a muted or dummy output cannot be noticed without pactl", "fix: install pulseaudio-utils"]
+    return "\n".join(lines)
+
+
+def _fallback(driver: Driver) -> str | None:
+    """Why it came to ALSA, if that was not asked for. On a desktop it means that the sound server is in trouble."""
+    if driver.name != "alsa" or not driver.failures:
+        return None
+    return "fell back to ALSA after " + " and ".join(f"{error.driver} ({error.why})" for error in driver.failures)
 
 
 def list_drivers(settings: Settings) -> list[str]:
@@ -53,8 +73,9 @@ def list_drivers(settings: Settings) -> list[str]:
     ):
         for name in available(configuration):
             try:
-                Driver(name, configuration, synth).close()
-                lines.append(f"-o {name}: ready")
+                with closing(Driver(name, configuration, synth)):
+                    silence = find_silence(configuration, name)
+                lines.append(f"-o {name}: silent ({silence.why})" if silence else f"-o {name}: ready")
             except DriverError as error:
                 lines.append(f"-o {name}: not available ({error.why})")
             lines += [f"    --device {device}" for device in devices(configuration, name)]

@@ -1,6 +1,7 @@
 """FluidSynth's settings. Weakest first: ours, the settings files, `--setting`, the options with names of their own."""
 
 import os
+import sys
 from collections.abc import Callable, Mapping
 from ctypes import CFUNCTYPE, byref, c_char_p, c_double, c_int, c_void_p
 from difflib import get_close_matches
@@ -8,7 +9,7 @@ from typing import Any
 
 from musikla_core import MusiklaError, Settings
 
-from .library import FAILED, library
+from .library import FAILED, LIBRARY_SETTING, library
 from .quiet import quietly
 
 Warn = Callable[[str, str | None], None]
@@ -25,6 +26,7 @@ _OURS = {
     "audio.jack.id": "musikla",
     "audio.jack.autoconnect": True,
 }
+_DYNAMIC_LOADING = "synth.dynamic-sample-loading"
 _OPTIONS = {
     "gain": "synth.gain",
     "sample-rate": "synth.sample-rate",
@@ -37,28 +39,34 @@ class Configuration:
     def __init__(
         self, settings: Settings, options: Mapping[str, Any], warn: Warn, defaults: Mapping[str, object]
     ) -> None:
-        self._fluid = library()
+        self.fluid = library(settings)
+        self.warn = warn
         with quietly():
-            self.pointer: int = self._fluid.new_fluid_settings()
+            self.pointer: int = self.fluid.new_fluid_settings()
         #: What the user set, as against what was left to us.
         self.chosen: dict[str, object] = {}
         try:
-            self._fill(settings, options, warn, defaults)
+            self._fill(settings, options, defaults)
         except BaseException:
             self.close()
             raise
 
-    def _fill(self, settings: Settings, options: Mapping[str, Any], warn: Warn, defaults: Mapping[str, object]) -> None:
+    def _fill(self, settings: Settings, options: Mapping[str, Any], defaults: Mapping[str, object]) -> None:
         for key, value in settings.section("fluidsynth").items():
             if self.has(key):
                 self.chosen[key] = value
-            else:  # a settings file may serve several machines, whose libraries differ
-                warn(f"unknown FluidSynth setting {key!r} is ignored", self._nearest(key))
+            elif key != LIBRARY_SETTING:  # a settings file may serve several machines, whose libraries differ
+                self.warn(f"unknown FluidSynth setting {key!r} is ignored", self._nearest(key))
         self.chosen.update(options.get("setting", ()))
         self.chosen |= {key: options[name] for name, key in _OPTIONS.items() if options.get(name) is not None}
         ours = {key: value for key, value in {**_OURS, **defaults}.items() if self.has(key)}
         for key, value in (ours | self.chosen).items():
             self.set(key, value)
+        # With it FluidSynth refuses to start a sample's voice, and some versions play past the end of a drum's sound.
+        if _DYNAMIC_LOADING in self.chosen and self.number(_DYNAMIC_LOADING):
+            self.set(_DYNAMIC_LOADING, False)
+            message = f"the FluidSynth setting {_DYNAMIC_LOADING} is ignored, as it silences samples and spoils notes"
+            self.warn(message, "remove it; to save memory, use a smaller SoundFont")
 
     def has(self, key: str) -> bool:
         return self._type(key) in (_NUMBER, _INTEGER, _TEXT)
@@ -76,41 +84,45 @@ class Configuration:
     def number(self, key: str) -> float:
         whole = self._type(key) == _INTEGER
         found = c_int() if whole else c_double()
-        ask = self._fluid.fluid_settings_getint if whole else self._fluid.fluid_settings_getnum
+        ask = self.fluid.fluid_settings_getint if whole else self.fluid.fluid_settings_getnum
         ask(self.pointer, key.encode(), byref(found))
         return found.value
 
     def choices(self, key: str) -> list[str]:
-        found: list[str] = []
-        add = CFUNCTYPE(None, c_void_p, c_char_p, c_char_p)(lambda _, __, choice: found.append(os.fsdecode(choice)))
-        self._fluid.fluid_settings_foreach_option(self.pointer, key.encode(), None, add)
-        return found
+        return [_decoded(choice) for choice in self._raw_choices(key)]
 
     def close(self) -> None:
-        self._fluid.delete_fluid_settings(self.pointer)
+        self.fluid.delete_fluid_settings(self.pointer)
+
+    def _raw_choices(self, key: str) -> list[bytes]:
+        found: list[bytes] = []
+        add = CFUNCTYPE(None, c_void_p, c_char_p, c_char_p)(lambda _, __, choice: found.append(choice))
+        self.fluid.fluid_settings_foreach_option(self.pointer, key.encode(), None, add)
+        return found
 
     def _type(self, key: str) -> int:
-        return int(self._fluid.fluid_settings_get_type(self.pointer, os.fsencode(key)))
+        return int(self.fluid.fluid_settings_get_type(self.pointer, os.fsencode(key)))
 
     def _is_switch(self, key: str) -> bool:
         hints = c_int()
-        self._fluid.fluid_settings_get_hints(self.pointer, key.encode(), byref(hints))
+        self.fluid.fluid_settings_get_hints(self.pointer, key.encode(), byref(hints))
         return bool(hints.value & _IS_SWITCH)
 
     def _limits(self, key: str) -> tuple[float, float]:
         whole = self._type(key) == _INTEGER
         low, high = (c_int(), c_int()) if whole else (c_double(), c_double())
-        ask = self._fluid.fluid_settings_getint_range if whole else self._fluid.fluid_settings_getnum_range
+        ask = self.fluid.fluid_settings_getint_range if whole else self.fluid.fluid_settings_getnum_range
         ask(self.pointer, key.encode(), byref(low), byref(high))
         return low.value, high.value
 
     def _store(self, key: str, text: str) -> bool:
-        fluid, name = self._fluid, key.encode()
+        fluid, name = self.fluid, key.encode()
         if self._type(key) == _TEXT:
-            # A device may be one that was not there to be listed. Any other word off the list would be passed over.
-            if not key.endswith(".device") and text not in (self.choices(key) or [text]):
+            choices = {_decoded(choice): choice for choice in self._raw_choices(key)}
+            # A device is checked when its driver opens. Any other word off the list would be passed over.
+            if choices and text not in choices and not key.endswith(".device"):
                 return False
-            return bool(fluid.fluid_settings_setstr(self.pointer, name, os.fsencode(text)) != FAILED)
+            return bool(fluid.fluid_settings_setstr(self.pointer, name, choices.get(text, os.fsencode(text))) != FAILED)
         whole = self._type(key) == _INTEGER
         value = _SWITCHES[text.lower()] if self._is_switch(key) else int(text) if whole else float(text)
         low, high = self._limits(key)
@@ -126,8 +138,18 @@ class Configuration:
         return f"a {'whole ' * (self._type(key) == _INTEGER)}number from {low:g} to {high:g}"
 
     def _nearest(self, key: str) -> str:
-        known: list[str] = []
+        if key == LIBRARY_SETTING:
+            return "`library` goes under [fluidsynth] in musikla.toml"
+        known = [LIBRARY_SETTING]
         add = CFUNCTYPE(None, c_void_p, c_char_p, c_int)(lambda _, name, __: known.append(name.decode()))
-        self._fluid.fluid_settings_foreach(self.pointer, None, add)
+        self.fluid.fluid_settings_foreach(self.pointer, None, add)
         close = get_close_matches(key, known, n=1, cutoff=0.7) or [name for name in known if name.endswith(f".{key}")]
         return f"did you mean {close[0]}?" if close else "`fluidsynth -o help` lists the settings"
+
+
+def _decoded(name: bytes) -> str:
+    """A driver may name its devices in the system's older encoding."""
+    try:
+        return name.decode()
+    except UnicodeDecodeError:
+        return name.decode({"win32": "mbcs", "darwin": "mac-roman"}.get(sys.platform, "latin-1"), "replace")

@@ -1,18 +1,19 @@
 """Connects a synthesizer to a sound device, and makes sure that the device is taking its sound."""
 
 import os
-import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from difflib import get_close_matches
 
 from musikla_core import MusiklaError
 
-from .advice import device_fix
+from .advice import DUMMY_FIX, device_fix
 from .configuration import Configuration
-from .library import complaints, library
+from .library import complaints
 from .options import DRIVERS
 from .quiet import quietly
+from .sinks import sink_names
 from .synth import Synth
 
 #: Seconds that a device may take no sound before it counts as gone, and the extra that a sleeping one gets to wake.
@@ -22,21 +23,34 @@ _LONGEST_LOOK = 0.6
 
 
 class DriverError(MusiklaError):
-    def __init__(self, driver: str, why: str) -> None:
-        super().__init__(f"cannot play through {driver}: {why}", hint=device_fix(driver))
-        self.why = why
+    def __init__(self, driver: str, why: str, fix: str | None = None) -> None:
+        super().__init__(f"cannot play through {driver}: {why}", hint=fix or device_fix(driver))
+        self.driver, self.why = driver, why
+
+
+class _DummyError(DriverError):
+    """PulseAudio is running, but has no sound card."""
+
+
+class _UnknownDeviceError(DriverError):
+    """The driver has a list of devices, and this one is not on it."""
 
 
 class Driver:
     def __init__(self, name: str, configuration: Configuration, synth: Synth) -> None:
         self.name = name
-        self._fluid = fluid = library()
+        #: Why each driver that was tried before this one failed.
+        self.failures: list[DriverError] = []
+        self._fluid = fluid = configuration.fluid
         frames = configuration.number("audio.period-size") * configuration.number("audio.periods")
         #: Seconds of sound that the buffers hold.
         self.latency = frames / synth.rate
         configuration.set("audio.driver", name)
+        _check_device(configuration, name)
         if name == "pulseaudio" and _is_dummy(configuration):
-            raise DriverError(name, "its only output is the dummy one")
+            raise _DummyError(
+                name, "its only output is the dummy one", f"{DUMMY_FIX}; or write a file with -o song.wav"
+            )
         if name == "pipewire" and hasattr(fluid, "pw_init"):
             fluid.pw_init(None, None)  # FluidSynth leaves this to the program
         with ExitStack() as parts:
@@ -90,24 +104,59 @@ def connect(configuration: Configuration, synth: Synth, name: str | None = None,
     name = name or str(configuration.chosen.get("audio.driver", ""))
     if name and name not in drivers:
         raise MusiklaError(f"this FluidSynth has no {name} driver", hint=f"choose from {' '.join(drivers)}")
+    failures: list[DriverError] = []
     for candidate in [name] if name else drivers:
         try:
             if device:
                 _choose_device(configuration, candidate, device)
-            return Driver(candidate, configuration, synth)
+            driver = Driver(candidate, configuration, synth)
         except DriverError as error:
             if name:
-                error.hint = "`musikla devices` lists the devices" if device else error.hint
+                error.hint = _device_hint(device, devices(configuration, name)) if device else error.hint
                 raise
+            if isinstance(error, _UnknownDeviceError) and not device:
+                configuration.warn(error.message, error.hint)
+            failures.append(error)
+        else:
+            driver.failures = failures
+            return driver
     if device:
-        raise MusiklaError(f"no audio driver can open the device {device!r}", hint="`musikla devices` lists them")
-    raise MusiklaError(f"there is no sound device to play on (tried {', '.join(drivers)})", hint=device_fix(None))
+        known = [each for candidate in drivers for each in devices(configuration, candidate)]
+        raise MusiklaError(f"no audio driver can open the device {device!r}", hint=_device_hint(device, known))
+    message = f"there is no sound device to play on (tried {', '.join(drivers)})"
+    if dummy := next((error for error in failures if isinstance(error, _DummyError)), None):
+        raise MusiklaError(f"{message}: the sound server has only its dummy output", hint=dummy.hint)
+    raise MusiklaError(message, hint=device_fix(None))
 
 
 def devices(configuration: Configuration, driver: str) -> list[str]:
     if driver == "pulseaudio":
-        return [line.split("\t")[1] for line in _ask_pulseaudio("list", "short", "sinks").splitlines() if "\t" in line]
+        return sink_names(configuration)
     return [name for name in configuration.choices(f"audio.{driver}.device") if name != "default"]
+
+
+def _check_device(configuration: Configuration, driver: str) -> None:
+    """CoreAudio, DirectSound and others take the default device, with no word, for a name that they do not know."""
+    key = f"audio.{driver}.device"
+    device = str(configuration.chosen.get(key) or "default")
+    if device == "default":
+        return
+    if driver == "pulseaudio":
+        # A sink may also be given by its number, or as @DEFAULT_SINK@.
+        known = [] if device.isdigit() or device.startswith("@") else sink_names(configuration)
+    else:
+        known = configuration.choices(key)
+    if known and device not in known:
+        same = [name for name in known if name.casefold() == device.casefold()]
+        if not same:
+            raise _UnknownDeviceError(driver, f"it has no device {device!r}", _device_hint(device, known))
+        configuration.set(key, same[0])
+
+
+def _device_hint(device: str, known: list[str]) -> str:
+    names = {name.casefold(): name for name in known}
+    close = [name for name in names if device.casefold() in name] or get_close_matches(device.casefold(), names, n=1)
+    return (f"did you mean {names[close[0]]!r}? " if close else "") + "`musikla devices` lists the devices"
 
 
 def _choose_device(configuration: Configuration, driver: str, device: str) -> None:
@@ -124,13 +173,6 @@ def _is_dummy(configuration: Configuration) -> bool:
     if configuration.chosen.keys() & {"audio.pulseaudio.device", "audio.pulseaudio.server"}:
         return False
     return devices(configuration, "pulseaudio") == ["auto_null"]
-
-
-def _ask_pulseaudio(*words: str) -> str:
-    try:
-        return subprocess.run(["pactl", *words], capture_output=True, errors="replace", timeout=2).stdout
-    except (OSError, subprocess.TimeoutExpired):
-        return ""
 
 
 @contextmanager

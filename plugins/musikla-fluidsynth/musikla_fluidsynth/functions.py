@@ -70,7 +70,7 @@ def sfload(context: Context, file: Path) -> Music:
     from .instruments import preload
 
     name = _full_name(file)
-    preload(name)
+    preload(name, context.settings)
     return Music.from_events([SoundfontLoad(name, voice=context.voice, place=context.place)])
 
 

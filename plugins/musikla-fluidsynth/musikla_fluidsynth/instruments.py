@@ -8,7 +8,7 @@ from pathlib import Path
 from musikla_core import MusiklaError, Settings
 
 from .configuration import Configuration, Warn
-from .library import NoLibraryError
+from .library import LIBRARY_SETTING, NoLibraryError
 from .soundfonts import check_header
 from .synth import Preset, Synth
 
@@ -77,18 +77,19 @@ class Instruments:
         return {(preset.bank, preset.program): preset for preset in self._synth.load(file)}
 
 
-def preload(file: str) -> None:
+def preload(file: str, settings: Settings) -> None:
     """Check a SoundFont, and have its sounds in memory before an output asks for them."""
     check_header(file)
     with suppress(NoLibraryError):  # the piece may be going only to a MIDI file
-        _hold(file, Path(file).stat().st_mtime_ns)
+        _hold(file, Path(file).stat().st_mtime_ns, str(settings.section("fluidsynth").get(LIBRARY_SETTING, "")))
 
 
 @lru_cache(maxsize=8)
-def _hold(file: str, version: int) -> object:
+def _hold(file: str, version: int, library: str) -> object:
     """Load a file into a synthesizer that never plays. FluidSynth shares its sounds with the next to load it."""
     with ExitStack() as parts:
-        configuration = Configuration(Settings(), {}, lambda *_: None, {"synth.polyphony": 1})
+        settings = Settings(sections={"fluidsynth": {LIBRARY_SETTING: library}})
+        configuration = Configuration(settings, {}, lambda *_: None, {"synth.polyphony": 1})
         parts.callback(configuration.close)
         parts.enter_context(closing(Synth(configuration))).load(file)
         token = ExitStack()

@@ -1,16 +1,20 @@
-"""The C library. pyfluidsynth finds it, but wraps too little: no float audio, no samples, no driver errors."""
+"""The C library. It is bound here, as pyfluidsynth wraps too little: no float audio, no samples, no driver errors."""
 
-import io
+import os
 from collections import deque
-from contextlib import redirect_stdout
+from collections.abc import Iterable
 from ctypes import CDLL, CFUNCTYPE, c_char_p, c_double, c_float, c_int, c_short, c_uint, c_void_p
 from functools import cache
+from pathlib import Path
 
-from musikla_core import MusiklaError
+from musikla_core import MusiklaError, Settings
 
 from .advice import library_fix
+from .locations import installed_libraries, libraries_in
 
 FAILED = -1
+#: The one key of the plugin's section that is ours, and not FluidSynth's.
+LIBRARY_SETTING = "library"
 
 #: The library's latest errors. It has one log for the whole process.
 complaints: deque[str] = deque(maxlen=8)
@@ -76,6 +80,10 @@ _PROTOTYPES = {
     "fluid_sequencer_get_tick": "u p",
 }
 
+_SETTING_FIX = (
+    "set `library` under [fluidsynth] to the full path of FluidSynth's .so, .dylib or .dll file, or remove it"
+)
+
 _PANIC, _ERROR, _WARNING = range(3)
 _log = CFUNCTYPE(None, c_int, c_char_p, c_void_p)(
     lambda level, message, data: complaints.append(message.decode(errors="replace").strip())
@@ -86,22 +94,51 @@ class NoLibraryError(MusiklaError):
     """FluidSynth is not installed, or cannot be used."""
 
 
+def library(settings: Settings) -> CDLL:
+    """The one that the settings name, or else the first on this machine that loads."""
+    path = settings.section("fluidsynth").get(LIBRARY_SETTING, "")
+    if not isinstance(path, str) or "\0" in path:
+        raise NoLibraryError(f"the setting library must be a path, not {path!r}", hint=_SETTING_FIX)
+    return _named(Path(os.path.expanduser(path)).absolute()) if path else _installed()  # noqa: PTH111 - never raises
+
+
 @cache
-def library() -> CDLL:
-    try:
-        with redirect_stdout(io.StringIO()):  # it says where the library is whenever CI is set
-            import fluidsynth  # type: ignore[import-untyped]
-        fluid = CDLL(fluidsynth.lib)
-        for name, prototype in _PROTOTYPES.items():
-            function = getattr(fluid, name)
-            function.restype, *arguments = (_TYPES[letter] for letter in prototype.replace(" ", ""))
-            function.argtypes = arguments
-    except ImportError as error:
-        raise NoLibraryError("the FluidSynth library, which makes the sound, is missing", hint=library_fix()) from error
-    except OSError as error:
-        raise NoLibraryError(f"the FluidSynth library cannot be loaded: {error}", hint=library_fix()) from error
-    except AttributeError as error:
-        raise NoLibraryError("the FluidSynth library is older than version 2", hint=library_fix()) from error
+def _installed() -> CDLL:
+    if fluid := _first_to_load(installed_libraries(), library_fix()):
+        return fluid
+    raise NoLibraryError("the FluidSynth library, which makes the sound, is missing", hint=library_fix())
+
+
+@cache
+def _named(path: Path) -> CDLL:
+    if not os.path.exists(path):  # noqa: PTH110 - this one never raises
+        raise NoLibraryError(f"the setting library names {path}, which does not exist", hint=_SETTING_FIX)
+    if fluid := _first_to_load(libraries_in(path) if path.is_dir() else [str(path)], _SETTING_FIX):
+        return fluid
+    raise NoLibraryError(f"the setting library names {path}, which holds no FluidSynth library", hint=_SETTING_FIX)
+
+
+def _first_to_load(files: Iterable[str], fix: str) -> CDLL | None:
+    """None if there are no files. One may fail and the next load, as on a Mac with both Intel and Arm builds."""
+    problems = []
+    for file in files:
+        try:
+            return _load(file)
+        except OSError as error:
+            problems.append(f"the FluidSynth library {file} cannot be loaded: {str(error).removeprefix(f'{file}: ')}")
+        except AttributeError:
+            problems.append(f"{file} is not the library of FluidSynth 2 or later")
+    if problems:
+        raise NoLibraryError(problems[0], hint=fix)
+    return None
+
+
+def _load(file: str) -> CDLL:
+    fluid = CDLL(file)  # given a full path, Windows looks beside it for the libraries that it needs
+    for name, prototype in _PROTOTYPES.items():
+        function = getattr(fluid, name)
+        function.restype, *arguments = (_TYPES[letter] for letter in prototype.replace(" ", ""))
+        function.argtypes = arguments
     for level in (_PANIC, _ERROR):
         fluid.fluid_set_log_function(level, _log, None)
     fluid.fluid_set_log_function(_WARNING, None, None)  # such as each note that a full synthesizer drops

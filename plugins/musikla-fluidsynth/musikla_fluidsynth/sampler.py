@@ -1,10 +1,9 @@
 """Plays sounds from memory as voices of the synthesizer, so that no Python runs in the audio thread."""
 
-from ctypes import CFUNCTYPE, c_int, c_void_p
+from ctypes import CDLL, CFUNCTYPE, c_int, c_void_p
 from itertools import count
 from typing import TYPE_CHECKING
 
-from .library import library
 from .synth import BLOCK, Synth
 
 if TYPE_CHECKING:
@@ -31,8 +30,8 @@ _never_called = CFUNCTYPE(c_void_p)(lambda: None)
 class Sampler:
     """It is a preset, because only the voices of one preset are sure to start on the same frame."""
 
-    def __init__(self) -> None:
-        self._fluid = fluid = library()
+    def __init__(self, fluid: CDLL) -> None:
+        self._fluid = fluid
         self._samples: dict[Sound, list[int]] = {}
         self._starting: list[int] = []
         self._skip = 0

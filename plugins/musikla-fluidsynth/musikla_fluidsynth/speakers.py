@@ -11,6 +11,7 @@ from .band import Band, Held
 from .configuration import Configuration
 from .cues import cue_for
 from .drivers import connect
+from .sinks import find_silence
 
 #: Short enough to play from a keyboard, long enough not to crackle. Windows needs FluidSynth's own, larger ones.
 BUFFERS = {} if sys.platform == "win32" else {"audio.period-size": 256, "audio.periods": 4}
@@ -31,6 +32,8 @@ class Speakers(LiveOutput):
             self._band = parts.enter_context(closing(Band(configuration, target.settings, target.warn, live=True)))
             self._driver = connect(configuration, self._band.synth, driver, target.options["device"])
             parts.callback(self._driver.close)
+            if silence := find_silence(configuration, self._driver.name):
+                target.warn(f"nothing will be heard, as {silence.why}", silence.fix)
             self._parts = parts.pop_all()
         # By identity: two events that are equal are still two notes.
         self._held: dict[int, list[Held]] = {}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from musikla_core import MusiklaError
 
 from .configuration import Configuration
-from .library import FAILED, complaints, library
+from .library import FAILED, complaints
 from .quiet import quietly
 from .soundfonts import check_header, damaged
 
@@ -29,7 +29,7 @@ class Preset(NamedTuple):
 
 class Synth:
     def __init__(self, configuration: Configuration) -> None:
-        self._fluid = fluid = library()
+        self._fluid = fluid = configuration.fluid
         self.rate = round(configuration.number("synth.sample-rate"))
         with quietly():
             self.pointer: int = fluid.new_fluid_synth(configuration.pointer)
