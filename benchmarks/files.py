@@ -1,6 +1,7 @@
 """Programs to files, beside the peers."""
 
 import random
+import sys
 from pathlib import Path
 
 import peers
@@ -51,6 +52,29 @@ def notes() -> None:
     rows = "\n".join(tune[at : at + 64].upper() for at in range(0, len(tune), 64))
     theirs = ["abc2midi", write("notes.abc", f"X:1\nM:none\nL:1/4\nK:C\n{rows}\n"), "-o", "theirs.mid"]
     _against("The same", ours, "abc2midi, in C", theirs, None, rounds=5)
+
+
+# The command, with or without its reading of the program for warnings.
+_WARNING_OR_NOT = """
+import sys
+from musikla_core.cli.main import main
+from musikla_core.runtime import modules
+assert modules.warn_of_slips
+if sys.argv.pop(1) == "without":
+    modules.warn_of_slips = lambda program, frame: None
+main()
+"""
+
+
+def warnings() -> None:
+    for count in (3, 20_000):
+        tune = " ".join(letters(count))
+        plain = f"T120 L/4 {tune.upper()}"
+        checked = f"# Every check reads this.\nT120 L/4; $a = {tune} [CEG]; :violin $a C | :cello staccato(C, G,)"
+        for work, code, most in (("written notes", plain, 1.05), ("notes that every check reads", checked, None)):
+            run = ["run", write("notes.mkl", code), "-o", "ours.mid"]
+            ours, bare = ([sys.executable, "-c", _WARNING_OR_NOT, way, *run] for way in ("with", "without"))
+            _against(f"{count:,} {work}", ours, "without warnings", bare, most, rounds=61)
 
 
 def programs() -> None:

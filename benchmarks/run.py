@@ -12,7 +12,16 @@ from timing import ENVIRONMENT
 
 GROUPS = {
     each.__name__: each
-    for each in (files.notes, files.programs, files.audio, live.port, live.keys, growth.time, growth.memory)
+    for each in (
+        files.notes,
+        files.warnings,
+        files.programs,
+        files.audio,
+        live.port,
+        live.keys,
+        growth.time,
+        growth.memory,
+    )
 }
 
 if __name__ == "__main__":

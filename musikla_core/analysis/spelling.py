@@ -2,37 +2,40 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
 from ..music.errors import MusiklaError, Place
 from ..music.harmony import CHORDS
 from ..syntax import tree
 
-_SUSPECT = r"[A-Ga-g][,']*#|[A-G](?:b|[79](?![0-9/.]))|\["
+_PLAIN = set("ABCDEFGacdefg^_!,'")
+_WRITTEN = (tree.Sound, tree.Modifier)
 _FLAT = r"(?<![\w,'/^!])[kK]?([A-G])b(?:[mM]|aug|dim|sus)?[0-9/.,]*(?!\w)"
 _ROOT = r"([\^_]?[A-G][,']*)"
 _SPELL_IT = "`musikla doc chords` lists the suffixes; write any other chord note by note"
 
 
 def misspellings(program: tree.Program) -> Iterator[MusiklaError]:
-    source = program.place.source
-    # The text is searched first, since that is far quicker than looking at every note.
-    suspects = {match.start() for match in re.finditer(_SUSPECT, source.text)}
-    if not suspects:
+    text = program.place.source.text
+    # The text is searched first, since that is far quicker than looking closely at every note.
+    signs = {match.start() for match in re.finditer("[#b](?<=[A-Ga-g,']#|[A-G]b)", text)}
+    has_sevenths = bool(re.search("[79](?<=[A-G,'].)", text))
+    if not (signs or has_sevenths or "[" in text):
         return
-    rows = [part for part in tree.without_notes(program) if isinstance(part, tree.Sequence)]
-    written = [part for part in tree.walk(program) if isinstance(part, tree.Sound | tree.Modifier)]
-    chords = {part.text: part for part in written if isinstance(part, tree.Sound) and part.text[0] == "["}
-    doubts = _chord_doubts(chords)
-    for part in written:
-        end = part.place.end
-        if part.text in doubts:
-            yield MusiklaError(doubts[part.text][0], part.place, doubts[part.text][1])
-        elif source.text[end : end + 1] in ("#", "b"):
-            yield from _accidental(part)
-    for row in rows:
-        if any(item.place.start in suspects for item in row.items):
-            yield from _bare_sevenths(row)
+    suspects: list[tree.Sound | tree.Modifier] = []
+    for part in tree.without_notes(program):
+        if has_sevenths and isinstance(part, tree.Sequence):
+            yield from _bare_sevenths(part)
+        if isinstance(part, tuple | list):
+            written = [each for each in part if each.__class__ in _WRITTEN]
+            suspects += [each for each in written if each.text[0] == "[" or each.place.end in signs]
+    doubts = _chord_doubts(
+        {each.text: each for each in suspects if isinstance(each, tree.Sound) and each.text[0] == "["}
+    )
+    for each in suspects:
+        if each.text in doubts:
+            yield MusiklaError(doubts[each.text][0], each.place, doubts[each.text][1])
+        elif each.place.end in signs:
+            yield from _accidental(each)
 
 
 def _accidental(part: tree.Sound | tree.Modifier) -> Iterator[MusiklaError]:
@@ -48,7 +51,9 @@ def _accidental(part: tree.Sound | tree.Modifier) -> Iterator[MusiklaError]:
 
 def _chord_doubts(chords: dict[str, tree.Sound]) -> dict[str, tuple[str, str]]:
     """A message and a hint, by the chord's text."""
-    names = {text: text[1:].partition("]")[0] for text in chords}
+    # Most chords are plain letters or a symbol, and spare the run the patterns below.
+    names = {text: text[1:].partition("]")[0] for text, chord in chords.items() if not _is_symbol(chord)}
+    names = {text: name for text, name in names.items() if len(chords[text].tones) == 1 or not set(name) <= _PLAIN}
     sure = {text: doubt for text, name in names.items() if (doubt := _misnamed(name))}
     short = {text: match for text, name in names.items() if (match := re.fullmatch(f"{_ROOT}(b?)", name))}
     # [Bb] is also an octave, and [C] a chord of one note. The program's other chords tell how its author writes.
@@ -96,8 +101,9 @@ def _is_symbol(item: tree.Node) -> bool:
 
 def _bare_sevenths(row: tree.Sequence) -> Iterator[MusiklaError]:
     """Am needs no brackets, but the G7 beside it does."""
-    for pair in pairwise(row.items):
-        for item, neighbour in (pair, pair[::-1]):
-            if _is_symbol(neighbour) and isinstance(item, tree.Sound) and re.fullmatch(rf"{_ROOT}[79]", item.text):
-                message = f"{item.text} is one note, {item.text[-1]} times as long, and not a chord"
-                yield MusiklaError(message, item.place, f"that chord is written [{item.text}]")
+    for at, item in enumerate(row.items):
+        if not (isinstance(item, tree.Sound) and item.text[-1] in "79"):
+            continue
+        if re.fullmatch(rf"{_ROOT}[79]", item.text) and any(map(_is_symbol, row.items[max(at - 1, 0) : at + 2])):
+            message = f"{item.text} is one note, {item.text[-1]} times as long, and not a chord"
+            yield MusiklaError(message, item.place, f"that chord is written [{item.text}]")
