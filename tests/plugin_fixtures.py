@@ -1,8 +1,10 @@
+import fcntl
 import importlib
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -95,3 +97,11 @@ def same_notes():
         assert [end for end, _ in ends] == pytest.approx([end for _, end in ends], abs=within)
 
     return check
+
+
+@pytest.fixture
+def turn_on_jack():
+    """JACK names a client's socket after the client alone, so two called Musikla collide even on different servers."""
+    with Path(tempfile.gettempdir(), f"musikla-jack-tests-{os.getuid()}.lock").open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield

@@ -128,7 +128,7 @@ def test_no_heavy_library_is_loaded_unless_it_is_used():
         dispatch(["-c", "C", "-o", "x.jsonl"])
         assert "typer" not in sys.modules and "importlib.metadata" not in sys.modules
         dispatch(["--help"])
-        heavy = "numpy fluidsynth soundfile soxr mido rtmidi pynput prompt_toolkit verovio pythonosc pygments rich lark"
+        heavy = "numpy fluidsynth soundfile soxr mido rtmidi supriya_midi pynput Xlib chardet prompt_toolkit verovio pythonosc pygments rich lark"
         print("loaded:", *sorted(sys.modules.keys() & heavy.split()))
     """
     tables.__wrapped__()  # only the very first run needs lark, to build these

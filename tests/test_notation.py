@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from plugin_fixtures import examples
 from support import music, table
 
 from musikla_core import Music, Note, Score, Voice
@@ -184,7 +185,7 @@ def test_a_ramp_shows_the_tempos_that_were_written(code, expected):
     assert printed_tempos(code) == expected
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(
     st.integers(20, 300), st.integers(20, 300), st.lists(st.sampled_from(["C", "r/2", "D/3", "E4", "F/4"]), min_size=2)
 )
@@ -288,7 +289,7 @@ WORDS = st.sampled_from(
 LINES = st.lists(WORDS, min_size=1, max_size=8).map(" ".join)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(METRES, LINES, LINES, st.sampled_from("3567"))
 def test_written_music_is_kept_exactly(metre, one, other, notes):
     piece = music(f"{metre}; :flute {one} | :piano ({one}) + 1 | :piano ({other}) - 14".replace("N", notes))
@@ -302,7 +303,7 @@ def test_written_music_is_kept_exactly(metre, one, other, notes):
 TIMES = st.fractions(0, 6, max_denominator=60) | st.integers(0, 6000).map(lambda ms: Fraction(ms, 1000))
 
 
-@settings(max_examples=400)
+@settings(max_examples=examples(400))
 @given(
     st.lists(st.tuples(st.integers(0, 127), TIMES, TIMES), max_size=25),
     st.sampled_from([(4, 4), (6, 8), (5, 3), (7, 16), (3, 1)]),
@@ -319,7 +320,7 @@ ON_A_GRID = st.lists(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(ON_A_GRID, st.sampled_from([4, 8, 12, 16]), st.sampled_from([(4, 4), (3, 4), (6, 8)]))
 def test_notes_that_meet_on_a_pitch_keep_their_lengths(notes, grid, metre):
     voice = Voice(beats=metre[0], beat_unit=metre[1])

@@ -4,6 +4,7 @@ import errno
 import os
 import stat
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -40,7 +41,7 @@ class Draft:
             if self._nameless is not None:
                 # Python follows the link only if it is given a descriptor, which a full path then ignores.
                 os.link(f"/proc/self/fd/{self._nameless}", self._draft, src_dir_fd=self._nameless)
-            self._draft.replace(self._target)
+            _replace(self._draft, self._target)
             self._draft = None
 
     def discard(self) -> None:
@@ -53,6 +54,16 @@ class Draft:
         if self._nameless is not None:
             os.close(self._nameless)
             self._nameless = None
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows cannot while either is open, and a virus scanner or a viewer often has one open for a moment."""
+    for _ in range(10 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(0.1)
+    draft.replace(target)
 
 
 def _nameless_file(folder: Path) -> int | None:

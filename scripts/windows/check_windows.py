@@ -72,6 +72,12 @@ def test_a_file_that_is_open_elsewhere_is_named_and_kept():
     ]
 
 
+def test_a_file_that_is_open_for_a_moment_is_replaced():
+    Path("x.jsonl").write_text("old")
+    run("-c", "@py { __import__('threading').Timer(0.3, open('x.jsonl').close).start() }; C", "-o", "x.jsonl")
+    assert notes(Path("x.jsonl").read_text()) == [(0, 60, 4)]
+
+
 @pytest.mark.parametrize("ending", ["signal.raise_signal(signal.SIGBREAK)", "windows.on_console_event(2)"])
 def test_a_take_outlives_ctrl_break_and_the_closing_of_the_window(ending):
     Path("plugin.py").write_text(ENDED_BY % ending)

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_abc.plugin import musikla_inputs
+from plugin_fixtures import examples
 
 from musikla_core import Control, Key, Marker, MusiklaError, Note, Score, Title
 from musikla_core.testing import check_reader, run
@@ -522,7 +523,10 @@ FIELDS = st.builds("\n{}:{}\n".format, st.sampled_from("KLMQPVIRTXUm+"), VALUES)
 
 
 @settings(
-    max_examples=500, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]
+    max_examples=examples(500),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(
     st.lists(FIELDS | st.just("\nP:A2B\n"), max_size=2),

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_abc.plugin import musikla_outputs
+from plugin_fixtures import examples
 
 from musikla_core import Marker, Music, MusiklaError, Note, Title, evaluate, read, save
 from musikla_core.testing import check_output, run
@@ -164,7 +165,12 @@ WORDS = "C;^F/2;F/2;!f/2;G,/4;r/2;[Ec]3/2;[_E^c]5;A,,3;b7/4;(C/3 ^D/3 r/3);tuple
 LINES = st.lists(st.sampled_from(WORDS.split(";")), min_size=1, max_size=7).map(" ".join)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=examples(40),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(
     st.sampled_from(["4/4", "3/4", "6/8", "2/2", "5/8", "12/8"]), st.sampled_from(["C", "E", "_A", "^Fm"]), LINES, LINES
 )
@@ -193,7 +199,10 @@ CLUSTERS = st.lists(
 
 
 @settings(
-    max_examples=100, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]
+    max_examples=examples(100),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.sampled_from(["C", "E", "_G"]), CLUSTERS, CLUSTERS)
 def test_clusters_are_tied_over_bar_lines_and_read_back(same_notes, key, one, other):
@@ -207,7 +216,12 @@ def test_one_pitch_is_tied_in_several_lines_at_once(survives):
     assert "%%score (1 2 3)" in Path("tune.abc").read_text()
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=examples(25),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(
     st.sampled_from(["4/4", "3/4", "6/8"]),
     st.lists(
@@ -293,6 +307,7 @@ def test_no_notes_is_an_error():
     assert not Path("tune.abc").exists()
 
 
+@pytest.mark.slow
 def test_too_many_notes_are_refused_before_any_are_laid_out():
     with pytest.raises(MusiklaError, match="more than 500,000 notes"):
         evaluate('save(L/64 [CEGc] * 130000, "tune.abc")')

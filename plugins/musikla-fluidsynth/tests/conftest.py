@@ -17,6 +17,9 @@ from statistics import mode
 import numpy as np
 import pytest
 import soundfile
+from plugin_fixtures import turn_on_jack
+
+__all__ = ["turn_on_jack"]
 
 MUSIKLA = str(Path(sys.executable).with_name("musikla"))
 
@@ -288,7 +291,7 @@ def pulse(home, request):
 
 
 @pytest.fixture
-def jack(home):
+def jack(home, turn_on_jack):
     """A server at 48,000 Hz. Gives a function that lists its ports and their connections."""
     need(all(map(shutil.which, ("jackd", "jack_lsp", "jack_rec"))), "jackd2")
 

@@ -12,6 +12,8 @@ from pytest import approx
 
 from musikla_core import MusiklaError
 
+pytestmark = pytest.mark.slow
+
 FORMATS = [
     ("s.wav", {}),
     ("s.wav", {"format": "WAVEX", "subtype": "PCM_24"}),

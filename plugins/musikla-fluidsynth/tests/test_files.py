@@ -16,6 +16,8 @@ import soundfile
 from musikla_fluidsynth.encoding import encode
 from pytest import approx
 
+pytestmark = pytest.mark.slow
+
 KINDS = ["wav", "flac", "ogg", "mp3"]
 DRY = ["--setting", "synth.reverb.active=no", "--setting", "synth.chorus.active=no"]
 

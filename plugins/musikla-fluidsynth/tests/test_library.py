@@ -12,6 +12,8 @@ from musikla_fluidsynth.locations import installed_libraries
 
 from musikla_core import MusiklaError, Settings
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def copy_library(home, monkeypatch):

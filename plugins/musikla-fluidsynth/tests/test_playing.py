@@ -1,6 +1,9 @@
 """Notes, voices and controls, as heard in a rendered file."""
 
+import pytest
 from pytest import approx
+
+pytestmark = pytest.mark.slow
 
 
 def each_second(heard, count):

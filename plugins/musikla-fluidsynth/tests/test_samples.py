@@ -10,6 +10,8 @@ import pytest
 import soundfile
 from pytest import approx
 
+pytestmark = pytest.mark.slow
+
 
 def test_samples_of_any_format_and_rate_keep_their_pitch_and_their_place(render, beep):
     files = {"a.wav": 8000, "b.flac": 96000, "c.ogg": 48000, "d.mp3": 44100, "e é.aiff": 22050}

@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_flag_beats_the_settings_which_beat_the_system(musikla, font, hear, home):
     def pitch(*words):

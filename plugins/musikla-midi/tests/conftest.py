@@ -1,14 +1,11 @@
-import fcntl
 import io
 import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import suppress
 from importlib.util import find_spec
-from pathlib import Path
 from types import SimpleNamespace
 from uuid import uuid4
 
@@ -18,9 +15,9 @@ from musikla_midi.ports.system import BINDINGS, JACK, connect
 from musikla_midi.reading.choices import Choices
 from musikla_midi.reading.file import read_file
 from musikla_midi.writing.file import FileOutput
-from plugin_fixtures import COMMAND, missing, module, own_home, program
+from plugin_fixtures import COMMAND, missing, module, own_home, program, turn_on_jack
 
-__all__ = ["module", "own_home", "program"]
+__all__ = ["module", "own_home", "program", "turn_on_jack"]
 
 
 @pytest.fixture
@@ -180,14 +177,6 @@ def shared_server(jackd):
     server = Server(jackd)
     yield server
     server.stop()
-
-
-@pytest.fixture
-def turn_on_jack():
-    """JACK names a client's socket after the client alone, so two called Musikla collide even on different servers."""
-    with Path(tempfile.gettempdir(), f"musikla-jack-tests-{os.getuid()}.lock").open("a") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        yield
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from plugin_fixtures import examples
 
 from musikla_core import Music, evaluate, save
 from musikla_core.testing import run
@@ -114,7 +115,12 @@ WORDS = "C;^F/2;G,/4;r/2;[Ec]3/2;A,,3;b7/4;(C/3 D/3 r/3);tuplet(c d e);(d/5 * 5)
 LINES = st.lists(st.sampled_from(WORDS.split(";")), min_size=1, max_size=6).map(" ".join)
 
 
-@settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=examples(15),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(st.sampled_from(["4/4", "3/4", "6/8", "2/2", "5/8"]), LINES, LINES)
 def test_any_written_music_survives_and_is_engraved(read_back, same_notes, metre, one, other):
     code = f"L/4 S{metre} KE; :flute {one} | :piano ({one}) + 1 | :piano ({other}) - 14"
@@ -124,7 +130,12 @@ def test_any_written_music_survives_and_is_engraved(read_back, same_notes, metre
     assert heads == Path("piece.musicxml").read_text().count("<pitch>")
 
 
-@settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=examples(15),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(
     st.lists(
         st.tuples(st.integers(1, 12), st.sampled_from(["_E", "E", "G"]), st.integers(1, 12)), min_size=4, max_size=10

@@ -49,6 +49,7 @@ def test_a_short_phrase_is_cropped_and_on_white():
     assert root.find("{*}rect").get("fill") == "#fff" and len(of_class(root, "note")) == 4
 
 
+@pytest.mark.slow
 def test_a_long_piece_is_all_in_the_picture():
     root = picture("T200; " + SCALES.format(150) + " | :flute c | :oboe c | :horn c")
     pages = root.findall("{*}g")
@@ -95,6 +96,7 @@ def test_a_score_too_large_to_engrave_is_refused(monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "most"), [("pdf", "100,000"), ("musicxml", "500,000")])
+@pytest.mark.slow
 def test_too_many_notes_are_refused_before_any_are_laid_out(name, most):
     with pytest.raises(MusiklaError, match=f"more than {most} notes, too many for piece.{name}"):
         evaluate(f'save(L/64 [CEGc] * 130000, "piece.{name}")')
