@@ -129,11 +129,15 @@ def test_syntax(code, expected):
     C * 30000                               ==> 1:3 | 24 hours
     fun f() => f(); f()                     ==> 1:12 | depth of 10,000
     fun f() => C | f(); f()                 ==> 1:16 | depth of 10,000
-    fun f() => len(C f()); f()              ==> 1:18 | too deeply
     slice(cc(1, 1) * true; 0, 5)            ==> 1:16 | takes no time
 """)
 def test_evaluation(code, expected):
     check(code, expected)
+
+
+@pytest.mark.slow
+def test_a_length_that_depends_on_itself():
+    check("fun f() => len(C f()); f()", "1:18 | too deeply")
 
 
 def test_the_whole_report():

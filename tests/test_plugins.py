@@ -167,6 +167,7 @@ def test_plugins_are_found_where_python_finds_them(monkeypatch, zipped):
     assert (found["one"].load(), found["two"].load(), found["two"].about("Version")) == (os.sep, json, "3")
 
 
+@pytest.mark.slow
 def test_a_function_writes_a_file_whole_and_a_check_does_not(install):
     install(
         "diary",

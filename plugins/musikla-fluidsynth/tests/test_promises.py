@@ -5,6 +5,8 @@ from musikla_fluidsynth import plugin
 
 from musikla_core import testing
 
+pytestmark = pytest.mark.slow
+
 OUTPUTS = {output.name: output for output in plugin.musikla_outputs()}
 
 

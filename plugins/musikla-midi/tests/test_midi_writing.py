@@ -111,6 +111,7 @@ def test_the_tempo_changes_and_changes_back_under_a_held_note(write):
     assert tempos(data) == [(0, 60), (2, 120), (4, 60)]
 
 
+@pytest.mark.slow
 def test_a_ramp_of_thousands_of_tempos_stays_on_the_beat_and_on_time(write, hear):
     notes, time = [], 0
     for index in range(3000):
