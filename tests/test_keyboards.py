@@ -210,6 +210,7 @@ def test_a_take_as_music_and_replayed_by_the_program():
         "1.250;press;a\n2 500;release;a",
         "Take 3: press, hold\n2026\n\nms;action;key\n125;press;a\n250;release;a",
         ",My take,,\n,ms,,action,kind,key\n,125,,press,KeyStroke,a\n,250,,release,KeyStroke,a",
+        "2024,,\n125,press,a\n250,release,a",
         "125,press,,a\n250,release,,a",
         "125.000,press,a\n2.5E+02,release,a",
         "250\trelease\tKeyStroke\ta\t\n125\tpress\tKeyStroke\ta\t\n",
@@ -349,3 +350,10 @@ def test_a_repeating_action_is_evaluated_each_round_only_for_compat(compat, expe
 def test_rounds_that_are_evaluated_afresh_end_when_the_action_gives_no_music():
     code = "$t = 0; @keyboard { a repeat: { $t += 1; if $t < 3 then c + $t }; s repeat: cc(1, $t) }"
     assert Rig(compat=True).play(code, "a@0 s@0") == "61 62"
+
+
+def test_a_keyboards_own_loop_can_be_left():
+    code = (
+        '@keyboard { for $k in list("abcd") { if $k == "b" { continue }; if $k == "d" { break; }; [$k]: C }; break: D }'
+    )
+    assert played(code, "a@0 b@1000 c@2000 d@3000 break@4000") == "60 60@2 62@4"

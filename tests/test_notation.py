@@ -354,6 +354,9 @@ PLAYED = {
     right=high=7, left=low=7                                ==> Harpsichord 72/48
     upper:=high=20, lower:=low=20, Pedal=low=20             ==> Church organ 72/48, Pedal 48
     Harp (R.H.)=high=47, Harp (L.H.)=low=47                 ==> Harp 72/48
+    upper:1=high, lower:2=low                               ==> Piano 72/48
+    Piano Staff 1=high, Piano Staff 2=low                   ==> Piano 72/48
+    Track 1=high, Track 2=low                               ==> Piano 72/48
     PianoRight=high, piano_left_hand=low                    ==> Piano 72/48
     Piano 1 RH=high, Piano 2 RH=middle, Piano 2 LH=low, Piano 1 LH=low ==> Piano 1 72/48, Piano 2 60/48
     Piano=high, Piano_2=low, Piano_3=high, Piano_4=low      ==> Piano 72/48, Piano 72/48

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from keys_support import Rig
 from plugin_fixtures import examples
-from support import events, heard, musikla, table, write
+from support import events, failure, heard, musikla, table, write
 
 from musikla_core import Settings
 from musikla_core.review.rehearsal import review
@@ -52,6 +52,10 @@ def marked(code, expected):
     [G7/B]                      ==> [G7/B] ... ([G7] | B,)
     [Eb/Bb]                     ==> [Eb/Bb] ... ([_EM] | _B,)
     [Am] [C]                    ==> [C] ... [CM]
+    [C Eb G]                    ==> [C Eb G] ... _E
+    [c eb g]                    ==> [c eb g] ... _e
+    c d eb f                    ==> b ... _e
+    C Am F G7                   ==> G7 ... [G7]
     Am Dm G7                    ==> G7 ... [G7]
     fun never() => [Bb7]        ==> [Bb7] ... [_B7]
     @[C, E, G]::[0]             ==> , ... does not separate two items
@@ -74,7 +78,13 @@ def test_a_guitarists_spelling(code, expected):
     $a = :flute C D; :piano $a                            ==> :piano ... revoice
     $a = C D; setinstrument(41); $a                       ==> setinstrument(41) ... revoice
     $a = C D; setvoice($cello); $a                        ==> setvoice($cello) ... revoice($a, $cello)
-    $a = @[C; D]; :violin choose($a) $a::[0]              ==> :violin ... revoice
+    $a = @[C; D]; :violin choose($a) $a::[0]              ==> :violin ... revoice(choose($a), $violin)
+    $s = @{ v = C D }; :violin $s::v                      ==> :violin ... revoice($s::v, $violin)
+    $a = :violin C | :cello E; V40 $a                     ==> V40 ... each of its voices
+    $p = C D E; :guitar [CM] * $p                         ==> :guitar ... revoice($p, $guitar)
+    $a = :violin C; volume(30) $a                         ==> volume(30) ... as in :violin volume(30)
+    $a = C; pan(-1) revoice($a, $violin)                  ==> pan(-1) ... is for :default, which plays no note
+    pan(1) drum("kick")                                   ==> pan(1) ... as in :drums pan(1)
     for $m in @[C; D] { I41 $m }                          ==> I41 ... revoice
     fun loud($m) { V120 $m }; V40; loud(C)                ==> V120 ... revoice($m, $new)
     fun never($m) => :violin $m                           ==> :violin ... revoice
@@ -95,6 +105,10 @@ def test_a_setting_that_reaches_no_note(code, expected):
     $a = C; $s = $a T90 D E; $s |= C, D, E,; $s           ==> T90 ... tempo
     fun tune() { C; T90; D; E }; tune() | drum("hat") * 4 ==> T90 ... tempo
     tempo_ramp(C D E; 60, 90) | C, D, E,                  ==> tempo_ramp(C D E; 60, 90) ... all the parts inside it
+    T120; C D T60 E F | C, D, E, F, T60 G,                ==> T60 ... tempo
+    T120; C T90 D E T60 F G | C, T90 D, E, F, G,          ==> T60 ... tempo
+    T120; under(drum("kick")/4; C D T60 E F)              ==> T60 ... tempo
+    :a = :flute T90; :b = :cello; :a C D | :b C, D,       ==> :a ... write T90; before
     T120 C D | E F                                        ==> T120 ... write T120; before the parts
     :flute C D | :cello T120 E F                          ==> T120 ... each part its own
     T120; C | E; T90 D | F                                ==> T90 ... before the parts
@@ -153,6 +167,22 @@ def test_parts_that_disagree(code, expected):
         T120; C D | T240 E F G A
         T120; T240 E F G A | C D
         T60 C D | E F
+        T120; C T60 D E | C,2 T60 E,
+        T120 C T60 D | T60 r/2 E F
+        T120; C (T120 D) | E F
+        T120; $a = T90 C D; $b = T90 C, D,; $a | $b
+        :a = :flute T90; :a C D | T90 :cello C, D,
+        :half = L/2; :half C D T90 E | C, T90 D,
+        $beat = drum("kick") drum("snare"); :drums $beat
+        :kit = :drums V90; :kit pan(1) drum("hat")
+        :violin pan(1) | :violin C; cc(1, 9)
+        $a = C; for $v in @[$flute] { :flute pan(1) revoice($a, $v) }
+        $a = C; :violin pan(1) map($a; $n => G)
+        $a = C; $n = 2; O5 [CM] * $a; $n * $a
+        pan(1); @keyboard { a: C }; :flute C
+        $l = @[]; $l::append(C); pan(1) $l::[0] | :flute C
+        Bb Aa Gg; c ab c; g2 bb
+        GA Bc eb ab
         T120; (C | E) T90 (D | F); tempo_ramp(C D | E F; 90, 60)
         T120 (C D | E F)
         pan(1) C | pan(1) E
@@ -167,6 +197,25 @@ def test_parts_that_disagree(code, expected):
 )
 def test_right_code_gets_no_warning(code):
     assert [str(warning) for warning in said(code)] == []
+
+
+@table(r"""
+    [F#m]       ==> write it as [^Fm]
+    [Bbm7]      ==> write it as [_Bm7]
+    [Ebmaj7]    ==> write it as [_EM7]
+    [F#]        ==> write it as [^FM]
+    [D F# A]    ==> write it as [D ^F A]
+    [Am/G]      ==> write it as ([Am] | G,)
+    [D/F#]      ==> write it as ([DM] | ^F,)
+    [Cfoo]      ==> a chord is notes
+""")
+def test_a_song_books_chord_that_is_not_valid_is_respelt(code, expected):
+    assert expected in failure(code)
+
+
+def test_music_written_as_code_gets_no_warning(capsys):
+    events("print(to_mkl((E | b) (C | E | b | G) (T120 C2 T60 D | T120 E3 T60 F)))")
+    assert said(capsys.readouterr().out) == []
 
 
 def test_a_heading_is_not_blamed_for_music_from_elsewhere():

@@ -24,7 +24,7 @@ def _slips(program: tree.Program, library: Library) -> Iterator[MusiklaError]:
         from .commas import joining_commas
 
         yield from joining_commas(program, library)
-    if "$" in text or "|" in text or "read" in text:
+    if "$" in text or "|" in text or "read" in text or "(" in text:
         from .flow import Flow
 
         yield from Flow(library).follow(program)

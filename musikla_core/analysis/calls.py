@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ..music.errors import Place
+from ..music.instruments import VOICES
 from .library import LibraryFunction
-from .outline import ControlChange, Outline, TempoChange, rearranged
+from .outline import ControlChange, Outline, TempoChange, rearranged, taken_from
 from .settings import TIMING, AllSettings, InForce
 
 _CONTROLS = ("pan", "volume", "reverb", "bend", "cc")
@@ -21,6 +22,8 @@ class LibraryCall(NamedTuple):
     texts: list[str]
     outlines: list[Outline | None]
     is_in_function: bool
+    #: The voice that its last argument names, if it surely does.
+    voice: str | None
 
 
 def outline_of(call: LibraryCall, settings: AllSettings, now: InForce) -> Outline | None:
@@ -37,14 +40,21 @@ def outline_of(call: LibraryCall, settings: AllSettings, now: InForce) -> Outlin
     if name == "drum":
         music = settings.use_all(now)
         music.is_known = True
+        # It stays in a voice that is a kit, which one of the program's own may be.
+        music.settings = {(field, value) for field, value in music.settings if field != "voice" or _may_be_kit(value)}
+        music.settings.add(("voice", "drums"))
         return music
     if name in _PICKERS:
-        return rearranged(call.outlines)
+        return taken_from(call.outlines, call.place)
     if name == "at":
         settings.use(now, TIMING)
     if call.function.rearranges_music:
         return _rearranged(call)
     return settings.use_all(now) if call.function.sees_voice and name not in _IGNORE_THE_VOICE else None
+
+
+def _may_be_kit(voice: object) -> bool:
+    return voice is not None and voice not in VOICES
 
 
 def _control(call: LibraryCall, now: InForce) -> Outline:
@@ -54,16 +64,17 @@ def _control(call: LibraryCall, now: InForce) -> Outline:
     if call.name in _CONTROLS and call.texts:
         *number, value = call.texts
         control = f"controller {number[0]}" if number else call.name
-        music.controls.append(ControlChange(0, voice and voice.value, control, value, call.place))
+        music.controls.append(ControlChange(0, voice.value if voice else "default", control, value, call.place))
     return music
 
 
 def _rearranged(call: LibraryCall) -> Outline | None:
     music = rearranged(each for at, each in enumerate(call.outlines) if call.function.may_take_music(at))
     if music and call.name == "tempo_ramp":
-        music.tempos.insert(0, TempoChange(0, None, call.place))
+        music.tempos.insert(0, TempoChange(0, None, None, call.place))
     if music and call.name == "revoice" and len(call.texts) > 1:
         music.controls.clear()
         music.settings = {each for each in music.settings if each[0] != "voice"}
-        music.settings.add(("voice", call.texts[1].removeprefix("$")))
+        music.settings.add(("voice", call.voice))
+        music.is_known &= call.voice is not None
     return music

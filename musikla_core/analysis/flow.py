@@ -3,10 +3,10 @@
 Each branch and loop is read once. Whatever is not understood is taken to use every setting, so it gets no warning.
 """
 
+import re
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
-from operator import attrgetter
 from typing import cast
 
 from ..music.errors import MusiklaError, Place
@@ -14,9 +14,10 @@ from ..syntax import tree
 from ..syntax.tree import Node
 from .calls import LibraryCall, outline_of
 from .library import Library
-from .outline import Outline, TempoChange, rearranged, together
-from .parts import disagreements
-from .settings import TIMING, AllSettings, InForce, values_of
+from .outline import Outline, rearranged, taken_from, together
+from .parts import disagreements, idle_controls
+from .rows import Rows
+from .settings import AllSettings, InForce
 
 #: The characters of function bodies that are read again for their calls. Past that, a call is not understood.
 _BUDGET = 4000
@@ -38,16 +39,21 @@ class Flow:
         self._uncalled: dict[int, tree.Function] = {}
         self._calling: list[tree.Function] = []
         self._budget = _BUDGET
+        self._rows = Rows(self._settings)
 
     def follow(self, program: tree.Program) -> Iterator[MusiklaError]:
         try:
-            self._in_turn(program.statements, {})
+            piece = self._in_turn(program.statements, {})
             while self._uncalled:
                 self._enter(next(iter(self._uncalled.values())), {}, {})
         except (RecursionError, OverflowError):  # the run will say what is too deep or too long
             return
         yield from self._found
-        yield from self._settings.warnings()
+        idle_settings = list(self._settings.warnings())
+        yield from idle_settings
+        # Keyboards, imports and setvoice hide notes or voices, and an idle voice explains its idle controls.
+        if piece and not idle_settings and not re.search("keyboard|import|setvoice", program.place.text):
+            yield from idle_controls(piece)
 
     def _apart(self, nodes: Iterable[Node | None], now: InForce) -> list[Outline | None]:
         """Operands and arguments, whose settings end with them."""
@@ -73,7 +79,7 @@ class Flow:
             case tree.Parallel(parts):
                 return self._parallel(parts, [], now)
             case tree.Member(owner) | tree.Index(owner):
-                return rearranged(self._apart([owner], now))
+                return taken_from(self._apart([owner], now), node.place)
             case tree.ListOf(items):
                 return rearranged(self._apart(items, now))
             case tree.ObjectOf(fields):
@@ -91,6 +97,9 @@ class Flow:
                 self._variables[name] = self._value(node, now)
             case tree.Function():
                 self._enter(node, {}, now)  # given to a function, which calls it under these settings
+                return Outline.unknown()
+            case tree.VoiceDefinition(name, settings):
+                self._rows.define_voice(name, settings)
             case tree.Keyboard(_, prefix, body):
                 inside = dict(now)
                 if prefix:  # its voice holds for each action
@@ -104,46 +113,33 @@ class Flow:
 
     def _in_turn(self, nodes: Sequence[Node], now: InForce, sequence: Place | None = None) -> Outline | None:
         """Statements, or the items of a sequence."""
-        whole, voice = Outline(), now.get("voice")
+        whole, outside = Outline(), dict(now)
         for kind, row in groupby(nodes, type):
             if kind is tree.Sound:
-                self._write(cast(list[tree.Sound], list(row)), whole, now)
+                self._rows.write(cast(list[tree.Sound], list(row)), whole, now)
                 continue
             for node in row:
                 if isinstance(node, tree.Modifier):
-                    self._modify(node, whole, now)
+                    self._rows.modify(node, whole, now)
                 elif isinstance(node, tree.Tie):
-                    self._write([node.sounds[0]._replace(length=sum(each.length for each in node.sounds))], whole, now)
+                    self._rows.write(
+                        [node.sounds[0]._replace(length=sum(each.length for each in node.sounds))], whole, now
+                    )
                 elif isinstance(node, tree.VoiceName):
-                    self._settings.set("voice", node.name, node.place, now)
+                    self._rows.take_voice(node, whole, now)
                 elif music := self._visit(node, now):
                     for setting in now.values() if music.stored else ():
                         # An unknown variable is surely music only in a sequence, and a heading may be for other code.
                         if music.is_known or (sequence and setting.place.start >= sequence.start):
                             setting.meet(music)
                     whole.add(music, whole.length)
-        if sequence and (named := now.get("voice")) and named is not voice and named.place.text[0] == ":":
-            now.pop("voice")  # a voice ends with its sequence
-            now.update({"voice": voice} if voice else {})
+                elif isinstance(node, tree.Variable | tree.Index | tree.Member | tree.Chain):
+                    whole.add(Outline.unknown(), whole.length)  # a list, for one, may have been given music since
+        for field, setting in [*now.items()] if sequence else ():
+            if setting.place.text[0] == ":":  # a voice ends with its sequence
+                del now[field]
+                now.update({field: outside[field]} if field in outside else {})
         return whole if whole.length or whole.tempos or whole.controls else None
-
-    def _write(self, sounds: list[tree.Sound], whole: Outline, now: InForce) -> None:
-        unit = float(now["length"].value) if "length" in now else 1.0  # type: ignore[arg-type]
-        whole.length = end = whole.length + unit * sum(map(float, map(attrgetter("length"), sounds)))
-        for sound in reversed(sounds):
-            end -= unit * float(sound.length)
-            if sound.tones:
-                whole.last_note = end
-                whole.settings |= values_of(now)
-                self._settings.use(now)
-                return
-        self._settings.use(now, TIMING)
-
-    def _modify(self, node: tree.Modifier, whole: Outline, now: InForce) -> None:
-        field, value = next(iter(node.changes.items()))
-        if field == "tempo" and not (whole.length and field in now and now[field].value == value):
-            whole.add(_with_tempo(value, node.place), whole.length)
-        self._settings.set(field, value, node.place, now)
 
     def _read(self, node: tree.Variable, now: InForce) -> Outline | None:
         if node.name not in self._variables:
@@ -151,6 +147,7 @@ class Flow:
         value = self._variables[node.name]
         if isinstance(value, tree.Function):
             self._enter(value, {}, now)
+            return Outline.unknown()
         if not isinstance(value, Outline):
             return None
         music = value.copy()
@@ -173,7 +170,9 @@ class Flow:
             target, operator = target.owner, "::"  # type: ignore[assignment]
         name = target.name if isinstance(target, tree.Variable) else ""
         if operator == "=":
-            self._variables[name] = self._value(node.value, now)
+            value = self._variables[name] = self._value(node.value, now)
+            if isinstance(value, Outline) and not value.stored:
+                value.settings |= {("around", setting.place.start) for setting in now.values()}
             return
         old = held if isinstance(held := self._variables.get(name), Outline) else None
         if operator == "|=":
@@ -189,6 +188,13 @@ class Flow:
         return together(parts)
 
     def _chain(self, node: tree.Chain, now: InForce) -> Outline | None:
+        match node.first, node.steps[0]:
+            case tree.Sound() | tree.Variable(), (tree.Token("*"), tree.Variable() as stored) if (
+                pattern := self._read(stored, now)
+            ) and pattern.is_known:  # an arpeggio takes only its pitches from the chord
+                self._visit(node.first, {field: now[field] for field in ("octave", "key") if field in now})
+                self._apart([operand for _, operand in node.steps[1:]], now)
+                return rearranged([pattern])
         music, *operands = self._apart([node.first, *(operand for _, operand in node.steps)], now)
         for (operator, right), other in zip(node.steps, operands, strict=True):
             times = right.value if isinstance(right, tree.Constant) else None
@@ -258,7 +264,13 @@ class Flow:
         nodes = [value for _, value in arguments]
         outlines = self._apart(nodes, now)
         if not isinstance(own, tree.Function) and (function := self._library(name)):
-            call = LibraryCall(name, function, node.place, [*map(self._text, nodes)], outlines, bool(self._calling))
+            if name in ("under", "shortest"):
+                looped = [rearranged(outlines[:1]) if name == "under" else outlines[0]] if outlines else []
+                self._found += disagreements([*filter(None, [*looped, *outlines[1:]])], follows_music=False)
+            last = nodes[-1] if nodes else None
+            voice = last.name if isinstance(last, tree.Variable) and last.name not in self._variables else None
+            texts = [*map(self._text, nodes)]
+            call = LibraryCall(name, function, node.place, texts, outlines, bool(self._calling), voice)
             return outline_of(call, self._settings, now)
         return self._settings.use_all(now)
 
@@ -276,9 +288,3 @@ class Flow:
     def _text(self, node: Node) -> str:
         held = self._variables.get(node.name) if isinstance(node, tree.Variable) else None
         return held if isinstance(held, str) else node.place.text
-
-
-def _with_tempo(tempo: object, place: Place) -> Outline:
-    music = Outline()
-    music.tempos.append(TempoChange(0, tempo, place))
-    return music

@@ -10,13 +10,17 @@ from ..music.errors import Place
 SettingValue = tuple[str, object]
 #: In whole notes. What is not known counts as endless.
 UNKNOWN = inf
+MOST_TEMPOS = 16
 
 
 class TempoChange(NamedTuple):
     offset: float
     #: None for a ramp.
     tempo: object
+    before: object
     place: Place
+    #: Where the last note before it starts.
+    last_note: float | None = None
 
 
 class ControlChange(NamedTuple):
@@ -49,14 +53,17 @@ class Outline:
         return outline
 
     def add(self, other: "Outline", offset: float) -> None:
+        earlier = self.last_note if self.last_note is not None and self.last_note < offset else None
+        # A few are enough to judge by, and `$m = $m $m` would double them each time.
+        for each in other.tempos[: MOST_TEMPOS - len(self.tempos)]:
+            last_note = earlier if each.last_note is None else offset + each.last_note
+            self.tempos.append(each._replace(offset=offset + each.offset, last_note=last_note))
         self.length = max(self.length, offset + other.length)
         if other.last_note is not None:
             self.last_note = max(self.last_note or 0, offset + other.last_note)
         self.settings |= other.settings
         self.is_known &= other.is_known
         self.stored = self.stored or other.stored
-        # A few are enough to judge by, and `$m = $m $m` would double them each time.
-        self.tempos += [each._replace(offset=offset + each.offset) for each in other.tempos[: 8 - len(self.tempos)]]
         self.controls += [
             each._replace(offset=offset + each.offset) for each in other.controls[: 32 - len(self.controls)]
         ]
@@ -80,4 +87,11 @@ def rearranged(outlines: Iterable[Outline | None]) -> Outline | None:
     """Made of these, in a way that hides how long it is."""
     if found := together(outlines):
         found.length, found.last_note = UNKNOWN, None if found.last_note is None else UNKNOWN
+    return found
+
+
+def taken_from(outlines: Iterable[Outline | None], place: Place) -> Outline | None:
+    """An item of a list or an object."""
+    if (found := rearranged(outlines)) and found.stored:
+        found.stored = place
     return found

@@ -23,7 +23,8 @@ class Setting:
         self.missed: Outline | None = None
 
     def meet(self, music: Outline) -> None:
-        if not self.missed and music.last_note is not None and not self._is_among(music.settings):
+        was_there = ("around", self.place.start) in music.settings  # and the music has chosen another
+        if not (self.missed or was_there or music.last_note is None or self._is_among(music.settings)):
             self.missed = music
 
     def _is_among(self, settings: set[SettingValue]) -> bool:
@@ -42,9 +43,11 @@ class Setting:
         stored = stored if len(stored) <= 40 and "\n" not in stored else "..."
         if self.field == "voice":
             hint = f"use revoice({stored}, ${self.value})"
+        elif sum(field == "voice" for field, _ in self.missed.settings) > 1:
+            hint = "revoice each of its voices before they are put together"
         else:
             hint = f"use :new = {text}; revoice({stored}, $new)"
-        if stored.startswith("$"):
+        if not stored.startswith("read"):
             hint = f"write it before the music is stored, or {hint}"
         message = f"{text} reaches no note, as stored music keeps the settings that it was written with"
         yield MusiklaError(message, self.place, hint)

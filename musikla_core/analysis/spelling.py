@@ -1,109 +1,64 @@
-"""Notes and chords as a guitarist writes them: F#, Bb, [G13], [C/E]. All are valid here, and mean something else."""
+"""Notes as a guitarist writes them: F# and Bb. Both are valid here, and mean something else."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ..music.errors import MusiklaError, Place
-from ..music.harmony import CHORDS
 from ..syntax import tree
+from .chords import bare_sevenths, chord_doubts
 
-_PLAIN = set("ABCDEFGacdefg^_!,'")
 _WRITTEN = (tree.Sound, tree.Modifier)
-_FLAT = r"(?<![\w,'/^!])[kK]?([A-G])b(?:[mM]|aug|dim|sus)?[0-9/.,]*(?!\w)"
-_ROOT = r"([\^_]?[A-G][,']*)"
-_SPELL_IT = "`musikla doc chords` lists the suffixes; write any other chord note by note"
+_FLAT = r"(?<![\w,'/^!])[kK]?([A-Ga-g])b(?:[mM]|aug|dim|sus)?[0-9/.,']*(?!\w)"
 
 
 def misspellings(program: tree.Program) -> Iterator[MusiklaError]:
     text = program.place.source.text
     # The text is searched first, since that is far quicker than looking closely at every note.
-    signs = {match.start() for match in re.finditer("[#b](?<=[A-Ga-g,']#|[A-G]b)", text)}
+    signs = {match.start() for match in re.finditer("[#b](?<=[A-Ga-g,']#|[A-Gabdeg]b)", text)}
     has_sevenths = bool(re.search("[79](?<=[A-G,'].)", text))
     if not (signs or has_sevenths or "[" in text):
         return
+    rows: list[tree.Sequence] = []
     suspects: list[tree.Sound | tree.Modifier] = []
     for part in tree.without_notes(program):
-        if has_sevenths and isinstance(part, tree.Sequence):
-            yield from _bare_sevenths(part)
+        if isinstance(part, tree.Sequence):
+            rows.append(part)
         if isinstance(part, tuple | list):
             written = [each for each in part if each.__class__ in _WRITTEN]
             suspects += [each for each in written if each.text[0] == "[" or each.place.end in signs]
-    doubts = _chord_doubts(
+    for row in rows if has_sevenths else ():
+        yield from bare_sevenths(row)
+    doubts = chord_doubts(
         {each.text: each for each in suspects if isinstance(each, tree.Sound) and each.text[0] == "["}
     )
+    flats: list[tuple[str, MusiklaError]] = []
     for each in suspects:
+        source, start, end = each.place
+        sign, key = Place(source, end, end + 1), "K" * (each.text[0] in "kK")
         if each.text in doubts:
             yield MusiklaError(doubts[each.text][0], each.place, doubts[each.text][1])
-        elif each.place.end in signs:
-            yield from _accidental(each)
-
-
-def _accidental(part: tree.Sound | tree.Modifier) -> Iterator[MusiklaError]:
-    source, start, end = part.place
-    sign, key = Place(source, end, end + 1), "K" * (part.text[0] in "kK")
-    if sign.text == "#":
-        if note := re.fullmatch(r"[kK]?([A-Ga-g][,']*)", part.text):
+        elif sign.text == "#" and (note := re.fullmatch(r"[kK]?([A-Ga-g][,']*)", each.text)):
             message = "this # starts a comment, so the rest of the line is not played"
             yield MusiklaError(message, sign, f"a sharp is written {key}^{note[1]}")
-    elif flat := re.compile(_FLAT).match(source.text, start):
-        yield MusiklaError("this b is a note of its own", sign, f"a flat is written {key}_{flat[1]}")
+        elif sign.text == "b" and (flat := re.compile(_FLAT).match(text, start)):
+            hint = f"a flat is written {key}_{flat[1]}"
+            flats.append((key or flat[1], MusiklaError("this b is a note of its own", sign, hint)))
+    yield from _meant_as_flats(flats, rows) if flats else ()
 
 
-def _chord_doubts(chords: dict[str, tree.Sound]) -> dict[str, tuple[str, str]]:
-    """A message and a hint, by the chord's text."""
-    # Most chords are plain letters or a symbol, and spare the run the patterns below.
-    names = {text: text[1:].partition("]")[0] for text, chord in chords.items() if not _is_symbol(chord)}
-    names = {text: name for text, name in names.items() if len(chords[text].tones) == 1 or not set(name) <= _PLAIN}
-    sure = {text: doubt for text, name in names.items() if (doubt := _misnamed(name))}
-    short = {text: match for text, name in names.items() if (match := re.fullmatch(f"{_ROOT}(b?)", name))}
-    # [Bb] is also an octave, and [C] a chord of one note. The program's other chords tell how its author writes.
-    others = [chord for text, chord in chords.items() if text not in sure and text not in short]
-    if any(len(chord.tones) == 2 and not _is_symbol(chord) for chord in others):
-        return sure
-    uses_names = bool(sure) or any(map(_is_symbol, others)) or any(not match[2] for match in short.values())
-    for text, match in short.items():
-        root = match[1]
-        if not match[2] and text[-1] == "]" and not any(not _is_symbol(chord) for chord in others):
-            sure[text] = f"[{root}] is one note, and not a chord", f"the major chord is written [{root}M]"
-        elif match[2] and len(root) == 1 and (uses_names or root not in "BG"):
-            sure[text] = (
-                f"[{root}b] is the notes {root} and b",
-                f"a flat is written _{root}, so that chord is [_{root}M]",
-            )
-    return sure
-
-
-def _misnamed(name: str) -> tuple[str, str] | None:
-    """For what is between the brackets, if nobody would write those notes on purpose."""
-    if match := re.fullmatch(rf"{_ROOT}(b?)([0-9]*)/([A-G])(b?)", name):
-        root, bass = "_" * len(match[2]) + match[1], "_" * len(match[5]) + match[4]
-        hint = f"put the bass under the chord, as in ([{root}{match[3] or 'M'}] | {bass},), or use inversion()"
-        return f"[{name}] is not a slash chord: here a slash halves a note", hint
-    if match := re.fullmatch(r"([A-G])b(5|6|7|9|11|13|69|add[0-9]+|7b[0-9]+)", name):
-        meant = f", so that chord is [_{match[1]}{match[2]}]" if match[2] in CHORDS else ""
-        return f"the b in [{name}] is a note of its own", f"a flat is written _{match[1]}{meant}"
-    if match := re.fullmatch(rf"{_ROOT}(11|13|69)", name):
-        return f"[{name}] is one note, {match[2]} times as long, and not a chord", _SPELL_IT
-    if (match := re.fullmatch(rf"{_ROOT}(add[0-9]+|(?:7|9|13)b(?:5|9|13))", name)) and match[2] not in CHORDS:
-        return (
-            f"{match[2]} is no chord's suffix, so in [{name}] its letters are notes and its numbers lengths",
-            _SPELL_IT,
-        )
-    # A real b would be the highest note, and would be written last.
-    if match := re.fullmatch(r"[A-G,_^]*?([A-G])b[A-Gac-g][A-Ga-g]*", name):
-        return f"the b in [{name}] is a note of its own", f"a flat is written _{match[1]}"
-    return None
-
-
-def _is_symbol(item: tree.Node) -> bool:
-    return isinstance(item, tree.Sound) and len(item.tones) > 1 and item.tones[-1].above != (0, 0)
-
-
-def _bare_sevenths(row: tree.Sequence) -> Iterator[MusiklaError]:
-    """Am needs no brackets, but the G7 beside it does."""
-    for at, item in enumerate(row.items):
-        if not (isinstance(item, tree.Sound) and item.text[-1] in "79"):
-            continue
-        if re.fullmatch(rf"{_ROOT}[79]", item.text) and any(map(_is_symbol, row.items[max(at - 1, 0) : at + 2])):
-            message = f"{item.text} is one note, {item.text[-1]} times as long, and not a chord"
-            yield MusiklaError(message, item.place, f"that chord is written [{item.text}]")
+def _meant_as_flats(flats: list[tuple[str, MusiklaError]], rows: list[tree.Sequence]) -> Iterator[MusiklaError]:
+    """In ABC's style Bb is a leap and ab a step. The program's other notes that touch tell how its author writes."""
+    signs = {warning.place.start for _, warning in flats if warning.place}
+    touching = {
+        one.text + two.text
+        for row in rows
+        for one, two in pairwise(row.items)
+        if one.place.end == two.place.start and isinstance(one, tree.Sound) and isinstance(two, tree.Sound)
+        if two.place.start not in signs
+    }
+    has_octaves = any(f"{letter}{letter.lower()}" in touching for letter in "ACDEFG")
+    has_flats = not touching and any(letter not in "abg" for letter, _ in flats)
+    for letter, warning in flats:
+        if has_flats if letter.islower() else not (letter == "B" and has_octaves):
+            yield warning

@@ -26,7 +26,7 @@ def check(
         list[str] | None,
         typer.Argument(metavar="[FILE]...", help="Programs, files that a plugin reads, or - for standard input."),
     ] = None,
-    code: Annotated[str | None, typer.Option("-c", "--code", metavar="CODE", help="Check this code.")] = None,
+    codes: Annotated[list[str] | None, typer.Option("-c", "--code", metavar="CODE", help="Check this code.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write the findings as JSON, for an editor.")] = False,
     compat: Annotated[bool, typer.Option("--compat", help="Read as musikla run --compat does.")] = False,
 ) -> None:
@@ -41,8 +41,7 @@ def check(
     programs = [
         decode_source("<stdin>", sys.stdin.buffer.read()) if file == "-" else Path(file) for file in files or ()
     ]
-    if code is not None:
-        programs.append(Source("<code>", code))
+    programs += [Source("<code>", code) for code in codes or ()]
     if not programs:
         raise UsageError("give what to check: a FILE, - for standard input, or -c CODE")
     for program in programs:

@@ -54,7 +54,7 @@ def read_take(path: Path, registry: Registry) -> list[Stroke]:
 
 def _is_stroke(cells: list[str]) -> bool:
     """Or an attempt at one, which has to be refused and not skipped."""
-    return len(cells) > 1 and (any(cell.lower() in _ACTIONS for cell in cells) or bool(_TIME.fullmatch(cells[0])))
+    return any(cells[1:]) and (any(cell.lower() in _ACTIONS for cell in cells) or bool(_TIME.fullmatch(cells[0])))
 
 
 def _has_thousands(rows: Sequence[tuple[list[str], Place]]) -> bool:

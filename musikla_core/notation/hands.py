@@ -61,6 +61,8 @@ def _track(number: int, notes: Sequence[Note]) -> _Track:
     name, repeat = notes[0].voice.name, 1
     if name not in INSTRUMENTS and (match := _REPEAT.fullmatch(name)):
         name, repeat = match[1], int(match[2] or 1)
+    # These number a staff or a track, and not a player.
+    name = re.sub(r"(?i)(?::|\b(?:staff|stave|track) ?)\d+$", "", name).strip()
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
     if not (said := list(_HAND.finditer(words))):
         return _Track(number, notes, name, repeat, None)

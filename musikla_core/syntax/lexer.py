@@ -20,6 +20,8 @@ NAME = r"[^\W\d][\w\\]*"
 _WORD = re.compile(r"\w[\w\\]*")
 _LABEL = re.compile(rf"\$?({NAME})\s*=(?![=>])")
 _PASSING = re.compile(r"(ref|expr|in)(?=\s*\$)")
+# Among a keyboard's bindings, where any other word is a key.
+_JUMP = re.compile(r"(?:break|continue)(?=(?:\s|#.*)*+[;}])")
 _TOKEN = re.compile(
     rf"""
       \$(?P<variable>{NAME})
@@ -103,6 +105,8 @@ class Lexer:
         text, expects = self._text, self._parser.expects
         if expects("PASSING") and (match := _PASSING.match(text, start)):
             return self._token("PASSING", match[0], start, match.end())
+        if expects("JUMP") and (match := _JUMP.match(text, start)):
+            return "JUMP", Variable(match[0], True, Place(self._source, start, match.end())), start, match.end()
         if expects("LABEL") and (match := _LABEL.match(text, start)):
             return self._token("LABEL", match[1], start, match.end())
         if text[start] == ":" and not text.startswith("::", start) and self._parser.accepts(":"):

@@ -75,8 +75,20 @@ def _chord(inside: str) -> list[Tone]:
         return _symbol(*symbol.groups())
     if not inside or _NOTE.sub("", inside):
         hint = f"a chord is notes, as in [CEG], or one note and one of {' '.join(CHORDS)}; a list is written @[...]"
+        hint = "; ".join(filter(None, [_respelt(inside[:30]), hint]))
         raise MusiklaError(f"[{inside[:30]}] is not a chord", hint=hint)
     return [_tone(pitch, _length(length)) for pitch, length in _NOTE.findall(inside)]
+
+
+def _respelt(name: str) -> str | None:
+    """A hint, for a chord's name as a song book has it."""
+    name, _, bass = name.partition("/")
+    for theirs, ours in (("([A-Ga-g])[#♯]", r"^\1"), ("([A-G])[b♭]", r"_\1"), ("maj|Maj|Δ", "M"), ("min|-", "m")):
+        name, bass = re.sub(theirs, ours, name), re.sub(theirs, ours, bass)
+    name += "M" * bool(re.fullmatch(_PITCH, name))
+    if not name or not (_SYMBOL.fullmatch(name) or not _NOTE.sub("", name)) or not re.fullmatch(f"({_PITCH})?", bass):
+        return None
+    return f"write it as ([{name}] | {bass.upper()},)" if bass else f"write it as [{name}]"
 
 
 def _symbol(pitch: str, suffix: str) -> list[Tone]:

@@ -1,5 +1,6 @@
 """Writes music as Musikla code that plays the same, whatever settings are in force where it is read."""
 
+import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import groupby
@@ -70,6 +71,7 @@ class _Line:
             pitches = "".join(
                 written(note.pitch, note.spelling, self._voice.key) for note in chord if isinstance(note, Note)
             )
+            pitches = re.sub("(?<=[A-G])b", " b", pitches)  # or it would look like a flat
             word = (f"[{pitches}]" if len(chord) > 1 else pitches) + length
         else:
             word = event.code() or f"r{length}"

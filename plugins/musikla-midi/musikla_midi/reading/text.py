@@ -27,7 +27,7 @@ class Texts:
         others = [f"{other!r} in {each}" for each in rivals if (other := _tidy(data.decode(each, "replace"))) != text]
         if not self.doubt and (others or "\ufffd" in text):
             rest = f"but may be {' or '.join(others)}" if others else "which does not fit all of it"
-            remedy = 'name the encoding, as in readmidi(FILE, encoding = "shift_jis")'
+            remedy = f'name the encoding, as in readmidi(FILE, encoding = "{rivals[0] if rivals else "shift_jis"}")'
             self.doubt = (
                 track,
                 tick,
