@@ -216,6 +216,8 @@ def test_a_song_books_chord_that_is_not_valid_is_respelt(code, expected):
 def test_music_written_as_code_gets_no_warning(capsys):
     events("print(to_mkl((E | b) (C | E | b | G) (T120 C2 T60 D | T120 E3 T60 F)))")
     assert said(capsys.readouterr().out) == []
+    events("print(to_mkl(T90 (:cello C | :flute c) (T120 :flute d e) :cello D E))")
+    assert said(capsys.readouterr().out) == []
 
 
 def test_a_heading_is_not_blamed_for_music_from_elsewhere():

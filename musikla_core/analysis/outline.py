@@ -43,6 +43,7 @@ class Outline:
         self.is_known = True
         #: Where it first takes notes from a variable or a file, on which the settings around it have no effect.
         self.stored: Place | None = None
+        self.has_rests = False
         self.tempos: list[TempoChange] = []
         self.controls: list[ControlChange] = []
 
@@ -63,6 +64,7 @@ class Outline:
             self.last_note = max(self.last_note or 0, offset + other.last_note)
         self.settings |= other.settings
         self.is_known &= other.is_known
+        self.has_rests |= other.has_rests
         self.stored = self.stored or other.stored
         self.controls += [
             each._replace(offset=offset + each.offset) for each in other.controls[: 32 - len(self.controls)]

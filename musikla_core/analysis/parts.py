@@ -54,8 +54,9 @@ def _tempo(part: Outline, others: list[Outline], starts_section: bool) -> Iterat
 def _missed_change(part: Outline, other: Outline) -> TempoChange | None:
     """The first after which the other part starts a note at the old tempo."""
     ours, theirs, opening = _changes(part), _changes(other), _opening(other)
-    if opening and opening.tempo != ours[0].before:
-        return None  # it has a tempo of its own
+    # A part that names its tempo may have one of its own, or may rest by the clock, as in the code that we write.
+    if opening and (opening.tempo != ours[0].before or part.has_rests or other.has_rests):
+        return None
     for change, answer in zip_longest(ours, theirs[: len(ours)]):
         if answer is None:
             goes_on = other.last_note and other.last_note >= change.offset - _SLACK

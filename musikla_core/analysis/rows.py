@@ -20,6 +20,7 @@ class Rows:
     def write(self, sounds: list[tree.Sound], whole: Outline, now: InForce) -> None:
         unit = float(now["length"].value) if "length" in now else 1.0  # type: ignore[arg-type]
         whole.length = end = whole.length + unit * sum(map(float, map(attrgetter("length"), sounds)))
+        whole.has_rests |= not all(map(attrgetter("tones"), sounds))
         for sound in reversed(sounds):
             end -= unit * float(sound.length)
             if sound.tones:

@@ -71,7 +71,7 @@ class _Line:
             pitches = "".join(
                 written(note.pitch, note.spelling, self._voice.key) for note in chord if isinstance(note, Note)
             )
-            pitches = re.sub("(?<=[A-G])b", " b", pitches)  # or it would look like a flat
+            pitches = re.sub("(?<=[A-Ga-g])b", " b", pitches)  # or it would look like a flat
             word = (f"[{pitches}]" if len(chord) > 1 else pitches) + length
         else:
             word = event.code() or f"r{length}"
