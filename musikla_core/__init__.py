@@ -3,6 +3,7 @@
 from .api import evaluate, play, read, save
 from .languages import LIMITS, Grammar, deeper
 from .music.algebra import Music
+from .music.details import Written
 from .music.errors import MusiklaError, Place, Source
 from .music.events import Bend, Control, Event, Marker, Note, Rest, Title
 from .music.instruments import INSTRUMENTS
@@ -51,6 +52,7 @@ __all__ = [
     "Title",
     "View",
     "Voice",
+    "Written",
     "deeper",
     "evaluate",
     "hook",

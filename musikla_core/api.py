@@ -10,7 +10,7 @@ from typing import Any
 from .interpreter import Interpreter, load_plugins
 from .music.algebra import SILENCE, Music
 from .music.errors import MusiklaError, Source
-from .music.time import Number, from_seconds
+from .music.ticks import Number, from_seconds
 from .playback.player import Player
 from .playback.requests import Request, default_request
 from .runtime.faults import located

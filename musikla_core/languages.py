@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from .music.errors import MusiklaError, Place, Source
-from .music.time import MAX_EVENTS, MAX_HOURS
+from .music.ticks import MAX_EVENTS, MAX_HOURS
 from .pasted import strange
 from .runtime.stack import MAX_CALL_DEPTH, allow_nesting, too_deep, with_room
 from .syntax.lexer import MAX_NESTING

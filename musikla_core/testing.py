@@ -20,7 +20,7 @@ from .live.takes import Stroke, replay
 from .music.algebra import Music, alone
 from .music.errors import NOWHERE, MusiklaError, Source
 from .music.events import Event, Note
-from .music.time import Number, from_seconds
+from .music.ticks import Number, from_seconds
 from .playback.connection import Connection
 from .playback.player import Player
 from .playback.requests import Request, read_options

@@ -13,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 HEADINGS = {
     "music": "Music",
     "variation": "Variation",
+    "details": "Sound and marks",
     "rhythm": "Rhythm",
     "harmony": "Harmony",
     "chance": "Chance",

@@ -14,7 +14,7 @@ from musikla_core.cli.report import render
 from musikla_core.interpreter import Interpreter, load_plugins
 from musikla_core.music.errors import Source
 from musikla_core.music.performance import perform
-from musikla_core.music.time import from_seconds
+from musikla_core.music.ticks import from_seconds
 
 ROOT = Path(__file__).parent.parent
 MUSIKLA = str(Path(sys.executable).with_name("musikla"))

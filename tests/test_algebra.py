@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from support import events, music
 
 from musikla_core import Rest
+from musikla_core.music import reference
 from musikla_core.music.errors import Source
+from musikla_core.music.ticks import from_seconds
 from musikla_core.syntax.parser import parse
 from musikla_core.syntax.printer import to_code
 
@@ -38,6 +40,8 @@ pieces = st.recursive(
         st.builds("twice({})".format, inner),
         st.builds("{}::filter(fun($e, $i) => $i != 1)".format, inner),
         st.builds("{}::map($e => $e / 2 $e)".format, inner),
+        st.builds("staccato({})".format, inner),
+        st.builds("sound({}; cutoff = @[200, 0.5 + 400])".format, inner),
         st.builds("slice(r/8 {}; 100, 2500)".format, inner),
     ),
     max_leaves=8,
@@ -48,7 +52,7 @@ PREFIX = "L/4; :own = I7; fun twice($m) { $m; $m }; "
 def played(code):
     """What sounds, in an order that does not depend on how it was written; and how long it lasts."""
     found = [
-        (e.time, e.duration, e.type, e.voice.name, repr(e.fields()))
+        (e.time, e.duration, e.type, e.voice.name, repr(e.fields()), repr(e.sound))
         for e in events(code, prefix=PREFIX)
         if not isinstance(e, Rest)
     ]
@@ -59,7 +63,8 @@ def played(code):
 def test_events_are_in_time_order_and_within_the_music(piece):
     found = events(piece, prefix=PREFIX)
     assert [event.time for event in found] == sorted(event.time for event in found)
-    assert found[0].time == 0 and max(event.end for event in found) == music(piece, PREFIX).duration
+    ends = [event.time + event.written.duration if event.written else event.end for event in found]
+    assert found[0].time == 0 and max(ends) == music(piece, PREFIX).duration
 
 
 @given(pieces, pieces, st.integers(0, 4))
@@ -98,6 +103,32 @@ def test_parallel_parts_keep_time_order_and_then_written_order(parts, seconds):
     expected = sorted((event for part in parts for event in events(part, seconds)), key=lambda event: event.time)
     found = events(" | ".join(parts), seconds)
     assert [(repr(event), event.voice) for event in found] == [(repr(event), event.voice) for event in expected]
+
+
+def with_length(performance):
+    found = []
+    while True:
+        try:
+            found.append(next(performance))
+        except StopIteration as stop:
+            return found, stop.value
+
+
+def as_heard(events):
+    """Two transpositions may spell a note otherwise than their sum does."""
+    return [(e.time, repr(e), e.voice, e.place.start) for e in events]
+
+
+@given(pieces, st.sampled_from(["{}", "{} * 17", "for $i in 0..3 {{ {} + $i }}", "{0} * 16 | r/3 {0} * 20"]))
+def test_the_fast_performer_plays_what_the_plain_one_does(piece, around):
+    code = around.format(piece)
+    plain, ticks = with_length(reference.play(music(code, PREFIX)))
+    fast = events(code, prefix=PREFIX)
+    assert ticks == from_seconds(music(code, PREFIX).duration)
+    if code.count("|") + code.count("map") < 2:
+        assert as_heard(fast) == as_heard(plain)
+    else:  # at one instant, a part that branched off later comes after the others
+        assert sorted(as_heard(fast), key=repr) == sorted(as_heard(plain), key=repr)
 
 
 @given(pieces, st.integers(-12, 12))

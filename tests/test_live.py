@@ -13,7 +13,7 @@ from support import MUSIKLA, musikla, write
 
 from musikla_core import KeyEvent, LiveOutput, MusiklaError, Note, OutputFormat
 from musikla_core.live.clock import VirtualClock
-from musikla_core.music.time import from_seconds
+from musikla_core.music.ticks import from_seconds
 from musikla_core.playback.requests import Request
 
 

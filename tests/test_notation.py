@@ -51,7 +51,7 @@ def page(piece):
     S5/4 C5                         ==> C2.~ C2
     C/3 D/3 E/3 F tuplet(G A B)     ==> (3:2 <C8 D8 E8>) F4 (3:2 G4 A4 B4)
     C tuplet(G A B) C               ==> C4 (3:2 G4 A4 B4) C4
-    swing(C/ D/ r/ E/ F3/2 G/)      ==> (3:2 C4 D8) (3:2 r4 E8) F4~ (3:2 F4 G8)
+    swing(C/ D/ r/ E/ F3/2 G/)      ==> <C8 D8> r8 E8 F4. G8
     (C/5 * 5) (D/6 * 6) r2          ==> (5:4 <C16 C16 C16 C16 C16>) (3:2 <D16 D16 D16) (3:2 D16 D16 D16>) r2
     S6/8 (C * 5) ** (3/8) r3/2      ==> (5:3 <C8 C8 C8 C8 C8>) r4.
     C2 S3/4 D3 S2/4 E2              ==> C2 | D2. | E2
@@ -77,7 +77,7 @@ def test_rhythm(code, expected):
     S6/8 C tuplet(D E; 2, 3) F2                         ==> C8 (2:3 <D8 E8>) F4
     S6/8 C9/2 D3/2                                      ==> C4.~ (2:3 <C8 D8>)
     S6/8 C3/2 D/ E F3/2 r/ r                            ==> <C8. D16 E8> F8. r16 r8
-    S6/8 staccato(C3 D3; 1/2)                           ==> C8. r16 r8 D8. r16 r8
+    S6/8 staccato(C3 D3; 1/2)                           ==> C4. D4.
     S3/4 C3/2 D9/2                                      ==> <C8. D16~> D2
     S4/4 C3 D3 E2                                       ==> C4. D8~ D4 E4
 """)

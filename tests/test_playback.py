@@ -7,7 +7,7 @@ from support import music
 
 from musikla_core import Control, LiveOutput, MusiklaError, Note, OutputFormat, Settings
 from musikla_core.live.clock import RealClock, VirtualClock
-from musikla_core.music.time import from_seconds
+from musikla_core.music.ticks import from_seconds
 from musikla_core.playback.player import Player
 from musikla_core.playback.requests import Request
 from musikla_core.stdlib.writers import EventLog

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..music.errors import MusiklaError
-from ..music.events import SPAN, START, Event
+from ..music.events import Event, end_of
 from ..playback.files import Draft
 from ..syntax.transcribe import transcribe
 from ..text import expanded, set_aside
@@ -16,7 +16,7 @@ def rescue(take: Sequence[Event], compat: bool) -> MusiklaError:
     """Returns what to tell the player."""
     from tempfile import gettempdir
 
-    code, _ = transcribe(take, max(event[START] + event[SPAN] for event in take), compat)
+    code, _ = transcribe(take, max(end_of(event) for event in take), compat)
     for folder in (Path.cwd, lambda: expanded("~"), gettempdir):
         with suppress(OSError):
             file = Path(folder(), time.strftime("take-%Y%m%d-%H%M%S.mkl"))

@@ -16,7 +16,7 @@ from ..live.stage import Stage
 from ..music.algebra import SILENCE, Music
 from ..music.errors import MusiklaError, Source, UsageError
 from ..music.events import Event, Rest
-from ..music.time import Exact, from_seconds
+from ..music.ticks import Exact, from_seconds
 from ..playback.player import Player
 from ..playback.requests import Request, default_request
 from ..plugins.outputs import Output, OutputFormat

@@ -12,9 +12,9 @@ from ..live.parts import Part, Sound
 from ..music.algebra import Music
 from ..music.bars import Position, bar_length
 from ..music.errors import MusiklaError
-from ..music.events import START
+from ..music.events import start_of
 from ..music.performance import perform
-from ..music.time import TICKS, Exact
+from ..music.ticks import TICKS, Exact
 from ..music.voice import ticks_of
 from ..playback.files import stamp
 from ..playback.session import Session
@@ -168,5 +168,5 @@ class Watcher:
 def _try_opening(music: Music) -> None:
     """Find an error in the first bars while the old version is still playing. What is worked out is remembered."""
     for event, _ in zip(perform(music, pauses=True), range(_TRIAL_EVENTS), strict=False):
-        if event[START] > _TRIAL_TICKS:
+        if start_of(event) > _TRIAL_TICKS:
             return

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..music.algebra import SILENCE, Music, Phrase, Repeated, series
-from ..music.events import Event, placed
+from ..music.algebra import SILENCE, Music, Phrase, Repeated, gather, series
+from ..music.events import Event
 from ..music.measuring import measure, to_the_end
 from ..music.performance import perform
-from ..music.streams import gather
-from ..music.time import Exact
+from ..music.ticks import Exact
 from .keys import Bindings
 from .parts import Part, Sound
 from .stage import Stage
@@ -79,7 +78,7 @@ class Tape:
         end = sound.end
         if end is None or (cut and end > self._stage.now):
             end = sound.part.end_of(sound, self._stage.now)
-        return placed(sound.event, sound.start - first, end - sound.start)
+        return sound.lasting(end - sound.start, sound.start - first)
 
     def erase(self) -> None:
         self.stop()

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..music.algebra import Music, Repeated, Then
 from ..music.errors import MusiklaError
-from ..music.time import Exact
+from ..music.ticks import Exact
 from ..plugins.offers import KeyKind
 from .keys import Binding, Bindings, KeyName, Press, Slot
 from .parts import Part
@@ -94,7 +94,7 @@ def start(stage: Stage, binding: Binding, press: Press, stoppable: bool) -> Part
         return None
     if music is None:
         return None
-    if "repeat" in binding.flags and music._extent != (0, 0):
+    if "repeat" in binding.flags and music.extent != (0, 0):
         music = _rounds(music, partial(binding.action, press)) if binding.repeats_afresh else Repeated(music, None)
     return stage.play(music, binding._replace(key=press.key), extended=stoppable and "extend" in binding.flags)
 

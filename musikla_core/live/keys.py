@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, nearest
-from ..music.grids import Grid
+from ..music.grids import GridLayout
 from ..plugins.catalogue import install_hint
 from ..plugins.offers import KeyKind
 from ..plugins.registry import Registry
@@ -65,7 +65,7 @@ class Binding(NamedTuple):
     flags: frozenset[str]
     #: The keyboard that it was declared in, and each that it has been carried into since.
     keyboards: tuple["Bindings", ...] = ()
-    grid: tuple[Grid, str] | None = None
+    grid: tuple[GridLayout, str] | None = None
     #: With the flag `repeat`, the action is evaluated again for each round, as under `--compat`.
     repeats_afresh: bool = False
 

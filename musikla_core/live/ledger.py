@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ..music.events import Event
-from ..music.time import Exact
+from ..music.ticks import Exact
 from .parts import Sound
 
 

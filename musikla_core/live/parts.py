@@ -2,12 +2,26 @@
 
 from collections import deque
 
-from ..music.controls import Held
+from ..music.controls import HeldControls
 from ..music.errors import Place
-from ..music.events import SOSTENUTO, SPAN, START, SUSTAIN, Bend, Control, Event, Note, Rest, placed
+from ..music.events import (
+    SOSTENUTO,
+    SUSTAIN,
+    Bend,
+    Control,
+    Event,
+    Note,
+    Rest,
+    details_of,
+    moved_to,
+    placed,
+    span_of,
+    start_of,
+)
 from ..music.grids import Snapper
 from ..music.performance import Events, Pause
-from ..music.time import TICKS, Exact
+from ..music.ticks import TICKS, Exact
+from ..music.written import cut_at, held_for
 from .keys import Binding
 
 #: What a live output is told about a note that lasts until its key comes up.
@@ -29,7 +43,15 @@ class Sound:
         self.dropped = False
 
     def at(self, start: Exact) -> Event:
-        return placed(self.event, start, _HELD if self.end is None else self.end - self.start)
+        return self.lasting(_HELD if self.end is None else self.end - self.start, start)
+
+    def lasting(self, span: Exact, start: Exact) -> Event:
+        event = moved_to(self.event, start)
+        if span == span_of(event):
+            return event
+        if self.part.extended:
+            return held_for(event, span)
+        return cut_at(event, start + span) if span < span_of(event) else placed(event, start, span, details_of(event))
 
 
 class Part:
@@ -66,7 +88,7 @@ class Part:
         if not self._ahead and not self.read_ahead():
             return None
         upcoming = self._ahead[0]
-        time: Exact = self.offset + upcoming[START]
+        time: Exact = self.offset + start_of(upcoming)
         return time if upcoming.__class__ is Pause else max(time - self.reach, self.offset)
 
     def read_ahead(self) -> Event | None:
@@ -89,12 +111,12 @@ class Part:
         event = self._ahead.popleft()
         if event.__class__ is Pause:
             return None
-        written = self.offset + event[START]
+        written = self.offset + start_of(event)
         start = self.snapper.start(written, leads=not isinstance(event, Rest)) if self.snapper else written
-        lasts = isinstance(event, Note) or (event[SPAN] and not isinstance(event, Rest))
+        lasts = isinstance(event, Note) or (span_of(event) and not isinstance(event, Rest))
         sound = Sound(event, self, written, start, None)
         if not (self.extended and lasts):
-            self._end(sound, written + event[SPAN])
+            self._end(sound, written + span_of(event))
         while self._sounds and self._sounds[0].end is not None and self._sounds[0].end < past:
             self._sounds.popleft()
         self._sounds.append(sound)
@@ -143,7 +165,7 @@ class Part:
 
     def lift_pedals(self, time: Exact) -> list[Sound]:
         """And straighten its bends."""
-        held = Held()
+        held = HeldControls()
         for sound in self._pedals:
             if not sound.dropped:
                 held.hear(sound.event)

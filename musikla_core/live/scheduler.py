@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any
 
 from ..music.events import ALL_NOTES_OFF, ALL_SOUND_OFF, SOSTENUTO, SUSTAIN, Control, Event, Note, Rest
-from ..music.time import TICKS
+from ..music.ticks import TICKS
 from ..plugins.outputs import LiveOutput
 from .clock import Clock
 from .parts import Sound

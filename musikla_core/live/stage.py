@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Protocol
 
 from ..music.algebra import Music
 from ..music.errors import MusiklaError
-from ..music.events import START
+from ..music.events import start_of
 from ..music.performance import perform
-from ..music.time import MAX_AT_ONCE, TICKS, Exact, too_many_at_once
+from ..music.ticks import MAX_AT_ONCE, TICKS, Exact, too_many_at_once
 from ..music.voice import Changes
 from .keys import Binding, Bindings
 from .parts import Part, Sound
@@ -178,7 +178,7 @@ class Stage:
             try:
                 for _ in range(_CODA_EVENTS):
                     event = part.read_ahead()
-                    if event is None or part.offset + event[START] > self.now + _CODA_TICKS:
+                    if event is None or part.offset + start_of(event) > self.now + _CODA_TICKS:
                         break
             except MusiklaError as error:
                 event = None

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TextIO
 from unicodedata import normalize
 
 from ..music.errors import MusiklaError, Place, Source
-from ..music.time import MAX_HOURS, MAX_TICKS, Exact, from_milliseconds, to_milliseconds
+from ..music.ticks import MAX_HOURS, MAX_TICKS, Exact, from_milliseconds, to_milliseconds
 from ..pasted import curly_quote
 from ..plugins.offers import KeyKind
 from ..plugins.registry import Registry

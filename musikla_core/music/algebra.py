@@ -1,28 +1,24 @@
-"""Music, and the few ways to build it.
-
-Building never plays anything: each class here only remembers its parts. `performance` turns them into events.
-"""
+"""`Music`: the shapes of `nodes.py`, with the methods and operators that make them a value."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from .errors import MusiklaError, Origin
-from .events import SPAN, Event, Note, placed
-from .time import TICKS, Exact, Number, exact, from_seconds, scaled
+from . import nodes
+from .arpeggios import picker
+from .errors import MusiklaError, Origin, blame
+from .events import Event, Note, moved_to, span_of, start_of
+from .measuring import measure
+from .performance import perform
+from .streams import Rewrite, Stream, in_order, rewrite_each, tallied
+from .ticks import TICKS, Exact, Number, exact, from_seconds
 from .voice import wholes_of
-
-#: How long music is, by the clock and in whole notes; both in ticks.
-Extent = tuple[Exact, Exact]
-#: Events that are ready to be placed: the type of each, its start, and all that follows the start.
-Copies = list[tuple[type[Event], Exact, tuple[object, ...]]]
+from .written import on_its_own
 
 
-class Music:
+class Music(nodes.Node):
     """An immutable, lazy stream of events that starts at time 0. It can be played many times, and may be endless."""
 
-    __slots__ = ("_extent", "_size")
-    _extent: Extent | None  # None until the music has been played through
-    _size: int  # it has at least this many events, so too many can be refused without playing them
+    __slots__ = ()
 
     @staticmethod
     def from_events(events: Iterable[Event], duration: Number | None = None) -> "Music":
@@ -31,14 +27,10 @@ class Music:
         A list may be in any order. An iterator must be in time order, and is read only as far as it is played.
         The music lasts until its last event ends, or for `duration` seconds if that is longer.
         """
-        from .streams import gather
-
         return gather(events, from_seconds(duration or 0))
 
     def events(self) -> Iterator[Event]:
         """The events in time order, rests included."""
-        from .performance import perform
-
         return perform(self)
 
     def notes(self) -> Iterator[Note]:
@@ -46,7 +38,6 @@ class Music:
 
     def map(self, function: "Callable[[Event], Event | Music | None]") -> "Music":
         """Each event, rests too, lazily replaced on its own beat by an event, by music, or with None by silence."""
-        from .transforms import rewritten
 
         def checked(event: Event) -> "Event | Music | None":
             if not isinstance(result := function(event), Event | Music | None):
@@ -60,15 +51,11 @@ class Music:
     @property
     def duration(self) -> Fraction:
         """Seconds. Endless music raises an error."""
-        from .measuring import measure
-
         return Fraction(measure(self)[0], TICKS)
 
     @property
     def length(self) -> Fraction:
         """Whole notes. Endless music raises an error."""
-        from .measuring import measure
-
         return Fraction(measure(self)[1], TICKS)
 
     def __and__(self, other: "Music") -> "Music":
@@ -87,8 +74,6 @@ class Music:
 
     def __mul__(self, times: "int | Music") -> "Music":
         """Repeated; with True, for ever. With other music, this chord is played in that pattern."""
-        from .transforms import arpeggio
-
         if isinstance(times, Music):
             return arpeggio(self, times)
         if not isinstance(times, int):
@@ -99,8 +84,6 @@ class Music:
 
     def __pow__(self, length: "Number | Music") -> "Music":
         """Stretched to a number of whole notes, or to last as long as other music."""
-        from .transforms import stretched
-
         if not isinstance(length, Number | Music):
             return NotImplemented
         if not isinstance(length, Music) and length < 0:
@@ -116,137 +99,63 @@ class Music:
         return Stretched(self, 1 / Fraction(exact(times)))
 
     def __repr__(self) -> str:
-        return f"<music of length {self.length}>" if self._extent else "<music>"
+        return f"<music of length {self.length}>" if self.extent else "<music>"
 
 
-class Phrase(Music):
-    """Events that are already worked out, in time order. None starts after the phrase's end."""
+class Phrase(nodes.PhraseNode, Music):
+    """Events that are already worked out, as in `C D E`."""
 
-    __slots__ = ("content", "copies")
-    _extent: Extent
+    __slots__ = ()
 
-    def __init__(self, content: Sequence[Event], extent: Extent) -> None:
-        self.content = content
-        self.copies: dict[tuple[int, int, Exact], Copies] | None = None
-        self._extent, self._size = extent, len(content)
+
+class Series(nodes.SeriesNode, Music):
+    """`a b`"""
+
+    __slots__ = ()
+
+
+class Together(nodes.TogetherNode, Music):
+    """`a | b`"""
+
+    __slots__ = ()
+
+
+class Repeated(nodes.RepeatedNode, Music):
+    """`a * 2`"""
+
+    __slots__ = ()
+
+
+class Transposed(nodes.TransposedNode, Music):
+    """`a + 2`"""
+
+    __slots__ = ()
+
+
+class Stretched(nodes.StretchedNode, Music):
+    """`a / 2`"""
+
+    __slots__ = ()
+
+
+class Endless(nodes.EndlessNode, Music):
+    """`while true { a }`"""
+
+    __slots__ = ()
+
+
+class Then(nodes.ThenNode, Music):
+    """`a; code`"""
+
+    __slots__ = ()
 
 
 SILENCE = Phrase((), (0, 0))
 
 
 def alone(event: Event) -> Phrase:
-    span = event[SPAN]
-    return Phrase((placed(event, 0, span),), (span, wholes_of(span, event.voice)))
-
-
-class Series(Music):
-    """One part after another."""
-
-    __slots__ = ("parts",)
-
-    def __init__(self, parts: Sequence[Music]) -> None:
-        self.parts = parts
-        self._size = sum([part._size for part in parts])
-        extents = _extents(parts)
-        self._extent = (sum(e[0] for e in extents), sum(e[1] for e in extents)) if extents else None
-
-
-class Together(Music):
-    """Parts that start together. The whole lasts as long as the longest."""
-
-    __slots__ = ("parts",)
-
-    def __init__(self, parts: Sequence[Music]) -> None:
-        self.parts = parts
-        self._size = sum([part._size for part in parts])
-        self._extent = max(_extents(parts), default=None)
-
-
-def _extents(parts: Sequence[Music]) -> list[Extent]:
-    known = [part._extent for part in parts if part._extent]
-    return known if len(known) == len(parts) else []
-
-
-class Repeated(Music):
-    """Music played a number of times, or for ever if that is None."""
-
-    __slots__ = ("music", "origin", "times")
-
-    def __init__(self, music: Music, times: int | None, origin: Origin = None) -> None:
-        self.music, self.times, self.origin = music, times, origin
-        once, self._size = music._extent, music._size * (1 if times is None else times)
-        self._extent = (once[0] * times, once[1] * times) if once and times is not None else None
-
-
-class Transposed(Music):
-    """Music moved by semitones. On a drum kit a pitch picks the drum, so drums move only if asked."""
-
-    __slots__ = ("drums", "music", "origin", "semitones")
-
-    def __init__(self, music: Music, semitones: int, drums: bool = False, origin: Origin = None) -> None:
-        self.music, self.semitones, self.drums, self.origin = music, semitones, drums, origin
-        self._extent, self._size = music._extent, music._size
-
-
-class Stretched(Music):
-    """Music that takes `ratio` times as long."""
-
-    __slots__ = ("music", "ratio")
-
-    def __init__(self, music: Music, ratio: Exact) -> None:
-        self.music, self.ratio = music, ratio
-        extent, self._size = music._extent, music._size
-        self._extent = (scaled(extent[0], ratio), scaled(extent[1], ratio)) if extent else None
-
-
-class Endless(Music):
-    """Music that is known never to end, though it is not worked out yet. So a file can refuse it at once."""
-
-    __slots__ = ("music", "origin")
-
-    def __init__(self, music: Music, origin: Origin) -> None:
-        self.music, self.origin = music, origin
-        self._extent, self._size = None, 0
-
-
-class Later:
-    """Music that is worked out when it is first reached, and then remembered.
-
-    `work` is told how many ticks went by in what came before, and may give back something other than music.
-    """
-
-    __slots__ = ("_music", "_work")
-    _work: Callable[[Exact], object] | None
-    _music: Music | BaseException | None
-
-    def reach(self, elapsed: Exact) -> Music:
-        work, self._work = self._work, None
-        if work is not None:
-            try:
-                found = work(elapsed)
-            except BaseException as error:
-                self._music = error
-                raise
-            self._music = music = found if isinstance(found, Music) else SILENCE
-            return music
-        if isinstance(self._music, Music):
-            return self._music
-        raise self._music or MusiklaError("this music depends on itself, so it cannot be worked out")
-
-
-class Then(Music):
-    """Music followed by more that is not worked out yet.
-
-    The rest is an object of its own, so that a player can hold it and let the first part be forgotten.
-    """
-
-    __slots__ = ("first", "rest")
-
-    def __init__(self, first: Music, work: Callable[[Exact], object]) -> None:
-        self.first = first
-        self.rest = rest = Later()  # filled in here, as a loop makes one on each turn
-        rest._work, rest._music = work, None
-        self._extent, self._size = None, 0
+    span = span_of(event)
+    return Phrase((on_its_own(event),), (span, wholes_of(span, event.voice)))
 
 
 def series(parts: Sequence[Music]) -> Music:
@@ -257,24 +166,66 @@ def together(parts: Sequence[Music]) -> Music:
     return Together(parts) if len(parts) > 1 else parts[0] if parts else SILENCE
 
 
-def endless_like(source: Music, made: Music) -> Music:
-    """Music made from all of a source is endless if that source is known to be."""
-    waiting, seen = [source], set()
-    while waiting:
-        part = waiting.pop()
-        if part._extent or id(part) in seen:
-            continue
-        seen.add(id(part))
-        if isinstance(part, Endless) or (isinstance(part, Repeated) and part.times is None):
-            return Endless(made, part.origin)
-        if isinstance(part, Series | Together):
-            waiting += part.parts
-        elif isinstance(part, Then):
-            waiting.append(part.first)
-        elif isinstance(part, Transposed | Stretched) or (isinstance(part, Repeated) and part.times):
-            waiting.append(part.music)
-    return made
-
-
 def deferred(work: Callable[[], Music]) -> Music:
     return Then(SILENCE, lambda _: work())
+
+
+def endless_like(source: Music, made: Music) -> Music:
+    """Music made from all of a source is endless if that source is known to be."""
+    part = nodes.endless_part(source)
+    return Endless(made, part.origin) if part else made
+
+
+def gather(events: Iterable[Event], at_least: Exact = 0) -> Music:
+    if isinstance(events, list | tuple):
+        return Phrase(*in_order(events, at_least))
+    return remembered(tallied(iter(events), at_least))
+
+
+def remembered(stream: Stream) -> Music:
+    """Music that reads the stream once, one event at a time, however often it is played."""
+    time: Exact = 0
+
+    def more(_: Exact) -> Music:
+        nonlocal time
+        try:
+            event = next(stream)
+        except StopIteration as stop:
+            ticks, wholes = stop.value
+            return Phrase((), (ticks - time, wholes))
+        gap, time = start_of(event) - time, start_of(event)
+        if gap < 0:
+            raise MusiklaError(
+                f"these events are not in time order: one goes back to {float(event.time):g} s", event.place
+            )
+        return Then(Phrase((moved_to(event, gap),), (gap, 0)), more)
+
+    return Then(SILENCE, more)
+
+
+def rewritten(music: Music, rewrite: Rewrite) -> Music:
+    """Each event, rests too, replaced on its own beat. The music grows only if a replacement runs past its end."""
+    return endless_like(music, remembered(rewrite_each(perform(music), rewrite)))
+
+
+def arpeggio(chord: Music, pattern: Music, origin: Origin = None) -> Music:
+    return rewritten(pattern, picker(chord, origin))
+
+
+def stretched(music: Music, goal: Music | Exact, origin: Origin = None) -> Music:
+    """Music made to last as long as other music does by the clock, or a number of whole notes."""
+
+    def work() -> Music:
+        try:
+            ticks, wholes = measure(music)
+            have, want = (ticks, measure(goal)[0]) if isinstance(goal, Music) else (wholes, goal * TICKS)
+            if not want:
+                return SILENCE
+            if not have:
+                raise MusiklaError("music that takes no time cannot be stretched")
+        except MusiklaError as error:
+            raise blame(error, origin) from None
+        return Stretched(music, Fraction(want, have))
+
+    known = music.extent and (not isinstance(goal, Music) or goal.extent)
+    return work() if known else deferred(work)

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from .algebra import Music, Series, Then, Together, Transposed
-from .events import SPAN, START, Event
+from .events import Event, span_of, start_of
 from .measuring import measure
-from .time import TICKS, Exact
+from .nodes import Node, SeriesNode, ThenNode, TogetherNode, TransposedNode
+from .performance import perform
+from .ticks import TICKS, Exact
 from .voice import Voice
 
 
@@ -17,6 +18,8 @@ def bar_length(voice: Voice) -> Fraction:
 
 
 class Position(NamedTuple):
+    """A moment, and how far into its bar it is."""
+
     time: Exact = 0
     #: Whole notes since the bar line.
     into_bar: Exact = 0
@@ -37,30 +40,32 @@ class Position(NamedTuple):
         same = old is not None and (old.beats, old.beat_unit) == (voice.beats, voice.beat_unit)
         return Position(time, into_bar if same else 0, voice)
 
-    def after(self, music: Music, start: Exact) -> "Position":
+    def after(self, music: Node, start: Exact) -> "Position":
         """Past music that began at `start`, and has been played. Of parallel parts, the longest leads."""
         position, waiting = self, [music]
         while waiting:
             part = waiting.pop()
-            if isinstance(part, Series):
+            if isinstance(part, SeriesNode):
                 waiting += reversed(part.parts)
-            elif isinstance(part, Then):
+            elif isinstance(part, ThenNode):
                 waiting += part.rest.reach(0), part.first
-            elif isinstance(part, Together):
+            elif isinstance(part, TogetherNode):
                 waiting.append(max(part.parts, key=lambda each: measure(each)[0]))
-            elif isinstance(part, Transposed):
+            elif isinstance(part, TransposedNode):
                 waiting.append(part.music)
             else:
-                position = position._following(part.events(), start)
+                position = position._following(perform(part), start)
                 start += measure(part)[0]
         return position
 
     def _following(self, events: Iterable[Event], start: Exact) -> "Position":
         position, leader = self, None
         for event in events:
-            is_new = event[SPAN] and start + event[START] >= position.time  # code inside may have counted this far
+            is_new = (
+                span_of(event) and start + start_of(event) >= position.time
+            )  # code inside may have counted this far
             if is_new and event.voice.name == (leader := leader or event.voice.name):
-                position = position.taking_on(event.voice, start + event[START])
+                position = position.taking_on(event.voice, start + start_of(event))
         return position
 
 

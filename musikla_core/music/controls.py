@@ -1,10 +1,12 @@
 """Pedals and bends that music leaves on when it is cut short."""
 
 from .events import SOSTENUTO, SUSTAIN, Bend, Control, Event, placed
-from .time import Exact
+from .ticks import Exact
 
 
-class Held:
+class HeldControls:
+    """Hears events, and knows what would lift their pedals and straighten their bends."""
+
     def __init__(self) -> None:
         self._resets: dict[tuple[str, int], Event | None] = {}
 
@@ -15,4 +17,4 @@ class Held:
             self._resets[event.voice.name, event.control] = event.replace(value=0) if event.value else None
 
     def let_go(self, time: Exact) -> list[Event]:
-        return [placed(event, time, 0) for event in self._resets.values() if event]
+        return [placed(event, time, 0, None) for event in self._resets.values() if event]

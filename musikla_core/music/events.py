@@ -1,30 +1,28 @@
-"""Events: the small immutable things that music is made of."""
+"""Events: the small immutable things that music is made of.
+
+An event is a tuple, since music copies millions of them. Only this file knows what stands where in it.
+"""
 
 import re
-from collections import namedtuple
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform
 
+from .details import NO_DETAILS, Details, Written, pairs_of
 from .errors import MusiklaError, Place
 from .pitch import out_of_range, respell, spell
-from .time import TICKS, Exact, Number, from_seconds
+from .ticks import TICKS, Exact, Number, from_seconds, scaled
 from .voice import DEFAULT_VOICE, Voice
 
-# An event is a tuple, since music copies millions of them: these four items, then the fields of its type.
-START, SPAN, VOICE, PLACE = range(4)
-make = tuple.__new__
+# Every event has these items. The fields of its type follow.
+_START, _SPAN, _VOICE, _PLACE, _DETAILS, _FIELDS = range(6)
+_make = tuple.__new__
 
+#: These came after the first release, so a kind of event may have a field of its own with such a name.
+_DETAIL_NAMES = ("written", "marks", "sound")
 _SECONDS_A_TICK = 1 / TICKS
 _REQUIRED = object()
-
-
-# A named tuple's field is read in half the time of a property, and works on any tuple.
-_Quick = namedtuple("_Quick", "a b c d e f g h")
-
-
-def _item(index: int) -> Any:
-    return getattr(_Quick, _Quick._fields[index]) if index < len(_Quick._fields) else property(itemgetter(index))
 
 
 class _Seconds:
@@ -53,13 +51,21 @@ class _Record(tuple[Any, ...]):
         for name, annotation in cls.__annotations__.items():
             if "ClassVar" in str(annotation):
                 continue
-            if name in vars(Event) or name == "type":
+            if (name in vars(Event) and name not in _DETAIL_NAMES) or name == "type":
                 raise TypeError(f"{cls.__name__} cannot have a field called {name!r}: every event has one")
             cls._defaults[name] = vars(cls).get(name, _REQUIRED)
-            setattr(cls, name, _item(PLACE + 1 + list(cls._defaults).index(name)))
+            setattr(cls, name, property(itemgetter(_FIELDS + list(cls._defaults).index(name))))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an event cannot be changed")
+
+    def __eq__(self, other: object) -> bool:
+        return self.__class__ is other.__class__ and tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
 
 class Event(_Record, kw_only=True):
@@ -81,10 +87,28 @@ class Event(_Record, kw_only=True):
         voice: Voice = DEFAULT_VOICE
         #: The code that made the event, if any did.
         place: Place | None = None
+        written: Written | None = None
+        marks: Mapping[str, Any] = {}
+        sound: Mapping[str, Any] = {}
     else:
-        time = property(lambda self: Fraction(self[START], TICKS), doc="Exact seconds from the start of the music.")
-        duration = property(lambda self: Fraction(self[SPAN], TICKS), doc="Exact seconds.")
-        voice, place = _item(VOICE), _item(PLACE)
+        time = property(lambda self: Fraction(self[_START], TICKS), doc="Exact seconds from the start of the music.")
+        duration = property(lambda self: Fraction(self[_SPAN], TICKS), doc="Exact seconds.")
+        voice, place = property(itemgetter(_VOICE)), property(itemgetter(_PLACE))
+
+        @property
+        def written(self) -> Written | None:
+            """How it stands on the page, or None if that is just as it sounds."""
+            return (self[_DETAILS] or NO_DETAILS).written
+
+        @property
+        def marks(self) -> Mapping[str, Any]:
+            """What a score prints with it, by name, such as {"staccato": True}."""
+            return dict((self[_DETAILS] or NO_DETAILS).marks)
+
+        @property
+        def sound(self) -> Mapping[str, Any]:
+            """How an instrument is to play it, by name, such as {"cutoff": 400}."""
+            return dict((self[_DETAILS] or NO_DETAILS).sound)
 
         def __new__(
             cls,
@@ -95,6 +119,7 @@ class Event(_Record, kw_only=True):
             place: Place | None = None,
             **named: Any,
         ) -> Self:
+            given = named and cls._take_details(named)
             fields = cls._defaults.copy()
             fields.update(zip(cls._defaults, values, strict=False), **named)
             if len(fields) > len(cls._defaults) or len(values) > len(fields) or _missing(fields):
@@ -103,7 +128,12 @@ class Event(_Record, kw_only=True):
             if start < 0 or span < 0:
                 raise MusiklaError("an event's time and duration cannot be negative")
             cls._settle(fields, voice)
-            return make(cls, (start, span, voice, place, *fields.values()))
+            event = _make(cls, (start, span, voice, place, None, *fields.values()))
+            return with_details(event, _changed(NO_DETAILS, given)) if given else event
+
+    @classmethod
+    def _take_details(cls, named: dict[str, Any]) -> dict[str, Any]:
+        return {name: named.pop(name) for name in _DETAIL_NAMES if name in named and name not in cls._defaults}
 
     @classmethod
     def _settle(cls, fields: dict[str, Any], voice: Voice) -> None:
@@ -111,39 +141,57 @@ class Event(_Record, kw_only=True):
 
     @property
     def end(self) -> Fraction:
-        return Fraction(self[START] + self[SPAN], TICKS)
+        return Fraction(self[_START] + self[_SPAN], TICKS)
 
     def seconds(self) -> tuple[float, float]:
         """The start and the end as floats: many times faster than `time` and `end`, for an output that rounds."""
-        start = self[START]
-        return _SECONDS_A_TICK * start, _SECONDS_A_TICK * (start + self[SPAN])
+        start = self[_START]
+        return _SECONDS_A_TICK * start, _SECONDS_A_TICK * (start + self[_SPAN])
 
     def fields(self) -> dict[str, Any]:
         """What the event log shows between the time and the voice."""
-        return self._own()
+        return own_fields(self)
 
     def replace(self, **changes: Any) -> Self:
+        """A copy with some changes. Its written time follows a new time or duration, unless that is given too."""
+        given = self._take_details(changes)
         common: dict[str, Any] = {
             "time": self.time,
             "duration": self.duration,
             "voice": self.voice,
             "place": self.place,
         }
-        return self.__class__(**(common | self._own() | changes))
+        new = self.__class__(**(common | own_fields(self) | changes))
+        details: Details | None = self[_DETAILS]
+        if details and details.length and self[_SPAN] and new[_SPAN] != self[_SPAN]:
+            details = details._replace(length=scaled(details.length, Fraction(new[_SPAN], self[_SPAN])))
+        if details and "velocity" in changes and changes["velocity"] != getattr(self, "velocity", None):
+            details = details._replace(velocity=None)
+        return with_details(new, _changed(details or NO_DETAILS, given)) if details or given else new
 
     def code(self) -> str | None:
         """Musikla code that makes this event, for `to_mkl`. It must last as long as the event does."""
         return None
 
-    def _own(self) -> dict[str, Any]:
-        return dict(zip(self._defaults, self[PLACE + 1 :], strict=True))
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return make, (self.__class__, tuple(self))
+        return _make, (self.__class__, tuple(self))
 
     def __repr__(self) -> str:
         fields = {**self.fields(), "time": self.time, "duration": self.duration}
+        details = self[_DETAILS] or NO_DETAILS
+        shown = zip(_DETAIL_NAMES, (details.written, dict(details.marks), dict(details.sound)), strict=True)
+        fields |= {name: value for name, value in shown if value and name not in fields}
         return f"{self.__class__.__name__}({', '.join(f'{name}={value}' for name, value in fields.items())})"
+
+
+def _changed(details: Details, given: Mapping[str, Any]) -> Details:
+    if "written" in given:
+        details = details.with_written(given["written"])
+    if "marks" in given:
+        details = details._replace(marks=pairs_of(given["marks"], "mark"))
+    if "sound" in given:
+        details = details._replace(sound=pairs_of(given["sound"], "sound parameter"))
+    return details
 
 
 def _missing(fields: dict[str, Any]) -> bool:
@@ -249,21 +297,81 @@ SUSTAIN, SOSTENUTO, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 66, 120, 123
 
 AnyEvent = TypeVar("AnyEvent", bound=Event)
 
+#: An event's time and duration, in ticks.
+start_of: Callable[[Event], Exact] = itemgetter(_START)
+span_of: Callable[[Event], Exact] = itemgetter(_SPAN)
+details_of: Callable[[Event], Details | None] = itemgetter(_DETAILS)
 
-def placed(event: AnyEvent, start: Exact, span: Exact) -> AnyEvent:
-    return make(event.__class__, (start, span, *event[VOICE:]))
+
+def end_of(event: Event) -> Exact:
+    end: Exact = event[_START] + event[_SPAN]
+    return end
+
+
+def own_fields(event: Event) -> dict[str, Any]:
+    """The fields that its type adds."""
+    return dict(zip(event._defaults, event[_FIELDS:], strict=True))  # noqa: SLF001 - of this module
+
+
+def unchecked(
+    kind: type[AnyEvent], start: Exact, span: Exact, voice: Voice, place: Place | None, fields: tuple[Any, ...] = ()
+) -> AnyEvent:
+    """A plain event from values that are known to be right."""
+    return _make(kind, (start, span, voice, place, None, *fields))
+
+
+def moved_to(event: AnyEvent, start: Exact) -> AnyEvent:
+    """Its written time moves with it."""
+    return _make(event.__class__, (start, *event[_SPAN:]))
+
+
+def placed(event: AnyEvent, start: Exact, span: Exact, details: Details | None) -> AnyEvent:
+    """With another time, length and details. `written.py` has the rules by which the details follow the time."""
+    if details is not None:
+        if details.length == span:
+            details = details._replace(length=None)
+        if details == NO_DETAILS:
+            details = None
+    return _make(event.__class__, (start, span, event[_VOICE], event[_PLACE], details, *event[_FIELDS:]))
+
+
+def with_details(event: AnyEvent, details: Details | None) -> AnyEvent:
+    return placed(event, event[_START], event[_SPAN], details)
 
 
 def rest_for(event: Event) -> Rest:
     """The silence left where an event was taken out."""
-    return make(Rest, event[: PLACE + 1])
+    return _make(Rest, (*event[:_DETAILS], None))
 
 
-def shifted(note: Note, semitones: int) -> Note:
-    start, span, voice, place, pitch, velocity, spelling, follows_key = note
+AnyNote = TypeVar("AnyNote", bound=Note)
+
+
+def shifted(note: AnyNote, semitones: int) -> AnyNote:
+    pitch, velocity, spelling, follows_key, *more = note[_FIELDS:]
     pitch += semitones
     if not 0 <= pitch <= 127:
         raise out_of_range(pitch)
     if semitones % 12:
         spelling, follows_key = respell(spelling, semitones), False
-    return make(Note, (start, span, voice, place, pitch, velocity, spelling, follows_key))
+    return _make(note.__class__, (*note[:_FIELDS], pitch, velocity, spelling, follows_key, *more))
+
+
+#: Events taken apart, so that they can be copied to other times quickly.
+Template = list[tuple[type[Event], Exact, tuple[object, ...]]]
+
+
+def template_of(events: Iterable[Event]) -> Template:
+    return [(event.__class__, event[_START], event[_SPAN:]) for event in events]
+
+
+def copy_at(template: Template, time: Exact) -> list[Event]:
+    return [_make(kind, (time + start, *rest)) for kind, start, rest in template]
+
+
+def copies_at(template: Template, times: Iterable[Exact]) -> list[Event]:
+    return [_make(kind, (time + start, *rest)) for time in times for kind, start, rest in template]
+
+
+def moved_by(events: Iterable[Event], ticks: Exact) -> list[Event]:
+    return [_make(event.__class__, (ticks + event[_START], *event[_SPAN:])) for event in events]

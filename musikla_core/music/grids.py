@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from .algebra import Music
 from .errors import MusiklaError, nearest
-from .events import SPAN, START, Event, Note, Rest, placed
-from .time import Exact
-from .timing import moved
+from .events import Event, Note, Rest, placed, span_of, start_of
+from .retiming import moved
+from .ticks import Exact
+from .written import Times, retimed
 
 MODES = ("start_end", "start", "global")
 
@@ -30,23 +31,22 @@ class Lines(NamedTuple):
         return time + early if goes_on else None
 
 
-class Grid:
+class GridLayout:
     """One or more sets of lines. The first that catches an event moves it."""
 
-    noun = "a grid"
-
     def __init__(self, lines: Sequence[Lines]) -> None:
-        self._lines = tuple(lines)
-        self._origin: Exact = 0
+        self.lines = tuple(lines)
+        #: Where the lines count from, for keys that are played live.
+        self.origin: Exact = 0
 
 
 class Snapper:
     """Puts the events of one phrase on a grid. It serves stored music and live keys alike."""
 
-    def __init__(self, grid: Grid, mode: str, live: bool = False) -> None:
+    def __init__(self, grid: GridLayout, mode: str, live: bool = False) -> None:
         check_mode(mode)
-        self._lines, self._mode = grid._lines, mode
-        self._origin = grid._origin if live else 0
+        self._lines, self._mode = grid.lines, mode
+        self._origin = grid.origin if live else 0
         self._shift: Exact | None = None
         #: The furthest that an event can move back.
         self.reach = max(min(lines.right[1], lines.size) for lines in self._lines)
@@ -73,6 +73,9 @@ class Snapper:
         # Never shrunk to nothing: it lasts to the next line.
         return min(new_start + lines.size - (new_start - self._origin) % lines.size for lines in self._lines)
 
+    def times(self, start: Exact, end: Exact) -> Times:
+        return self.start(start, leads=False), self.end(start, end)
+
     def length(self, ticks: Exact) -> Exact:
         if self._mode == "start_end":
             return self._snap(ticks)
@@ -84,13 +87,13 @@ def check_mode(mode: str) -> None:
         raise MusiklaError(f"a grid has no mode {mode!r}", hint=nearest(mode, MODES) or f"it has {', '.join(MODES)}")
 
 
-def aligned(music: Music, grid: Grid, mode: str) -> Music:
+def aligned(music: Music, grid: GridLayout, mode: str) -> Music:
     snapper = Snapper(grid, mode)
 
     def move(event: Event) -> Event:
-        was, is_rest = event[START], isinstance(event, Rest)
-        start = snapper.start(was, leads=isinstance(event, Note) or bool(event[SPAN] and not is_rest))
+        is_rest = isinstance(event, Rest)
+        start = snapper.start(start_of(event), leads=isinstance(event, Note) or bool(span_of(event) and not is_rest))
         # A rest only carries the tempo here, and must not outlast the notes that moved.
-        return placed(event, start, 0 if is_rest else snapper.end(was, was + event[SPAN]) - start)
+        return placed(event, start, 0, None) if is_rest else retimed(event, snapper.times)
 
     return moved(music, move, lambda event: snapper.reach, snapper.length)

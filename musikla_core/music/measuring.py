@@ -3,16 +3,16 @@
 from collections.abc import Generator, Iterator
 from itertools import islice
 
-from .algebra import Extent, Music
 from .errors import MusiklaError, TooLongError
 from .events import Event, Note
+from .nodes import Extent, Node
 from .performance import Pause, perform
-from .time import MAX_EVENTS, MAX_TICKS, too_long, too_many_events
+from .ticks import MAX_EVENTS, MAX_TICKS, too_long, too_many_events
 
 _CUT_IT = "take a part of it first, with slice(music; start, end)"
 
 
-def to_the_end(music: Music, skim: bool = False, finite: bool = True) -> Generator[Event, None, Extent]:
+def to_the_end(music: Node, skim: bool = False, finite: bool = True) -> Generator[Event, None, Extent]:
     events = perform(music, MAX_TICKS + 1, finite=finite, pauses=True, skim=skim)
     try:
         for _ in range(2 * MAX_EVENTS):  # a pause may come with each event
@@ -23,7 +23,7 @@ def to_the_end(music: Music, skim: bool = False, finite: bool = True) -> Generat
     except StopIteration as stop:
         extent: Extent | None = stop.value
         if extent:
-            music._extent = extent
+            music.extent = extent
             return extent
         error = too_long()
     except TooLongError as refusal:
@@ -32,19 +32,19 @@ def to_the_end(music: Music, skim: bool = False, finite: bool = True) -> Generat
     raise error
 
 
-def measure(music: Music) -> Extent:
-    if not music._extent:
+def measure(music: Node) -> Extent:
+    if not music.extent:
         for _ in to_the_end(music, skim=True):
             pass
-    assert music._extent
-    return music._extent
+    assert music.extent
+    return music.extent
 
 
-def notes_of(music: Music, endless_too: bool = False) -> Iterator[Note]:
+def notes_of(music: Node, endless_too: bool = False) -> Iterator[Note]:
     return (event for event in to_the_end(music, finite=not endless_too) if isinstance(event, Note))
 
 
-def only_note(music: Music, complaint: str) -> Note:
+def only_note(music: Node, complaint: str) -> Note:
     notes = list(islice(notes_of(music, endless_too=True), 2))
     if len(notes) != 1:
         raise MusiklaError(complaint)

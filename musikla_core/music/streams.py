@@ -1,16 +1,21 @@
-"""The way back from events to music."""
+"""Work on streams of events, from which `algebra.py` makes music again."""
 
-from collections.abc import Generator, Iterable, Iterator
-from operator import itemgetter
+from collections.abc import Callable, Generator, Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import count
 
-from .algebra import SILENCE, Extent, Music, Phrase, Then
 from .errors import MusiklaError
-from .events import SPAN, START, VOICE, Event, placed
-from .time import Exact
+from .events import Event, Rest, details_of, end_of, moved_to, rest_for, start_of
+from .nodes import Extent, Node
+from .performance import Events, perform
+from .ticks import Exact
 from .voice import DEFAULT_VOICE, Voice, wholes_of
+from .written import cut_at, in_place_of
 
 #: Events in time order. It returns its extent.
 Stream = Generator[Event, None, Extent]
+#: What takes an event's place: another event, music starting there, or nothing.
+Rewrite = Callable[[Event], Event | Node | None]
 
 
 class Tally:
@@ -23,25 +28,33 @@ class Tally:
         self._wholes: Exact = 0
 
     def add(self, event: Event) -> None:
-        voice, start = event[VOICE], event[START]
+        voice = event.voice
         if voice is not self._voice:
             if self._voice and voice.whole_note != self._voice.whole_note:
-                self._since, self._wholes = self.extent(start)
+                self._since, self._wholes = self.extent(start_of(event))
             self._voice = voice
-        self.end = max(self.end, start + event[SPAN])
+        self.end = max(self.end, end_of(event))
 
     def extent(self, end: Exact) -> Extent:
         return end, self._wholes + wholes_of(end - self._since, self._voice or DEFAULT_VOICE)
 
 
-def gather(events: Iterable[Event], at_least: Exact = 0) -> Music:
-    if not isinstance(events, list | tuple):
-        return remembered(_tallied(iter(events), at_least))
-    content = sorted(map(_checked, events), key=itemgetter(START))
+def in_order(events: Iterable[Event], at_least: Exact) -> tuple[list[Event], Extent]:
+    """Events that came in any order, and how long they last. Nothing is written past that end."""
+    content = sorted(map(_checked, events), key=start_of)
     tally = Tally()
     for event in content:
         tally.add(event)
-    return Phrase(content, tally.extent(max(tally.end, at_least)))
+    end = max(tally.end, at_least)
+    return [cut_at(event, end) if details_of(event) else event for event in content], tally.extent(end)
+
+
+def tallied(events: Iterator[Event], at_least: Exact) -> Stream:
+    tally = Tally()
+    for event in events:
+        tally.add(_checked(event))
+        yield event
+    return tally.extent(max(tally.end, at_least))
 
 
 def _checked(event: object) -> Event:
@@ -50,30 +63,50 @@ def _checked(event: object) -> Event:
     return event
 
 
-def _tallied(events: Iterator[Event], at_least: Exact) -> Stream:
+def without_rests(events: Iterator[Event]) -> Iterator[Event]:
+    return (event for event in events if not isinstance(event, Rest))
+
+
+def rewrite_each(events: Events, rewrite: Rewrite) -> Stream:
+    inserts = _Inserts()
     tally = Tally()
-    for event in events:
-        tally.add(_checked(event))
-        yield event
-    return tally.extent(max(tally.end, at_least))
-
-
-def remembered(stream: Stream) -> Music:
-    """Music that reads the stream once, one event at a time, however often it is played."""
-    time: Exact = 0
-
-    def more(_: Exact) -> Music:
-        nonlocal time
+    while True:
         try:
-            event = next(stream)
+            event = next(events)
         except StopIteration as stop:
-            ticks, wholes = stop.value
-            return Phrase((), (ticks - time, wholes))
-        gap, time = event[START] - time, event[START]
-        if gap < 0:
-            raise MusiklaError(
-                f"these events are not in time order: one goes back to {float(event.time):g} s", event.place
-            )
-        return Then(Phrase((placed(event, gap, event[SPAN]),), (gap, 0)), more)
+            extent: Extent = stop.value
+            break
+        start = start_of(event)
+        if inserts.waiting:
+            yield from inserts.up_to(start, tally)
+        result = rewrite(event)
+        if isinstance(result, Node):
+            inserts.add(perform(result), event)
+            result = None
+        # A rest stands in for what is gone, so that a listener sees time pass even if nothing is left.
+        event = rest_for(event) if result is None else moved_to(result, start)
+        tally.add(event)
+        yield event
+    yield from inserts.up_to(None, tally)
+    return extent if tally.end <= extent[0] else tally.extent(tally.end)
 
-    return Then(SILENCE, more)
+
+class _Inserts:
+    """Music that took the place of single events, waiting to be merged in by time."""
+
+    def __init__(self) -> None:
+        self.waiting: list[tuple[Exact, int, Event, Iterator[Event], Event]] = []
+        self._order = count()
+
+    def add(self, events: Iterator[Event], replaced: Event) -> None:
+        if event := next(events, None):
+            start = start_of(replaced) + start_of(event)
+            heappush(self.waiting, (start, next(self._order), event, events, replaced))
+
+    def up_to(self, time: Exact | None, tally: Tally) -> Iterator[Event]:
+        while self.waiting and (time is None or self.waiting[0][0] <= time):
+            start, _, event, events, replaced = heappop(self.waiting)
+            event = in_place_of(replaced, moved_to(event, start))
+            tally.add(event)
+            yield event
+            self.add(events, replaced)

@@ -1,73 +1,15 @@
 """Music made from other music, lazily wherever the meaning allows."""
 
-from collections.abc import Callable, Iterator
-from fractions import Fraction
-from heapq import heappop, heappush
-from itertools import count
-
-from .algebra import SILENCE, Extent, Music, Stretched, deferred, endless_like
-from .controls import Held
+from .algebra import Music, Stretched, deferred, remembered, rewritten
+from .controls import HeldControls
 from .errors import MusiklaError, Origin, blame
-from .events import SPAN, START, Event, Note, Rest, placed, rest_for, shifted
-from .measuring import measure, notes_of
+from .events import Event, Note, end_of, moved_to, rest_for, start_of
 from .performance import Events, perform
-from .pitch import FIFTHS, alteration_of, letter_of, octave_of, readable
-from .streams import Stream, Tally, remembered
-from .time import TICKS, Exact
-from .voice import NamedVoice, Voice, middle_octave
-
-#: What takes an event's place: another event, music starting there, or nothing.
-Rewrite = Callable[[Event], Event | Music | None]
-
-
-def rewritten(music: Music, rewrite: Rewrite) -> Music:
-    """Each event, rests too, replaced on its own beat. The music grows only if a replacement runs past its end."""
-    return endless_like(music, remembered(_rewrite(perform(music), rewrite)))
-
-
-def _rewrite(events: Events, rewrite: Rewrite) -> Stream:
-    inserts = _Inserts()
-    tally = Tally()
-    while True:
-        try:
-            event = next(events)
-        except StopIteration as stop:
-            extent: Extent = stop.value
-            break
-        start = event[START]
-        if inserts.waiting:
-            yield from inserts.up_to(start, tally)
-        result = rewrite(event)
-        if isinstance(result, Music):
-            inserts.add(perform(result), start)
-            result = None
-        # A rest stands in for what is gone, so that a listener sees time pass even if nothing is left.
-        event = rest_for(event) if result is None else placed(result, start, result[SPAN])
-        tally.add(event)
-        yield event
-    yield from inserts.up_to(None, tally)
-    return extent if tally.end <= extent[0] else tally.extent(tally.end)
-
-
-class _Inserts:
-    """Music that took the place of single events, waiting to be merged in by time."""
-
-    def __init__(self) -> None:
-        self.waiting: list[tuple[Exact, int, Event, Iterator[Event], Exact]] = []
-        self._order = count()
-
-    def add(self, events: Iterator[Event], offset: Exact) -> None:
-        event = next(events, None)
-        if event:
-            heappush(self.waiting, (offset + event[START], next(self._order), event, events, offset))
-
-    def up_to(self, time: Exact | None, tally: Tally) -> Iterator[Event]:
-        while self.waiting and (time is None or self.waiting[0][0] <= time):
-            start, _, event, events, offset = heappop(self.waiting)
-            event = placed(event, start, event[SPAN])
-            tally.add(event)
-            yield event
-            self.add(events, offset)
+from .pitch import FIFTHS, alteration_of, letter_of
+from .streams import Stream, Tally
+from .ticks import Exact
+from .voice import NamedVoice, Voice
+from .written import trimmed
 
 
 def sliced(music: Music, start: Exact, end: Exact | None) -> Music:
@@ -76,7 +18,7 @@ def sliced(music: Music, start: Exact, end: Exact | None) -> Music:
 
 
 def _slice(events: Events, start: Exact, end: Exact | None) -> Stream:
-    tally, held = Tally(), Held()
+    tally, held = Tally(), HeldControls()
     while True:
         try:
             event = next(events)
@@ -85,59 +27,15 @@ def _slice(events: Events, start: Exact, end: Exact | None) -> Stream:
             assert stopped is not None
             yield from () if stop.value else held.let_go(stopped - start)
             return tally.extent(max(stopped - start, 0))
-        offset = event[START] - start
-        if offset >= 0:
-            event = placed(event, offset, event[SPAN])
-        elif offset + event[SPAN] > 0:
-            event = placed(rest_for(event), 0, offset + event[SPAN])
-        else:
-            continue
+        if start_of(event) < start:
+            if end_of(event) <= start:
+                continue
+            event = rest_for(event)
+        event = trimmed(event, start, None)
+        event = moved_to(event, start_of(event) - start)
         tally.add(event)
         held.hear(event)
         yield event
-
-
-def stretched(music: Music, goal: Music | Exact, origin: Origin = None) -> Music:
-    """Music made to last as long as other music does by the clock, or a number of whole notes."""
-
-    def work() -> Music:
-        try:
-            ticks, wholes = measure(music)
-            have, want = (ticks, measure(goal)[0]) if isinstance(goal, Music) else (wholes, goal * TICKS)
-            if not want:
-                return SILENCE
-            if not have:
-                raise MusiklaError("music that takes no time cannot be stretched")
-        except MusiklaError as error:
-            raise blame(error, origin) from None
-        return Stretched(music, Fraction(want, have))
-
-    known = music._extent and (not isinstance(goal, Music) or goal._extent)
-    return work() if known else deferred(work)
-
-
-def arpeggio(chord: Music, pattern: Music, origin: Origin = None) -> Music:
-    """The pattern's letters C, D, E ... pick the chord's notes in order; its octaves and accidentals shift them."""
-    tones: list[Note] = []
-
-    def pick(event: Event) -> Event:
-        if not isinstance(event, Note):
-            return event
-        try:
-            if not tones:
-                tones.extend(notes_of(chord))
-            if not tones:
-                raise MusiklaError("an arpeggio needs a chord with notes in it")
-            laps, index = divmod(letter_of(event.spelling), len(tones))
-            octaves = laps + octave_of(event.pitch, event.spelling) - middle_octave(event.voice)
-            accidental = 0 if event.follows_key else alteration_of(event.spelling)
-            tone = shifted(tones[index], 12 * octaves + accidental)
-        except MusiklaError as error:
-            raise blame(error, origin) from None
-        spelling = readable(tones[index].spelling + 7 * accidental)
-        return event.replace(pitch=tone.pitch, spelling=spelling, follows_key=False)
-
-    return rewritten(pattern, pick)
 
 
 def revoiced(music: Music, named: NamedVoice, origin: Origin = None) -> Music:
@@ -176,7 +74,3 @@ def revoiced(music: Music, named: NamedVoice, origin: Origin = None) -> Music:
     if named.changes.keys() & {"tempo", "length", "beats", "beat_unit"}:
         return deferred(retimed)
     return rewritten(music, revoice)
-
-
-def sounds(events: Iterator[Event]) -> Iterator[Event]:
-    return (event for event in events if not isinstance(event, Rest))

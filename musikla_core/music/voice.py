@@ -8,7 +8,7 @@ from typing import Any
 
 from .errors import MusiklaError
 from .pitch import Key
-from .time import TICKS, Exact, exact, scaled
+from .ticks import TICKS, Exact, exact, scaled
 
 #: Some of a voice's fields, by name. `beats` and `beat_unit` are separate so that `S3` can change one.
 Changes = Mapping[str, Any]
@@ -84,9 +84,11 @@ class NamedVoice:
     name: str
     changes: Changes
 
-    def _over(self, voice: Voice) -> Voice:
-        base = Voice(compat=True) if voice.compat else voice
-        return base.replace(name=self.name, **self.changes)
-
     def __repr__(self) -> str:
         return f":{self.name}"
+
+
+def switched_to(named: NamedVoice, voice: Voice) -> Voice:
+    """The voice after `:name`."""
+    base = Voice(compat=True) if voice.compat else voice
+    return base.replace(name=named.name, **named.changes)

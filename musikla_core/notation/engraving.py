@@ -4,21 +4,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..music.errors import TooLongError
-from ..music.events import SPAN, START, SUSTAIN, Control, Event, Marker, Rest, Title
+from ..music.events import SUSTAIN, Control, Event, Marker, Rest, Title, details_of, end_of, start_of
 from ..music.pitch import Key
-from ..music.time import Exact, Number, from_seconds
+from ..music.ticks import Exact, Number, from_seconds
 from ..music.voice import Voice
+from ..music.written import as_written, cut_at
 from . import layout, marks, quantize, spelling, staves
 from .hands import find_hands
+from .model import Notation
 from .percussion import drum_lines
 from .quantize import Quantized, on_grid, writable
-from .score import Score
 from .staves import wholes
 from .tempos import Mark, tempo_marks
 from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, full_length, metre_of
 
 
-def notate(events: Sequence[Event], duration: Number) -> Score:
+def notate(events: Sequence[Event], duration: Number) -> Notation:
     try:
         return _Engraver(events, from_seconds(duration)).score()
     except TooLongError as error:
@@ -27,8 +28,12 @@ def notate(events: Sequence[Event], duration: Number) -> Score:
 
 
 class _Engraver:
+    """Takes one piece through each step: tempos, parts, rhythm, bars, keys and marks."""
+
     def __init__(self, events: Sequence[Event], end: Exact) -> None:
-        self._events = events
+        #: By the identity of each event that is written otherwise than it sounds, the event as it sounds.
+        self._heard: dict[int, Event] = {}
+        self._events = events = self._as_written(events, end) if any(map(details_of, events)) else events
         self._tempos = TempoMap(events)
         self._metres = [
             (on_grid(self._tempos.position(time), 16), metre_of(voice)) for time, voice in changes(events, metre_of)
@@ -46,12 +51,20 @@ class _Engraver:
         pitched = [part for part in self._parts if not part[0].note.voice.drums]
         self._keys = spelling.keys_of_bars(pitched, self._starts)
 
+    def _as_written(self, events: Sequence[Event], end: Exact) -> list[Event]:
+        written = []
+        for event in events:
+            if shown := as_written(cut_at(event, max(end, end_of(event))) if end else event):
+                self._heard[id(shown)] = event
+                written.append(shown)
+        return sorted(written, key=start_of)
+
     def _dotted_rests(self) -> dict[str, set[int]]:
         """By voice, where a rest was written with the length of one in a duplet or a quadruplet."""
         found: dict[str, set[int]] = {}
         for rest in self._events:
             if isinstance(rest, Rest) and rest.place:
-                start, end = self._tempos.position(rest[START]), self._tempos.position(rest[START] + rest[SPAN])
+                start, end = self._tempos.position(start_of(rest)), self._tempos.position(end_of(rest))
                 if isinstance(start, int) and isinstance(end, int) and wholes(end - start).numerator in (3, 9):
                     found.setdefault(rest.voice.name, set()).add(start)
         return found
@@ -87,7 +100,7 @@ class _Engraver:
                 found[-1] = found[-1][0], voice
         return found
 
-    def _tempos_of_bars(self) -> list[list[Score.Tempo]]:
+    def _tempos_of_bars(self) -> list[list[Notation.Tempo]]:
         by_offset: list[dict[Fraction, Mark]] = [{} for _ in self._bars]
         found = self._tempo_changes()
         positions = [(self._tempos.position(time), voice) for time, voice in found]
@@ -99,21 +112,21 @@ class _Engraver:
             by_offset[at][offset] = Mark(
                 tempo._replace(offset=offset, shown=shown and not written, words=words), written
             )
-        tempos: list[list[Score.Tempo]] = [[] for _ in self._bars]
+        tempos: list[list[Notation.Tempo]] = [[] for _ in self._bars]
         for own, bar in zip(tempos, by_offset, strict=True):
             for heard, written in bar.values():
-                own += [Score.Tempo(heard.offset, heard.beat, written), heard] if written else [heard]
+                own += [Notation.Tempo(heard.offset, heard.beat, written), heard] if written else [heard]
         return tempos
 
-    def score(self) -> Score:
+    def score(self) -> Notation:
         markers: list[list[tuple[Fraction, str]]] = [[] for _ in self._bars]
         for event in self._events:
             if isinstance(event, Marker):
-                at, offset = self._locate(event[START])
+                at, offset = self._locate(start_of(event))
                 if (offset, event.text) not in markers[at]:
                     markers[at].append((offset, event.text))
         bars = [
-            Score.Bar(wholes(bar.end - bar.start), bar.metre, key, tempo, marker, bar.is_pickup)
+            Notation.Bar(wholes(bar.end - bar.start), bar.metre, key, tempo, marker, bar.is_pickup)
             for bar, key, tempo, marker in zip(self._bars, self._keys, self._tempos_of_bars(), markers, strict=True)
         ]
         title = next((event.text for event in self._events if isinstance(event, Title)), None)
@@ -125,9 +138,9 @@ class _Engraver:
             del players[max(right, left)]
             players[min(right, left)] = [self._quantized[right], self._quantized[left]], name or "default"
         parts = [self._part(hands, name, dynamics, pedals) for hands, name in players.values()]
-        return Score(title, bars, parts, any(self._played))
+        return Notation(title, bars, parts, any(self._played))
 
-    def _part(self, hands: Sequence[Quantized], name: str, dynamics: bool, pedals: Sequence[Control]) -> Score.Part:
+    def _part(self, hands: Sequence[Quantized], name: str, dynamics: bool, pedals: Sequence[Control]) -> Notation.Part:
         """From one voice, or from one for each hand."""
         placed = hands[0].notes
         voice = placed[0].note.voice
@@ -147,6 +160,10 @@ class _Engraver:
             marks.mark_instruments(filled, voice.instrument)
         if dynamics:
             marks.mark_dynamics(filled, voice.drums)
+        if self._heard:
+            marks.mark_articulations(filled)
+            marks.mark_swing(filled)
+            marks.restore_notes(filled, self._heard)
         measures = []
         # There is one pedal, whether it is in one hand's track or in both.
         names = [hand.notes[0].note.voice.name for hand in hands]
@@ -159,9 +176,9 @@ class _Engraver:
                 ["percussion"] * len(staff) if voice.drums else spelling.clefs_of_bars(pitches, voice.instrument, home)
             )
             own = self._pedals(moves if staff is filled[-1] else [])
-            measures.append([Score.Measure(*each) for each in zip(clefs, staff, own, strict=True)])
+            measures.append([Notation.Measure(*each) for each in zip(clefs, staff, own, strict=True)])
         called = marks.part_name(voice.replace(name=name or voice.name))
-        return Score.Part(called, voice.name, voice.instrument, voice.drums, measures)
+        return Notation.Part(called, voice.name, voice.instrument, voice.drums, measures)
 
     def _pedals(self, moves: Sequence[Control]) -> list[list[tuple[Fraction, bool]]]:
         found: list[list[tuple[Fraction, bool]]] = [[] for _ in self._bars]
@@ -169,7 +186,7 @@ class _Engraver:
         for move in moves:
             if (move.value >= 64) != down:
                 down = not down
-                at, offset = self._locate(move[START])
+                at, offset = self._locate(start_of(move))
                 found[at].append((offset, down))
         if down:
             found[-1].append((wholes(self._bars[-1].end - self._bars[-1].start), False))

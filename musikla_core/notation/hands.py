@@ -7,7 +7,7 @@ from operator import itemgetter
 from statistics import median
 from typing import NamedTuple
 
-from ..music.events import SPAN, START, Note
+from ..music.events import Note, span_of, start_of
 from ..music.instruments import INSTRUMENTS
 
 #: Pianos, harpsichords, the celesta, the vibraphone, the marimba, organs, accordions and the harp.
@@ -117,8 +117,8 @@ def _fits_a_hand(notes: Sequence[Note]) -> bool:
     """A note that is let go just after the next one begins is no stretch."""
     held: dict[int, Note] = {}
     too_wide = []
-    for start, struck in groupby(notes, key=itemgetter(START)):
-        held = {pitch: note for pitch, note in held.items() if 5 * (start - note[START]) < 4 * note[SPAN]}
+    for start, struck in groupby(notes, key=start_of):
+        held = {pitch: note for pitch, note in held.items() if 5 * (start - start_of(note)) < 4 * span_of(note)}
         held |= {note.pitch: note for note in struck}
         too_wide.append(max(held) - min(held) > _WIDEST_REACH)
     return 4 * sum(too_wide) <= len(too_wide)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from operator import itemgetter
 from statistics import fmean
 from typing import NamedTuple
 
-from ..music.events import SPAN, START, Event, Note
+from ..music.events import Event, Note, end_of, span_of, start_of
+from ..music.ticks import Exact
 from .quantize import Placed
 
 _MOST_LINES = 3
@@ -35,13 +35,13 @@ def into_parts(events: Sequence[Event]) -> list[list[Note]]:
         voice = event.voice
         if isinstance(event, Note):
             groups.setdefault((voice.name, voice.drums, 1 if voice.drums else voice.instrument), []).append(event)
-        if event[SPAN] or isinstance(event, Note):
+        if span_of(event) or isinstance(event, Note):
             order.setdefault(voice.name, len(order))
     parts: dict[tuple[str, bool], list[list[Note]]] = {}
     for (name, drums, _), group in groups.items():
         same_voice = parts.setdefault((name, drums), [])
         for part in same_voice:
-            if _take_turns(together := sorted(part + group, key=itemgetter(START))):
+            if _take_turns(together := sorted(part + group, key=start_of)):
                 part[:] = together
                 break
         else:
@@ -52,12 +52,12 @@ def into_parts(events: Sequence[Event]) -> list[list[Note]]:
 
 def _take_turns(notes: Sequence[Note]) -> bool:
     """Whether each instrument waits for the one before it to finish."""
-    end = 0
+    end: Exact = 0
     for _, group in groupby(notes, key=lambda note: note.instrument):
         turn = list(group)
-        if turn[0][START] < end:
+        if start_of(turn[0]) < end:
             return False
-        end = max(note[START] + note[SPAN] for note in turn)
+        end = max(end_of(note) for note in turn)
     return True
 
 

@@ -1,25 +1,30 @@
-"""What is written around the notes: dynamics, instruments and the names of parts."""
+"""What is written around the notes: dynamics, articulation, instruments and the names of parts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import groupby
 from statistics import median_high
+from typing import cast
 
+from ..music.details import NO_DETAILS
+from ..music.events import Event, Note, details_of
 from ..music.instruments import INSTRUMENTS, VOICES
 from ..music.voice import Voice
-from .score import Score
+from .model import Notation
 
 _DYNAMICS = {"ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
 _NOTICEABLE = 12
 _SHORT_NAMES = {1: "piano", 25: "guitar", 33: "bass", 49: "strings"}
 
-Lines = Sequence[list[Score.Item]]
+Lines = Sequence[list[Notation.Item]]
 
 
-def _struck(lines: Lines) -> list[tuple[list[Score.Item], int]]:
+def _struck(lines: Lines) -> list[tuple[list[Notation.Item], int]]:
     """Where notes begin, in time order: each as its line and its place there."""
     found = [
         (line, at) for line in lines for at, item in enumerate(line) if not all(tone.tied_from for tone in item.tones)
     ]
-    return sorted(found, key=lambda each: each[0][each[1]].offset) if len(lines) > 1 else found
+    return sorted(found, key=_offset) if len(lines) > 1 else found
 
 
 def mark_instruments(staves: Sequence[Sequence[Lines]], instrument: int) -> None:
@@ -28,6 +33,50 @@ def mark_instruments(staves: Sequence[Sequence[Lines]], instrument: int) -> None
         for line, at in _struck([line for lines in bar for line in lines]):
             if (playing := line[at].tones[0].note.instrument) != instrument:
                 line[at], instrument = line[at]._replace(instrument=playing), playing
+
+
+def _has_mark(item: Notation.Item, name: str) -> bool:
+    return any(dict((details_of(tone.note) or NO_DETAILS).marks).get(name) for tone in item.tones)
+
+
+def _items(staves: Sequence[Sequence[Lines]]) -> Iterator[tuple[list[Notation.Item], int]]:
+    return ((line, at) for staff in staves for lines in staff for line in lines for at in range(len(line)))
+
+
+def mark_articulations(staves: Sequence[Sequence[Lines]]) -> None:
+    """Of tied notes, it is the last that is cut short."""
+    for line, at in _items(staves):
+        if _has_mark(line[at], "staccato") and not any(tone.tied_to for tone in line[at].tones):
+            line[at] = line[at]._replace(articulations=("staccato",))
+
+
+def mark_swing(staves: Sequence[Sequence[Lines]]) -> None:
+    """Only a note off the beat shows that the swing has ended, and the word then stands at the start of its passage."""
+    is_swung = False
+    since: tuple[list[Notation.Item], int] | None = None
+    for bar in zip(*staves, strict=True):
+        for _, moment in groupby(_struck([line for lines in bar for line in lines]), key=_offset):
+            places = list(moment)
+            line, at = places[0]
+            if any(_has_mark(each[index], "swing") for each, index in places):
+                if not is_swung:
+                    line[at] = line[at]._replace(words="Swing")
+                is_swung, since = True, None
+            elif is_swung:
+                line, at = since = since or places[0]
+                if _offset(places[0]).denominator == 8:
+                    line[at], is_swung = line[at]._replace(words="Straight"), False
+
+
+def _offset(place: tuple[list[Notation.Item], int]) -> Fraction:
+    return place[0][place[1]].offset
+
+
+def restore_notes(staves: Sequence[Sequence[Lines]], heard: Mapping[int, Event]) -> None:
+    """Give each head its note as it sounds, so that a page can follow the music as it plays."""
+    for line, at in _items(staves):
+        tones = [tone._replace(note=cast(Note, heard.get(id(tone.note), tone.note))) for tone in line[at].tones]
+        line[at] = line[at]._replace(tones=tones or ())
 
 
 def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:

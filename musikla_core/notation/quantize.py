@@ -6,8 +6,8 @@ from itertools import groupby
 from math import gcd, lcm
 from typing import NamedTuple
 
-from ..music.events import SPAN, START, Note
-from ..music.time import Exact
+from ..music.events import Note, end_of, start_of
+from ..music.ticks import Exact
 from .timeline import QUARTER, TempoMap, nearest_of
 
 # Into how many parts a quarter note may be cut.
@@ -65,7 +65,7 @@ def on_grid(position: Exact, division: int) -> int:
 
 
 def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantized:
-    raw = [(tempos.position(note[START]), tempos.position(note[START] + note[SPAN])) for note in notes]
+    raw = [(tempos.position(start_of(note)), tempos.position(end_of(note))) for note in notes]
     onsets = sorted({start for start, _ in raw})
     tolerance = _TOLERANCE if len(onsets) >= 16 else 0
     exact = {start: place for start in onsets if (place := writable(start, tolerance)) is not None}

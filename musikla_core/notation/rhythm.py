@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .duplets import Tuplet, with_duplets
 from .metre import BEAT, HALF_BAR, Pulse
-from .score import Score
+from .model import Notation
 from .timeline import QUARTER, WHOLE, Metre
 
 _FINEST = WHOLE // 2**12
@@ -28,7 +28,7 @@ class Piece(NamedTuple):
     end: int
     value: int
     dots: int
-    tuplet: Score.Tuplet | None = None
+    tuplet: Notation.Tuplet | None = None
     beam: str | None = None
 
 
@@ -89,7 +89,7 @@ def _in_tuplet(source: int, start: int, end: int, tuplet: Tuplet) -> Iterator[Pi
         size = max((size for size, (_, dots) in _NOTES.items() if size <= left and dots < 2), default=left)
         left -= size
         stop = start + size * in_time_of // notes if left else end
-        mark = Score.Tuplet(notes, in_time_of, start == first, stop == last)
+        mark = Notation.Tuplet(notes, in_time_of, start == first, stop == last)
         yield Piece(source, start, stop, *_NOTES.get(size, _NOTES[min(_NOTES)]), mark)
         start = stop
 

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
 from .layout import Chord
+from .model import Notation
 from .percussion import drum_place
 from .rhythm import Piece, written
-from .score import Score
 from .spelling import spell_chord
 from .timeline import WHOLE, Span, bar_at
 
@@ -24,7 +24,7 @@ def wholes(length: int) -> Fraction:
 
 def fill(
     lines: Sequence[Sequence[Chord]], bars: Sequence[Span], keys: Sequence[Key], drums: bool, rests: Container[int] = ()
-) -> list[list[list[Score.Item]]]:
+) -> list[list[list[Notation.Item]]]:
     """For each bar, the items of each line. `rests` are where rests were written that may be part of a duplet."""
     starts = [bar.start for bar in bars]
     chords: list[list[list[Spelt]]] = [[] for _ in bars]
@@ -56,9 +56,9 @@ def _fills(chords: Sequence[Spelt], bar: Span) -> bool:
 
 def _line(
     chords: Sequence[Spelt], rests: Container[int], bar: Span, stem: str | None, drums: bool, quiet: bool, extra: bool
-) -> list[Score.Item]:
+) -> list[Notation.Item]:
     if not chords and not bar.is_pickup:
-        return [Score.Item(wholes(0), wholes(bar.end - bar.start), Fraction(1), fills_bar=True, hidden=quiet)]
+        return [Notation.Item(wholes(0), wholes(bar.end - bar.start), Fraction(1), fills_bar=True, hidden=quiet)]
     edges = [bar.start]
     sources: list[Spelt | None] = []
     for chord, spellings in chords:
@@ -77,7 +77,7 @@ def _line(
     for piece in written(tuple(edge - downbeat for edge in edges), are_rests, onsets, bar.metre):
         source = sources[piece.source]
         items.append(
-            Score.Item(
+            Notation.Item(
                 wholes(downbeat + piece.start - bar.start),
                 wholes(piece.end - piece.start),
                 wholes(piece.value),
@@ -92,12 +92,12 @@ def _line(
     return items
 
 
-def _tones(chord: Chord, spellings: dict[int, int], piece: Piece, downbeat: int, drums: bool) -> list[Score.Tone]:
+def _tones(chord: Chord, spellings: dict[int, int], piece: Piece, downbeat: int, drums: bool) -> list[Notation.Tone]:
     tones = []
     for start, end, note in chord.notes:
         spelling = spellings[note.pitch]
         tones.append(
-            Score.Tone(
+            Notation.Tone(
                 note,
                 LETTERS[letter_of(spelling)],
                 alteration_of(spelling),
@@ -113,7 +113,7 @@ def _tones(chord: Chord, spellings: dict[int, int], piece: Piece, downbeat: int,
     return tones
 
 
-def _with_accidentals(lines: list[list[Score.Item]], key: Key) -> list[list[Score.Item]]:
+def _with_accidentals(lines: list[list[Notation.Item]], key: Key) -> list[list[Notation.Item]]:
     """An accidental holds to the end of the bar in its own octave.
 
     A note has none only if it reads rightly both to one who follows the whole staff and to one who follows its line.

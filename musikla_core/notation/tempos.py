@@ -6,10 +6,10 @@ from itertools import accumulate, pairwise
 from math import tanh
 from typing import NamedTuple
 
-from ..music.time import Exact
+from ..music.ticks import Exact
 from ..music.voice import Voice
+from .model import Notation
 from .quantize import on_grid
-from .score import Score
 from .timeline import WHOLE
 
 #: How far off a tempo may be, as a share of it: after a MIDI file, and after an ABC file.
@@ -17,7 +17,7 @@ _CLOSE, _NEAR = 1e-5, 2e-4
 
 
 class Mark(NamedTuple):
-    heard: Score.Tempo
+    heard: Notation.Tempo
     #: What is printed in its place, at either end of a ramp.
     written: Fraction | None = None
 
@@ -53,7 +53,7 @@ def tempo_marks(changes: Sequence[tuple[Exact, Voice]], end: Exact) -> list[Mark
     for first, last, start, stop in ramps:
         plain = [Mark(tempo) for tempo in _stepwise(changes[len(marks) : first])]
         steps = [
-            Score.Tempo(Fraction(0), voice.beat, Fraction(voice.tempo), False) for voice in voices[first : last + 1]
+            Notation.Tempo(Fraction(0), voice.beat, Fraction(voice.tempo), False) for voice in voices[first : last + 1]
         ]
         goes_on = plain and (plain[-1].heard.beat, plain[-1].heard.per_minute) == (steps[0].beat, opens[first])
         is_end_shown = _is_round(stop, _NEAR) and opens.get(last + 1) != _round(stop)
@@ -66,7 +66,7 @@ def tempo_marks(changes: Sequence[tuple[Exact, Voice]], end: Exact) -> list[Mark
     return [*marks, *map(Mark, _stepwise(changes[len(marks) :]))]
 
 
-def _stepwise(changes: Sequence[tuple[Exact, Voice]]) -> Iterator[Score.Tempo]:
+def _stepwise(changes: Sequence[tuple[Exact, Voice]]) -> Iterator[Notation.Tempo]:
     """A run of small steps one way is one gradual change."""
 
     def drift(at: int) -> int:
@@ -82,7 +82,7 @@ def _stepwise(changes: Sequence[tuple[Exact, Voice]]) -> Iterator[Score.Tempo]:
         way = gradual(at)
         words = ("accel." if way > 0 else "rit.") if way and way != gradual(at - 1) else None
         shown = not at or not (way or abs(voice.whole_note / changes[at - 1][1].whole_note - 1) < 0.02)
-        yield Score.Tempo(Fraction(0), voice.beat, Fraction(voice.tempo), shown, words)
+        yield Notation.Tempo(Fraction(0), voice.beat, Fraction(voice.tempo), shown, words)
 
 
 def _ramps(steps: Sequence[_Step]) -> Iterator[_Ramp]:

@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..music.errors import TooLongError
-from ..music.events import SPAN, START, Event
-from ..music.time import TICKS, Exact
+from ..music.events import Event, span_of, start_of
+from ..music.ticks import TICKS, Exact
 from ..music.voice import DEFAULT_VOICE, Voice
 
 #: Positions are whole numbers, this many to the whole note: enough for every tuplet that is written.
@@ -28,21 +28,21 @@ def changes(events: Sequence[Event], setting: Callable[[Voice], Hashable]) -> li
             known[id(event.voice)] = setting(event.voice)
     numbers = {value: number for number, value in enumerate(set(known.values()))}
     number_of = {voice: numbers[value] for voice, value in known.items()}
-    lasting = [(number_of[id(event.voice)], event) for event in events if event[SPAN]]
+    lasting = [(number_of[id(event.voice)], event) for event in events if span_of(event)]
     if len(numbers) < 2 or not lasting:
         return [(0, lasting[0][1].voice if lasting else events[0].voice if events else DEFAULT_VOICE)]
-    starts = {(number, event[START]) for number, event in lasting}
+    starts = {(number, start_of(event)) for number, event in lasting}
     found: list[tuple[Exact, Voice]] = []
     current = -1
     carries_on: Exact = 0
-    for time, group in groupby(lasting, key=lambda pair: pair[1][START]):
+    for time, group in groupby(lasting, key=lambda pair: start_of(pair[1])):
         moment = list(group)
         if time >= carries_on and all(number != current for number, _ in moment):
             current = moment[0][0]
             found.append((time if found else 0, moment[0][1].voice))
         for number, event in moment:
-            if number == current and (number, time + event[SPAN]) in starts:
-                carries_on = max(carries_on, time + event[SPAN])
+            if number == current and (number, time + span_of(event)) in starts:
+                carries_on = max(carries_on, time + span_of(event))
     return found
 
 

@@ -17,7 +17,14 @@ def choice_of(extension: str, formats: Sequence[OutputFormat]) -> OutputFormat:
     )
 
 
+def _type_names(event: Event) -> list[str]:
+    """A subclass of Note is a note too."""
+    return [vars(kind)["type"] for kind in type(event).__mro__ if "type" in vars(kind)]
+
+
 class _Choice(Output):
+    """Waits for the first event that one of the formats is for, and then opens that format."""
+
     def __init__(self, formats: Sequence[OutputFormat], target: Target) -> None:
         super().__init__(target)
         target.file  # noqa: B018 - a file that cannot be written is reported before anything plays
@@ -27,10 +34,11 @@ class _Choice(Output):
         self._types: set[str] = set()
 
     def send_all(self, events: Sequence[Event]) -> None:
-        self._types.update(event.type for event in events)
+        self._types.update(name for event in events for name in _type_names(event))
         if not self._chosen:
             self._waiting += events
-            format = next((each for event in events for each in self._formats if event.type in each.events), None)
+            names = (name for event in events for name in _type_names(event))
+            format = next((each for name in names for each in self._formats if name in each.events), None)
             if format is None:
                 return
             self._chosen, events, self._waiting = (format, format.open(self.target)), self._waiting, []

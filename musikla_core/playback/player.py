@@ -8,11 +8,12 @@ from ..live.inbox import Inbox
 from ..live.parts import Part
 from ..live.stage import Stage
 from ..music.algebra import Music
+from ..music.batches import Batch
 from ..music.errors import MusiklaError, TooLongError
-from ..music.events import START
-from ..music.performance import Manner, Runs, one_by_one, perform_in
-from ..music.runs import Run
-from ..music.time import MAX_AT_ONCE, MAX_EVENTS, MAX_TICKS, Exact, too_long, too_many_at_once, too_many_events
+from ..music.events import start_of
+from ..music.performance import Batches, one_by_one, perform_in_batches
+from ..music.strands import PerformOptions
+from ..music.ticks import MAX_AT_ONCE, MAX_EVENTS, MAX_TICKS, Exact, too_long, too_many_at_once, too_many_events
 from ..settings import Settings
 from .rack import Rack
 from .session import Session
@@ -46,8 +47,8 @@ class Player(Rack):
             if self.has_listeners:
                 # Endless music is refused at once if it goes to files; whoever reads a pipe may stop when they like.
                 finite = until is None and "-" not in self.names
-                manner = Manner(lambda: finite and not self._needs_stage())
-                self._deliver(perform_in(manner, [make_music()], until), manner, until)
+                manner = PerformOptions(lambda: finite and not self._needs_stage())
+                self._deliver(perform_in_batches([make_music()], until, manner), manner, until)
         except TooLongError as error:
             error.hint = error.hint or limit_hint
             raise
@@ -59,10 +60,10 @@ class Player(Rack):
         stage = self.session.stage
         return bool(self.live or self.on_demand or stage.keyboards or stage.agenda)
 
-    def _deliver(self, runs: Runs, manner: Manner, until: Exact | None) -> None:
+    def _deliver(self, runs: Batches, manner: PerformOptions, until: Exact | None) -> None:
         batch, stage = self.batch, self.session.stage
         on_demand = self.on_demand
-        run: Run = []
+        run: Batch = []
         count = at_once = 0
         time: Exact = 0
         while True:
@@ -73,13 +74,13 @@ class Player(Rack):
                 break
             if on_demand or self.live or stage.keyboards or stage.agenda:
                 manner.pauses = True
-                self.session.run(Part(one_by_one(run, runs), 0, firm=True), run[0][START], until)
+                self.session.run(Part(one_by_one(run, runs), 0, firm=True), start_of(run[0]), until)
                 return
             batch += run
             if len(batch) < _BATCH:
                 continue
             size, last = len(batch), run[-1]
-            count, at_once, time = count + size, at_once + size if last[START] == time else 0, last[START]
+            count, at_once, time = count + size, at_once + size if start_of(last) == time else 0, start_of(last)
             if at_once > MAX_AT_ONCE:
                 raise too_many_at_once(last.place)
             if until is None and (time > MAX_TICKS or count > MAX_EVENTS):

@@ -9,7 +9,7 @@ from ..live.clock import Clock
 from ..live.scheduler import Scheduler
 from ..music.errors import MusiklaError
 from ..music.events import Event
-from ..music.time import TICKS, Exact
+from ..music.ticks import TICKS, Exact
 from ..plugins.outputs import LiveOutput
 from ..settings import Settings
 from .connection import Connection, explained

@@ -9,7 +9,7 @@ from ..live.parts import Part, Sound
 from ..live.stage import Stage
 from ..music.errors import MusiklaError, Place
 from ..music.events import Event
-from ..music.time import MAX_EVENTS, MAX_TICKS, TICKS, Exact, too_long, too_many_events
+from ..music.ticks import MAX_EVENTS, MAX_TICKS, TICKS, Exact, too_long, too_many_events
 from .interruptions import Interruptions
 from .rack import Rack
 

@@ -4,7 +4,10 @@ Each is a last resort, so that it breaks nothing: a program's own definition win
 A name stays here for good, since programs written before it go on being run.
 """
 
-ADDED_NAMES = frozenset({"abs", "ceil", "cos", "floor", "max", "min", "round", "sin", "sqrt", "sum"})
+ADDED_NAMES = frozenset(
+    {"abs", "ceil", "cos", "floor", "max", "min", "round", "sin", "sqrt", "sum"}
+    | {"sound", "score\\mark", "score\\written"}
+)
 
 _OUR_PACKAGES = {
     f"musikla_{name}" for name in ("core", "abc", "dialects", "fluidsynth", "keys", "logo", "midi", "score")

@@ -14,7 +14,7 @@ from ..music.algebra import Music
 from ..music.errors import MusiklaError, Source
 from ..music.events import Note
 from ..music.performance import perform
-from ..music.time import MAX_EVENTS, TICKS
+from ..music.ticks import MAX_EVENTS, TICKS
 from ..plugins.registry import Registry
 from ..runtime.compiled import compile_node
 from ..runtime.faults import located
@@ -106,8 +106,8 @@ def _try_key(music: Music | None) -> None:
 
 
 def _listen(music: Music, found: Review) -> None:
-    most = MOST_EVENTS if music._extent is None else MAX_EVENTS
-    events = perform(music, MOST_SECONDS * TICKS if music._extent is None else None)
+    most = MOST_EVENTS if music.extent is None else MAX_EVENTS
+    events = perform(music, MOST_SECONDS * TICKS if music.extent is None else None)
     del music
     for _ in range(most):
         try:

@@ -9,7 +9,7 @@ from random import Random
 from typing import Any, BinaryIO
 
 from ..music.errors import MusiklaError, Place, Source
-from ..music.time import TICKS
+from ..music.ticks import TICKS
 from ..music.voice import Voice
 from ..playback.files import Draft, same_file
 from ..plugins.offers import Live

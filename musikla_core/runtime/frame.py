@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ..music.algebra import Music
 from ..music.bars import OPENING, Position
 from ..music.errors import MusiklaError, Place, blame
-from ..music.time import Exact
+from ..music.ticks import Exact
 from ..music.voice import Changes, Voice
 from .scope import Scope
 

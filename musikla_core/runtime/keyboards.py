@@ -8,11 +8,12 @@ from ..live.hands import Hand, parts_of, start
 from ..live.keys import Binding, Bindings, KeyName, Press, find_kind
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, nearest
-from ..music.grids import Grid, Snapper
+from ..music.grids import Snapper
 from ..syntax.builder import KEY_FLAGS, not_a_flag
 from .actions import Action, key_for, stage_at
 from .context import Context
 from .frame import Frame
+from .grids import Grid, layout_of
 from .host import Hosted, Unevaluated
 from .values import describe, playable
 from .world import World
@@ -133,8 +134,8 @@ class Keyboard(Bindings, Hosted):
     def with_grid(self, grid: Grid, mode: str = "start_end") -> "Keyboard":
         """A keyboard whose notes snap to a grid."""
         stage = self._world.stage
-        stage.reach = max(stage.reach, Snapper(grid, mode).reach)
-        return self._replaced([each._replace(grid=(grid, mode)) for each in self._bindings.values()])
+        stage.reach = max(stage.reach, Snapper(layout_of(grid), mode).reach)
+        return self._replaced([each._replace(grid=(layout_of(grid), mode)) for each in self._bindings.values()])
 
     def clone(self) -> "Keyboard":
         """A keyboard with the same keys."""

@@ -6,9 +6,10 @@ from types import MethodType
 from typing import Any
 
 from ..music.algebra import Music, Phrase
+from ..music.details import NO_DETAILS
 from ..music.errors import MusiklaError, nearest
-from ..music.events import SPAN, START, Event
-from ..music.time import to_milliseconds
+from ..music.events import Event, details_of, end_of, own_fields, span_of, start_of
+from ..music.ticks import to_milliseconds
 from .host import HostFunction
 from .scope import Scope
 from .values import Object, describe, whole
@@ -17,9 +18,9 @@ MISSING = object()
 
 # Programs count clock time in milliseconds.
 _EVENT_TIMES: dict[str, Callable[[Event], object]] = {
-    "timestamp": lambda event: to_milliseconds(event[START]),
-    "duration": lambda event: to_milliseconds(event[SPAN]),
-    "end_timestamp": lambda event: to_milliseconds(event[START] + event[SPAN]),
+    "timestamp": lambda event: to_milliseconds(start_of(event)),
+    "duration": lambda event: to_milliseconds(span_of(event)),
+    "end_timestamp": lambda event: to_milliseconds(end_of(event)),
 }
 
 
@@ -51,7 +52,7 @@ def find_member(owner: Any, name: str, library: Scope) -> Any:
 
 
 def _event_members(event: Event) -> list[str]:
-    return ["type", "voice", *event._own(), *event.fields()]
+    return ["type", "voice", *own_fields(event), *event.fields()]
 
 
 def _public(event: Event, name: str, names: list[str]) -> Any:
@@ -61,8 +62,18 @@ def _public(event: Event, name: str, names: list[str]) -> Any:
 def get_member(owner: Any, name: str, library: Scope) -> Any:
     value = find_member(owner, name, library)
     if value is MISSING:
+        value = _detail(owner, name)
+    if value is MISSING:
         raise no_member(owner, name, library)
     return value
+
+
+def _detail(owner: object, name: str) -> object:
+    """`$note::sound` is its parameters. It is apart from the other members, as `$note::sound(...)` calls a function."""
+    event = owner.content[0] if isinstance(owner, Phrase) and len(owner.content) == 1 else owner
+    if isinstance(event, Event) and name in ("marks", "sound"):
+        return Object(getattr(details_of(event) or NO_DETAILS, name))
+    return MISSING
 
 
 def no_member(owner: object, name: str, library: Scope, functions: Iterable[str] = ()) -> MusiklaError:

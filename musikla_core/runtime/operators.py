@@ -7,12 +7,13 @@ from fractions import Fraction
 from itertools import islice, zip_longest
 from typing import Any
 
-from ..music.algebra import SILENCE, Music, Repeated, Stretched, Transposed, series, together
+from ..music.algebra import SILENCE, Music, Repeated, Stretched, Transposed, arpeggio, series, stretched, together
+from ..music.details import NO_DETAILS
 from ..music.errors import MusiklaError, Origin, Place
-from ..music.events import SPAN, START, Event, Note, shifted
+from ..music.events import Event, Note, details_of, shifted, span_of, start_of
 from ..music.measuring import measure, to_the_end
-from ..music.time import exact, simplest
-from ..music.transforms import arpeggio, sounds, stretched
+from ..music.streams import without_rests
+from ..music.ticks import exact, simplest
 from .frame import Frame
 from .values import describe, is_number, playable, whole
 
@@ -69,7 +70,7 @@ def _subtract(left: Any, right: Any, here: Here) -> Any:
 def _multiply(left: Any, right: Any, here: Here) -> Any:
     music, other = playable(left), playable(right)
     if music and other:
-        if here[1].world.findings is not None and music._extent and _is_several_chords(music):
+        if here[1].world.findings is not None and music.extent and _is_several_chords(music):
             hint = "go through the chords with a for loop, and multiply each"
             here[1].world.warn(MusiklaError("an arpeggio is of one chord, and this has several", here[0], hint))
         return arpeggio(music, other, here)
@@ -82,7 +83,7 @@ def _multiply(left: Any, right: Any, here: Here) -> Any:
 
 
 def _is_several_chords(music: Music) -> bool:
-    starts = Counter(note[START] for note in islice(music.notes(), 200))
+    starts = Counter(start_of(note) for note in islice(music.notes(), 200))
     return sum(count > 1 for count in starts.values()) > 1
 
 
@@ -133,12 +134,12 @@ def _equal(left: Any, right: Any, here: Here) -> Any:
     if not (music and other) or music is other:
         return left == right
     # Music is equal if it sounds the same, however it was written.
-    pairs = zip_longest(*(map(_as_heard, sounds(to_the_end(each))) for each in (music, other)))
+    pairs = zip_longest(*(map(_as_heard, without_rests(to_the_end(each))) for each in (music, other)))
     return all(one == two for one, two in pairs) and measure(music)[0] == measure(other)[0]
 
 
 def _as_heard(event: Event) -> tuple[object, ...]:
-    return event.type, event[START], event[SPAN], event.fields()
+    return event.type, start_of(event), span_of(event), event.fields(), (details_of(event) or NO_DETAILS).sound
 
 
 def _is(left: Any, right: Any, here: Here) -> bool:

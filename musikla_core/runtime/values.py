@@ -8,7 +8,7 @@ from ..music.algebra import Music, alone
 from ..music.errors import MusiklaError
 from ..music.events import Event
 from ..music.harmony import Interval, Scale
-from ..music.transforms import sounds
+from ..music.streams import without_rests
 from ..music.voice import NamedVoice
 from ..syntax.printer import to_code
 from ..syntax.tree import Node
@@ -69,7 +69,7 @@ def whole(value: object) -> int | None:
 
 def items_of(value: object) -> Iterator[Any]:
     if isinstance(value, Music):
-        return sounds(value.events())
+        return without_rests(value.events())
     if isinstance(value, Event):
         return iter([value])
     if not isinstance(value, Iterable):

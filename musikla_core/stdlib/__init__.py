@@ -11,6 +11,7 @@ from . import (
     chance,
     clock,
     code,
+    details,
     files,
     general,
     grids,
@@ -29,6 +30,7 @@ from .writers import EventLog, SourceFile
 MODULES = (
     music,
     variation,
+    details,
     rhythm,
     harmony,
     chance,

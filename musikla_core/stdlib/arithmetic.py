@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..music.errors import MusiklaError
-from ..music.time import Number, exact, simplest
+from ..music.ticks import Number, exact, simplest
 from ..runtime.values import describe, is_number, items_of, playable
 from .names import Names
 

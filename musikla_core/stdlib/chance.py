@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..music.errors import MusiklaError
-from ..music.time import Number
+from ..music.ticks import Number
 from ..runtime.context import Context
 from .names import Names
 

@@ -3,7 +3,7 @@
 from ..music.algebra import Music, alone
 from ..music.errors import MusiklaError
 from ..music.events import Marker, Rest, Title
-from ..music.time import Exact, Number, exact, simplest
+from ..music.ticks import Exact, Number, exact, simplest
 from ..runtime.context import Context
 from .names import Names
 

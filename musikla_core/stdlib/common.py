@@ -8,7 +8,7 @@ from ..music.errors import MusiklaError, TooLongError, blame
 from ..music.events import Note
 from ..music.measuring import only_note
 from ..music.pitch import out_of_range, readable
-from ..music.time import Number, exact
+from ..music.ticks import Number, exact
 from ..runtime.context import Context
 from ..runtime.operators import Here
 
@@ -28,7 +28,7 @@ def whole_first(context: Context, music: Music, work: Callable[[], Music]) -> Mu
                 error.place = None  # endless music is no mistake, but giving it to this function is
             raise blame(error, here(context)) from None
 
-    return blamed() if music._extent else deferred(blamed)
+    return blamed() if music.extent else deferred(blamed)
 
 
 def within(what: str, value: Number, lowest: Number, highest: Number) -> None:

@@ -1,31 +1,17 @@
-"""Making grids, and their methods."""
+"""Making grids."""
 
 from fractions import Fraction
 
 from ..music import grids
-from ..music.algebra import Music
 from ..music.errors import MusiklaError
-from ..music.time import Exact, Number, exact, from_milliseconds
+from ..music.ticks import Exact, Number, exact, from_milliseconds
 from ..music.voice import ticks_of
 from ..runtime.context import Context
-from ..runtime.host import Hosted
+from ..runtime.grids import Grid, layout_of
 from ..runtime.values import describe
 from .names import Names, stands_for
 
 NAMES = Names()
-
-
-class Grid(grids.Grid, Hosted):
-    def align(self, music: Music, mode: str = "start_end") -> Music:
-        """Music with its notes on the grid. The mode is "start_end", "start", or "global" to move it as one."""
-        return grids.aligned(music, self, mode)
-
-    def reset(self, context: Context) -> None:
-        """Count the grid's lines from this moment, for the keyboards that use it."""
-        self._origin = context._moment[2]
-
-    def __repr__(self) -> str:
-        return "<grid>"
 
 
 @stands_for(Grid)
@@ -71,7 +57,7 @@ def compose(*parts: Grid | list[Grid]) -> Grid:
     found = [each for part in parts for each in (part if isinstance(part, list) else [part])]
     if not found or not all(isinstance(each, Grid) for each in found):
         raise MusiklaError("compose() needs one or more grids")
-    return Grid([lines for each in found for lines in each._lines])
+    return Grid([lines for each in found for lines in layout_of(each).lines])
 
 
 vars(grid).update(new=grid, compose=compose)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..music.algebra import Music, Phrase, alone, series, together
 from ..music.errors import MusiklaError
-from ..music.events import START, Note, rest_for, shifted
+from ..music.events import Note, rest_for, shifted, start_of
 from ..music.measuring import measure, to_the_end
 from ..music.scales import Step, numeral_chords, scale_steps
 from ..runtime.context import Context
@@ -70,6 +70,6 @@ def inversion(context: Context, chord: Music, n: int = 1) -> Music:
         turned = [shifted(note, 12 * (octaves + (at < more))) for at, note in enumerate(notes)]
         others = [event for event in events if not isinstance(event, Note)]
         turned.sort(key=lambda note: note.pitch)
-        return Phrase(sorted([*others, *turned], key=lambda event: event[START]), measure(chord))
+        return Phrase(sorted([*others, *turned], key=start_of), measure(chord))
 
     return whole_first(context, chord, work)

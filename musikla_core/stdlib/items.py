@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..music.algebra import Music
+from ..music.algebra import Music, rewritten
 from ..music.errors import MusiklaError
-from ..music.events import START, Event, Rest
+from ..music.events import Event, Rest, start_of
 from ..music.measuring import to_the_end
-from ..music.time import simplest, to_milliseconds
-from ..music.transforms import rewritten, sounds
+from ..music.streams import without_rests
+from ..music.ticks import simplest, to_milliseconds
 from ..runtime.context import Context
 from ..runtime.members import MISSING, find_member, get_member, set_member
 from ..runtime.values import Object, describe, items_of, playable
@@ -100,7 +100,7 @@ def _each_event(
         if isinstance(event, Rest):
             return event
         index += 1
-        return decide(event, context.call(function, event, index, to_milliseconds(event[START])))
+        return decide(event, context.call(function, event, index, to_milliseconds(start_of(event))))
 
     return rewritten(music, rewrite)
 
@@ -112,7 +112,7 @@ def list_(items: object = ()) -> list[Any]:
 
     >>> list(C E G)::[1]
     """
-    return list(sounds(to_the_end(items)) if isinstance(items, Music) else items_of(items))
+    return list(without_rests(to_the_end(items)) if isinstance(items, Music) else items_of(items))
 
 
 @NAMES.add

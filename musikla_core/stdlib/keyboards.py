@@ -4,10 +4,9 @@ from pathlib import Path
 
 from ..live.ledger import Ledger
 from ..live.stage import Stage
-from ..music.algebra import Music
+from ..music.algebra import Music, gather
 from ..music.errors import MusiklaError
-from ..music.streams import gather
-from ..music.time import MAX_EVENTS, Number, from_milliseconds, too_many_events
+from ..music.ticks import MAX_EVENTS, Number, from_milliseconds, too_many_events
 from ..playback.files import same_file
 from ..runtime.actions import stage_at
 from ..runtime.context import Context

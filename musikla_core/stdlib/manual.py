@@ -17,11 +17,11 @@ from ..plugins.catalogue import install_hint
 from ..plugins.offers import KeyKind
 from ..plugins.registry import Registry
 from ..runtime.context import Context
+from ..runtime.grids import Grid
 from ..runtime.host import HostFunction
 from ..runtime.keyboards import Keyboard
 from .buffers import Buffer
 from .general import print_
-from .grids import Grid
 from .names import Names
 
 NAMES = Names()

@@ -4,15 +4,15 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ..music.algebra import Music, Repeated, alone, series, together
+from ..music.algebra import Music, Repeated, alone, arpeggio, series, together
 from ..music.bars import bar_length
 from ..music.errors import MusiklaError, nearest
 from ..music.events import Event, Note
 from ..music.harmony import CHORDS, Interval, Scale
 from ..music.measuring import notes_of
 from ..music.pitch import readable
-from ..music.time import Number, from_milliseconds
-from ..music.transforms import arpeggio, sliced
+from ..music.ticks import Number, from_milliseconds
+from ..music.transforms import sliced
 from ..runtime import operators
 from ..runtime.context import Context
 from ..runtime.values import describe, whole

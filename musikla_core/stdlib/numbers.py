@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..music.errors import MusiklaError
-from ..music.time import Number, simplest
+from ..music.ticks import Number, simplest
 from ..runtime.values import describe
 from .names import Names, stands_for
 

@@ -12,7 +12,7 @@ from ..music.instruments import VOICES
 from ..music.measuring import measure
 from ..music.performance import perform
 from ..music.scales import plain_name
-from ..music.time import MAX_EVENTS, Number
+from ..music.ticks import MAX_EVENTS, Number
 from ..runtime.context import Context
 from .common import seconds_of, whole_first, within
 from .names import Names
@@ -63,7 +63,7 @@ def _stepped(context: Context, music: Music, hits: Sequence[bool]) -> Music:
     def work() -> Music:
         extent, first = measure(music), next(perform(music), None)
         rest = Rest(voice=first.voice if first else context.voice, place=context.place)
-        silence = Phrase((placed(rest, 0, extent[0]),), extent)
+        silence = Phrase((placed(rest, 0, extent[0], None),), extent)
         return series([music if hit else silence for hit in hits])
 
     return whole_first(context, music, work)

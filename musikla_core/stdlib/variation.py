@@ -3,13 +3,13 @@
 from fractions import Fraction
 from random import Random
 
-from ..music import timing
-from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, series, together
+from ..music import retiming
+from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, rewritten, series, together
 from ..music.errors import MusiklaError, blame
-from ..music.events import SPAN, START, Event, Note, Rest, placed
+from ..music.events import Event, Note, Rest, span_of, start_of
 from ..music.measuring import measure, to_the_end
-from ..music.time import Exact, Number, exact, from_milliseconds, scaled
-from ..music.transforms import rewritten
+from ..music.ticks import Exact, Number, exact, from_milliseconds, scaled
+from ..music.written import marked, performed, written_times
 from ..runtime.context import Context
 from .common import here, one_note, repitched, seconds_of, whole_first, within
 from .names import Names
@@ -23,7 +23,7 @@ def reverse(context: Context, music: Music) -> Music:
 
     >>> reverse(C D E2)
     """
-    return whole_first(context, music, lambda: timing.backwards(music))
+    return whole_first(context, music, lambda: retiming.backwards(music))
 
 
 @NAMES.add
@@ -65,7 +65,7 @@ def shortest(music: Music, other: Music, *more: Music) -> Music:
     >>> shortest((C G) * true; e2 d2)
     """
     parts = [music, other, *more]
-    return together([timing.ending_with(part, parts[:at] + parts[at + 1 :]) for at, part in enumerate(parts)])
+    return together([retiming.ending_with(part, parts[:at] + parts[at + 1 :]) for at, part in enumerate(parts)])
 
 
 @NAMES.add
@@ -74,9 +74,9 @@ def under(context: Context, pattern: Music, music: Music) -> Music:
 
     >>> under(C, G,; e d c2 d)
     """
-    if pattern._extent and not pattern._extent[0]:
+    if pattern.extent and not pattern.extent[0]:
         raise MusiklaError("a pattern that takes no time cannot be looped")
-    return together([timing.ending_with(Repeated(pattern, None, here(context)), [music]), music])
+    return together([retiming.ending_with(Repeated(pattern, None, here(context)), [music]), music])
 
 
 @NAMES.add
@@ -92,36 +92,50 @@ def at(context: Context, length: Number, music: Music) -> Music:
 def staccato(music: Music, share: Number = Fraction(1, 2)) -> Music:
     """Shorter notes on the same beats: each sounds for a share of its length.
 
+    A score keeps the written lengths, with dots if the share is 3/4 or less.
+
     >>> staccato(C D E F; 1/4)
     """
     if not 0 < share <= 1:
         raise MusiklaError(f"a staccato note sounds for a share of its length, above 0 and up to 1, not {share}")
     ratio = exact(share)
-    return rewritten(
-        music, lambda event: placed(event, 0, scaled(event[SPAN], ratio)) if isinstance(event, Note) else event
-    )
+
+    def shortened(event: Event) -> Event:
+        if not isinstance(event, Note):
+            return event
+        start, span = start_of(event), scaled(span_of(event), ratio)
+        first, last = written_times(event)
+        is_short = ratio < 1 and 4 * span <= 3 * (last - first)
+        note = performed(event, start, start + span)
+        return marked(note, staccato=True) if is_short else note
+
+    return rewritten(music, shortened)
 
 
 @NAMES.add
 def swing(music: Music, share: Number = Fraction(2, 3)) -> Music:
     """The first of each pair of eighth notes takes this share of their time. Triplets stay as they are.
 
+    A score keeps the even eighths, and says "Swing".
+
     >>> swing(L/8 C D E F G2; 2/3)
     """
     if not 0 < share < 1:
         raise MusiklaError(f"swing is a share of the beat between 0 and 1, such as 2/3, not {share}")
-    return timing.swung(music, exact(share))
+    return retiming.swung(music, exact(share))
 
 
 @NAMES.add
 def humanize(context: Context, music: Music, ms: Number = 10, velocity: int = 8) -> Music:
     """Each note a little early or late, and louder or softer, by chance and by these amounts at most.
 
+    A score shows the notes as they were.
+
     >>> humanize(V90 C D E F; 15, 10)
     """
     within("the shift in milliseconds", ms, 0, 10_000)
     within("the change of velocity", velocity, 0, 127)
-    return timing.humanized(music, from_milliseconds(ms), velocity, Random(context.random.getrandbits(64)))
+    return retiming.humanized(music, from_milliseconds(ms), velocity, Random(context.random.getrandbits(64)))
 
 
 @NAMES.add
@@ -135,10 +149,10 @@ def crescendo(context: Context, music: Music, from_: int, to: int) -> Music:
 
     def work() -> Music:
         events = list(to_the_end(music))
-        starts: list[Exact] = [event[START] for event in events if isinstance(event, Note)] or [0]
+        starts: list[Exact] = [start_of(event) for event in events if isinstance(event, Note)] or [0]
 
         def shaped(note: Note) -> Note:
-            return note.replace(velocity=round(from_ + (to - from_) * Fraction(note[START] - starts[0], span)))
+            return note.replace(velocity=round(from_ + (to - from_) * Fraction(start_of(note) - starts[0], span)))
 
         span = starts[-1] - starts[0] or 1
         return Phrase([shaped(event) if isinstance(event, Note) else event for event in events], measure(music))
@@ -154,4 +168,4 @@ def tempo_ramp(context: Context, music: Music, from_: Number, to: Number) -> Mus
     """
     for tempo in (from_, to):
         within("a tempo", tempo, 1, 10_000)
-    return whole_first(context, music, lambda: timing.ramped(music, exact(from_), exact(to)))
+    return whole_first(context, music, lambda: retiming.ramped(music, exact(from_), exact(to)))

@@ -7,7 +7,7 @@ from ..music.errors import MusiklaError, nearest
 from ..music.events import ALL_NOTES_OFF, ALL_SOUND_OFF, SUSTAIN, Bend, Control
 from ..music.instruments import VOICES
 from ..music.scales import plain_name
-from ..music.time import Number
+from ..music.ticks import Number
 from ..music.transforms import revoiced
 from ..music.voice import NamedVoice
 from ..runtime.context import Context

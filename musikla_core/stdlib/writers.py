@@ -5,19 +5,21 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from ..music.events import SPAN, START, Event, Note, Rest
-from ..music.time import TICKS, from_seconds
+from ..music.events import Event, Note, Rest, details_of, span_of, start_of
+from ..music.ticks import TICKS, from_seconds
 from ..plugins.outputs import Output, Target
 from ..syntax.transcribe import transcribe
 
 
 class EventLog(Output):
+    """Writes each event as a line of JSON."""
+
     def __init__(self, target: Target) -> None:
         super().__init__(target)
         self._file = target.file
 
     def send_all(self, events: Sequence[Event]) -> None:
-        self._file.write("".join([_line(event) for event in events if event.__class__ is not Rest]).encode())
+        self._file.write("".join([_line(event) for event in events if not isinstance(event, Rest)]).encode())
         self._file.flush()
 
 
@@ -25,14 +27,18 @@ _quoted = lru_cache(maxsize=256)(json.dumps)
 
 
 def _line(event: Event) -> str:
-    time, duration, voice = float(event[START] / TICKS), float(event[SPAN] / TICKS), event.voice
-    if event.__class__ is Note:  # by hand, as it takes a third of the time
+    time, duration, voice = float(start_of(event) / TICKS), float(span_of(event) / TICKS), event.voice
+    details = details_of(event)
+    if event.__class__ is Note and not (details and details.sound):  # by hand, as it takes a third of the time
         return (
             f'{{"type": "note", "time": {time}, "duration": {duration}, "pitch": {event.pitch:d}, '
             f'"velocity": {event.velocity:d}, "instrument": {voice.instrument:d}, "voice": {_quoted(voice.name)}'
         ) + (', "drums": true}\n' if voice.drums else "}\n")
     timing = {"time": time, "duration": duration} if duration else {"time": time}
-    return json.dumps({"type": event.type, **timing, **event.fields(), "voice": voice.name}, default=_plain) + "\n"
+    line = {"type": event.type, **timing, **event.fields(), "voice": voice.name}
+    if details and details.sound:
+        line.setdefault("sound", dict(details.sound))
+    return json.dumps(line, default=_plain) + "\n"
 
 
 def _plain(value: object) -> object:
@@ -40,6 +46,8 @@ def _plain(value: object) -> object:
 
 
 class SourceFile(Output):
+    """Writes the piece as a program."""
+
     def __init__(self, target: Target) -> None:
         super().__init__(target)
         self._file = target.file

@@ -7,7 +7,7 @@ from functools import lru_cache
 from ..music.errors import MusiklaError, Place, Source
 from ..music.harmony import CHORDS
 from ..music.pitch import FIFTHS, LETTERS, Key
-from ..music.time import Exact, simplest
+from ..music.ticks import Exact, simplest
 from ..music.voice import Changes
 from .tree import Modifier, Sound, Tone
 

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
 from ..music.bars import bar_length
-from ..music.events import SPAN, START, Event, Note, Rest, quoted
+from ..music.details import Details, Scalar
+from ..music.events import Event, Note, Rest, details_of, quoted, span_of, start_of
 from ..music.instruments import VOICES
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, written
-from ..music.time import TICKS, Exact
+from ..music.ticks import TICKS, Exact
 from ..music.voice import Voice
 
 _WIDTH = 100
@@ -20,7 +22,7 @@ def transcribe(events: Iterable[Event], end: Exact, compat: bool = False) -> tup
     """The code, and the types of any events that it had to leave out. `end` is in ticks."""
     lines: dict[str, list[_Line]] = {}
     left_out: set[str] = set()
-    for start, moment in groupby(events, key=lambda event: event[START]):
+    for start, moment in groupby(events, key=start_of):
         for chord in _chords(moment):
             event = chord[0]
             if not isinstance(event, Note | Rest) and event.code() is None:
@@ -43,7 +45,9 @@ def _chords(moment: Iterator[Event]) -> list[list[Event]]:
     """What starts at one moment, with notes that could have been written as one chord put together."""
     chords: dict[object, list[Event]] = {}
     for number, event in enumerate(moment):
-        same = (event[SPAN], event.velocity, event.voice) if isinstance(event, Note) else number
+        same: object = number
+        if isinstance(event, Note) and event.code() is None:
+            same = span_of(event), event.velocity, event.voice, details_of(event)
         chords.setdefault(same, []).append(event)
     return list(chords.values())
 
@@ -64,18 +68,35 @@ class _Line:
 
     def add(self, chord: list[Event]) -> None:
         event = chord[0]
-        self.rest_until(event[START])
+        self.rest_until(start_of(event))
         self._set(event.voice, event.velocity if isinstance(event, Note) else None)
-        length = self._length(event[SPAN])
-        if isinstance(event, Note):
+        length = self._length(span_of(event))
+        if code := event.code():
+            word = code
+        elif isinstance(event, Note):
             pitches = "".join(
                 written(note.pitch, note.spelling, self._voice.key) for note in chord if isinstance(note, Note)
             )
             pitches = re.sub("(?<=[A-Ga-g])b", " b", pitches)  # or it would look like a flat
             word = (f"[{pitches}]" if len(chord) > 1 else pitches) + length
         else:
-            word = event.code() or f"r{length}"
-        self._write(word, event[SPAN])
+            word = f"r{length}"
+        if (details := details_of(event)) and not isinstance(event, Rest):
+            word = self._with_details(word, details)
+        self._write(word, span_of(event))
+
+    def _with_details(self, word: str, details: Details) -> str:
+        how = {
+            "length": None if details.length is None else self._wholes(details.length) / _QUARTER,
+            "offset": self._wholes(details.offset) / _QUARTER or None,
+            "velocity": details.velocity,
+            "printed": None if details.printed else False,
+        }
+        timing = [(name, value) for name, value in how.items() if value is not None]
+        for function, pairs in (("score\\written", timing), ("score\\mark", details.marks), ("sound", details.sound)):
+            if pairs:
+                word = f"{function}({word}; {', '.join(f'{name} = {_value(value)}' for name, value in pairs)})"
+        return word
 
     def rest_until(self, time: Exact) -> None:
         if time > self.time:
@@ -133,6 +154,12 @@ class _Line:
                     rows.append("")
                 rows[-1] += f"{word} "
         return "\n  ".join(row.rstrip() for row in rows)
+
+
+def _value(value: Scalar) -> str:
+    if isinstance(value, float):
+        return f"{Decimal(repr(value)):f}"  # a number has no exponent here
+    return quoted(value) if isinstance(value, str) else str(value).lower()
 
 
 def _voice_word(voice: Voice) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Union
 
 from ..music.errors import Place
-from ..music.time import Exact
+from ..music.ticks import Exact
 from ..music.voice import Changes
 
 

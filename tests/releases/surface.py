@@ -32,6 +32,13 @@ def arguments(function):
     return re.sub(r"^\(context\b(, )?", "(", parameters(function))
 
 
+def members_of(kind):
+    """Its own, and those of a base class of the core that has no public name."""
+    hidden = [base for base in kind.__mro__[1:] if base.__module__.startswith("musikla_core.")]
+    hidden = [base for base in hidden if base.__name__ not in core.__all__]
+    return {name: value for each in (*reversed(hidden), kind) for name, value in vars(each).items()}
+
+
 def shape(name, thing):
     if not callable(thing) or name == "hook":
         return [name]
@@ -40,7 +47,9 @@ def shape(name, thing):
         is_event = issubclass(thing, core.Event)
         if is_event or getattr(thing, "_is_protocol", False) or thing is core.Context:
             lines = [name + "".join(f" {field}" for field in getattr(thing, "_defaults", ()))]
-        members = {"now": thing.now} if thing is testing.VirtualClock else vars(thing)  # the rest is for the player
+        members = (
+            {"now": thing.now} if thing is testing.VirtualClock else members_of(thing)
+        )  # the rest is for the player
         for member, value in members.items():
             is_api = (
                 inspect.isfunction(value)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...music.algebra import Endless, Music, Then
 from ...music.errors import MusiklaError, Place
-from ...music.time import Exact
+from ...music.ticks import Exact
 from ...syntax import tree
 from ..compiled import Compiled, compile_node, operand
 from ..faults import located

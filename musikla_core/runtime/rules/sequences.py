@@ -6,7 +6,7 @@ from typing import Any
 from ...live.keys import Bindings
 from ...music.algebra import SILENCE, Music, series, together
 from ...music.errors import MusiklaError
-from ...music.voice import NamedVoice, Voice
+from ...music.voice import NamedVoice, Voice, switched_to
 from ...syntax import tree
 from ...syntax.mistakes import COMMA_HINT
 from ...syntax.tree import Node
@@ -46,7 +46,7 @@ def _voice_name(node: tree.VoiceName, last: bool) -> Compiled:
         nonlocal latest
         named = find_voice(node, frame)
         if named is not latest[0] or frame.voice is not latest[1]:
-            latest = named, frame.voice, named._over(frame.voice)
+            latest = named, frame.voice, switched_to(named, frame.voice)
         frame.voice = latest[2]
 
     return Compiled(run, uses_frame=True)

@@ -5,9 +5,9 @@ from typing import Any
 
 from ...music.algebra import Phrase
 from ...music.errors import MusiklaError
-from ...music.events import Event, Note, Rest, make
+from ...music.events import Event, Note, Rest, unchecked
 from ...music.pitch import FIFTHS, SEMITONES, out_of_range, readable
-from ...music.time import TICKS, Exact, scaled
+from ...music.ticks import TICKS, Exact, scaled
 from ...music.voice import Voice, middle_octave, ticks_of
 from ...syntax.tree import Modifier, Sound, Tie, Tone
 from ..compiled import Compiled
@@ -61,7 +61,7 @@ def _phrase(row: Sequence[Written], frame: Frame) -> tuple[Phrase | None, Voice]
             raise frame.error(error.message, written.place, error.hint) from None
         parts, ticks, length = resolved
         for kind, span, fields in parts:
-            events.append(make(kind, (time, span, voice, written.place, *fields)))
+            events.append(unchecked(kind, time, span, voice, written.place, fields))
         time += ticks
         wholes += length
     return Phrase(events, (time, wholes)) if events else None, voice

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from ...music.algebra import Music, Then
-from ...music.time import Exact
+from ...music.ticks import Exact
 from ..compiled import Compiled
 from ..frame import Frame, Run
 from ..values import playable

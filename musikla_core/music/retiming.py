@@ -8,15 +8,32 @@ from itertools import accumulate, count, pairwise
 from math import log1p
 from random import Random
 
-from .algebra import Extent, Music, Phrase, endless_like
+from .algebra import Music, Phrase, endless_like, remembered
 from .bars import OPENING, Position
-from .controls import Held
-from .events import SPAN, START, Bend, Control, Event, Marker, Note, Title, placed
+from .controls import HeldControls
+from .details import NO_DETAILS
+from .events import (
+    Bend,
+    Control,
+    Event,
+    Marker,
+    Note,
+    Title,
+    details_of,
+    end_of,
+    moved_to,
+    placed,
+    span_of,
+    start_of,
+    with_details,
+)
 from .measuring import measure, to_the_end
+from .nodes import Extent
 from .performance import Events, perform
-from .streams import Stream, remembered
-from .time import Exact, scaled, simplest
+from .streams import Stream
+from .ticks import Exact, scaled, simplest
 from .voice import Voice, ticks_of
+from .written import Times, cut_at, marked, performed, retimed, written_times
 
 _QUARTER = Fraction(1, 4)
 # Pedals and the wheel: those controls whose value is known where a piece has not set them.
@@ -49,15 +66,15 @@ def _move(
         except StopIteration as stop:
             ticks, wholes = stop.value
             break
-        safe = event[START] - reach(event)
+        safe = start_of(event) - reach(event)
         while waiting and waiting[0][0] <= safe:
             given, _, ready = heappop(waiting)
             yield ready
         event = move(event)
-        if event[START] < given:
-            event = placed(event, given, event[SPAN])
-        latest = max(latest, event[START] + event[SPAN])
-        heappush(waiting, (event[START], next(order), event))
+        if start_of(event) < given:
+            event = performed(event, given, given + span_of(event))
+        latest = max(latest, end_of(event))
+        heappush(waiting, (start_of(event), next(order), event))
     while waiting:
         yield heappop(waiting)[2]
     end = max(latest, length(ticks))
@@ -80,10 +97,11 @@ def swung(music: Music, share: Exact) -> Music:
         return time + ticks_of((goal - within) * _QUARTER, voice)
 
     def move(event: Event) -> Event:
-        voice, start = event.voice, event[START]
+        voice, start = event.voice, start_of(event)
         position = positions[voice.name] = positions.get(voice.name, OPENING).taking_on(voice, start)
-        new_start, new_end = late(position, start, voice), late(position, start + event[SPAN], voice)
-        return placed(event, new_start, new_end - new_start if new_end > new_start else event[SPAN])
+        new_start, new_end = late(position, start, voice), late(position, start + span_of(event), voice)
+        event = performed(event, new_start, new_end if new_end > new_start else new_start + span_of(event))
+        return marked(event, swing=share) if isinstance(event, Note) and share != Fraction(1, 2) else event
 
     return moved(music, move, lambda event: ticks_of(_QUARTER, event.voice))
 
@@ -94,10 +112,13 @@ def humanized(music: Music, ticks: Exact, velocity: int, random: Random) -> Musi
     def move(event: Event) -> Event:
         if not isinstance(event, Note):
             return event
-        shift = min(scaled(ticks, Fraction(random.randint(-1000, 1000), 1000)), scaled(event[SPAN], Fraction(1, 2)))
-        start = max(event[START] + shift, 0)
+        shift = min(scaled(ticks, Fraction(random.randint(-1000, 1000), 1000)), scaled(span_of(event), Fraction(1, 2)))
+        start = max(start_of(event) + shift, 0)
         force = min(max(event.velocity + random.randint(-velocity, velocity), 1), 127) if event.velocity else 0
-        return placed(event.replace(velocity=force), start, event[START] + event[SPAN] - start)
+        details = details_of(event) or NO_DETAILS
+        if force != event.velocity and details.velocity is None:
+            details = details._replace(velocity=event.velocity)
+        return performed(with_details(event.replace(velocity=force), details), start, end_of(event))
 
     return moved(music, move, lambda event: ticks)
 
@@ -105,34 +126,38 @@ def humanized(music: Music, ticks: Exact, velocity: int, random: Random) -> Musi
 def backwards(music: Music) -> Music:
     events = list(to_the_end(music))
     extent = measure(music)
+
+    def mirrored(start: Exact, end: Exact) -> Times:
+        new_start = max(extent[0] - end, 0)
+        return new_start, new_start + end - start
+
     settings: dict[tuple[str, int], list[Control | Bend]] = {}
     others: list[Event] = []
-    sections = [event[START] for event in events if isinstance(event, Marker)]
+    sections = [start_of(event) for event in events if isinstance(event, Marker)]
     for event in events:
         if isinstance(event, Control | Bend):
             settings.setdefault((event.voice.name, getattr(event, "control", -1)), []).append(event)
         elif isinstance(event, Marker):  # it names a section, which now starts where it ended
-            later = bisect_right(sections, event[START])
-            others.insert(0, placed(event, extent[0] - sections[later] if later < len(sections) else 0, 0))
+            later = bisect_right(sections, start_of(event))
+            others.insert(0, placed(event, extent[0] - sections[later] if later < len(sections) else 0, 0, None))
         else:
-            start = 0 if isinstance(event, Title) else max(extent[0] - event[START] - event[SPAN], 0)
-            others.append(placed(event, start, event[SPAN]))
+            others.append(moved_to(event, 0) if isinstance(event, Title) else retimed(event, mirrored))
     controls = [event for moves in settings.values() for event in _controls_backwards(moves, extent[0])]
-    return Phrase(sorted([*controls, *others], key=lambda event: event[START]), extent)
+    return Phrase(sorted([*controls, *others], key=start_of), extent)
 
 
 def _controls_backwards(moves: Sequence[Control | Bend], end: Exact) -> list[Event]:
     """Each note keeps the pedal or bend that it had."""
     first = moves[0]
-    untils = [*(move[START] for move in moves[1:]), end]
+    untils = [*(start_of(move) for move in moves[1:]), end]
     found: list[Event] = [
-        placed(move, end - until, 0) for move, until in zip(moves, untils, strict=True) if until > move[START]
+        placed(move, end - until, 0, None) for move, until in zip(moves, untils, strict=True) if until > start_of(move)
     ]
     found.reverse()
     if isinstance(first, Bend):
-        found.append(placed(first.replace(semitones=0), end - first[START], 0))
+        found.append(placed(first.replace(semitones=0), end - start_of(first), 0, None))
     elif first.control in _RESTING_AT_ZERO:
-        found.append(placed(first.replace(value=0), end - first[START], 0))
+        found.append(placed(first.replace(value=0), end - start_of(first), 0, None))
     return found
 
 
@@ -142,11 +167,11 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
     ticks, wholes = measure(music)
     if not ticks or not events:
         return music
-    old = sorted({0, ticks, *(event[START] for event in events)})
+    old = sorted({0, ticks, *(start_of(event) for event in events)})
     # Beats are counted as the voice that opens the music counts them.
-    lasting = [event for event in events if event[SPAN]] or events
+    lasting = [event for event in events if span_of(event)] or events
     written = {
-        event[START]: event.voice.tempo for event in reversed(lasting) if event.voice.name == lasting[0].voice.name
+        start_of(event): event.voice.tempo for event in reversed(lasting) if event.voice.name == lasting[0].voice.name
     }
     tempo = lasting[0].voice.tempo
     tempos = [tempo := written.get(time, tempo) for time in old[:-1]]
@@ -160,18 +185,17 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
         new.append(new[-1] + scaled(old[step + 1] - old[step], ratios[-1]))
 
     def step_at(time: Exact) -> int:
-        return min(bisect_right(old, time), len(ratios)) - 1
+        return max(min(bisect_right(old, time), len(ratios)) - 1, 0)
 
     def warped(time: Exact) -> Exact:
         step = step_at(time)
         return new[step] + scaled(time - old[step], ratios[step])
 
-    def retimed(event: Event) -> Event:
-        start = event[START]
-        voice = event.voice.replace(tempo=simplest(event.voice.tempo / ratios[step_at(start)]))
-        return placed(event.replace(voice=voice), warped(start), warped(start + event[SPAN]) - warped(start))
+    def in_tempo(event: Event) -> Event:
+        voice = event.voice.replace(tempo=simplest(event.voice.tempo / ratios[step_at(written_times(event)[0])]))
+        return retimed(event.replace(voice=voice), lambda start, end: (warped(start), warped(end)))
 
-    return Phrase([retimed(event) for event in events], (new[-1], wholes))
+    return Phrase([in_tempo(event) for event in events], (new[-1], wholes))
 
 
 def _rounded(seconds: float) -> Fraction:
@@ -188,14 +212,14 @@ class _Scout:
     """Reads music only as far as it takes to know whether it ends before some time."""
 
     def __init__(self, music: Music) -> None:
-        self.extent = music._extent
+        self.extent = music.extent
         self._events = None if self.extent else perform(music)
         self._reached: Exact = -1
 
     def look(self, time: Exact) -> None:
         while self._events and self._reached <= time:
             try:
-                self._reached = next(self._events)[START]
+                self._reached = start_of(next(self._events))
             except StopIteration as stop:
                 self.extent, self._events = stop.value, None
 
@@ -206,18 +230,18 @@ def _end_with(events: Events, scouts: list[_Scout]) -> Stream:
             scout.look(time)
         return min((scout.extent for scout in scouts if scout.extent and scout.extent[0] <= time), default=None)
 
-    held = Held()
+    held = HeldControls()
     while True:
         try:
             event = next(events)
         except StopIteration as stop:
             own: Extent = stop.value
             return end_by(own[0]) or own
-        start = event[START]
-        if end := end_by(start + event[SPAN]):
-            if start > end[0] or (start == end[0] and event[SPAN]):
+        start = start_of(event)
+        if end := end_by(max(end_of(event), written_times(event)[1])):
+            if start > end[0] or (start == end[0] and span_of(event)):
                 yield from held.let_go(end[0])
                 return end
-            event = placed(event, start, end[0] - start)
+            event = cut_at(event, end[0])
         held.hear(event)
         yield event

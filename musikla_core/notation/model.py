@@ -1,0 +1,116 @@
+"""Music as it is written down. Lengths are in whole notes, and so are offsets from the start of a bar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..music.events import Note
+from ..music.pitch import Key
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The contents of a `Score`."""
+
+    title: str | None
+    bars: Sequence["Notation.Bar"]
+    #: Empty if the music has no notes.
+    parts: Sequence["Notation.Part"]
+    #: The music was played freely, and has been moved to the nearest readable rhythm.
+    quantized: bool
+
+    class Tempo(NamedTuple):
+        """A tempo mark."""
+
+        offset: Fraction
+        #: The note that is counted, and how many of them go to a minute.
+        beat: Fraction
+        per_minute: Fraction
+        #: The steps of a gradual change are not shown, and the first of them has `words`: "rit." or "accel.".
+        #: Of two at one offset, the first is the one that was written for a ramp, and the second is heard.
+        shown: bool = True
+        words: str | None = None
+
+    class Bar(NamedTuple):
+        """What all the staves have in common."""
+
+        #: Less than the metre's in a pickup, and before a change of metre that comes early.
+        length: Fraction
+        metre: tuple[int, int]
+        key: Key
+        tempos: Sequence["Notation.Tempo"]
+        markers: Sequence[tuple[Fraction, str]]
+        is_pickup: bool
+
+    class Part(NamedTuple):
+        """What one player reads."""
+
+        name: str
+        #: The name of the voice that it came from.
+        voice: str
+        instrument: int
+        drums: bool
+        #: One, or two under a brace; more only if over four notes meet on a pitch. Each has a Measure for every bar.
+        staves: Sequence[Sequence["Notation.Measure"]]
+
+    class Measure(NamedTuple):
+        """One bar of one staff."""
+
+        #: "treble", "bass", "alto", "treble-8", "bass-8" or "percussion". With -8 it sounds an octave below.
+        clef: str
+        #: Lines that sound together, highest first. Each fills the bar, and a tie stays in the line of its number.
+        lines: Sequence[Sequence["Notation.Item"]]
+        #: Where the sustain pedal goes down (True) and up.
+        pedals: Sequence[tuple[Fraction, bool]] = ()
+
+    class Item(NamedTuple):
+        """A note, a chord, or with no tones a rest."""
+
+        offset: Fraction
+        length: Fraction
+        #: How it looks: 1/4 is a quarter note, whatever dots and tuplets do to its length.
+        value: Fraction
+        dots: int = 0
+        tones: Sequence["Notation.Tone"] = ()
+        tuplet: "Notation.Tuplet | None" = None
+        #: "begin", "continue" or "end", for the outer beam.
+        beam: str | None = None
+        #: "up" or "down", where lines share the staff.
+        stem: str | None = None
+        #: A rest for the whole bar, whatever its value.
+        fills_bar: bool = False
+        #: A rest that only keeps a second line in step.
+        hidden: bool = False
+        #: Such as "mf", where the loudness changes.
+        dynamic: str | None = None
+        #: The new instrument, where it changes.
+        instrument: int | None = None
+        #: Signs on the note or chord: "staccato".
+        articulations: Sequence[str] = ()
+        #: "Swing" or "Straight", above the staff where that begins.
+        words: str | None = None
+
+    class Tuplet(NamedTuple):
+        """So many `notes` in the time of so many."""
+
+        notes: int
+        in_time_of: int
+        starts: bool
+        ends: bool
+
+    class Tone(NamedTuple):
+        """One note head. A chord has them from the lowest up."""
+
+        #: The event that it came from, with its pitch, its velocity and the time in seconds when it sounds.
+        note: Note
+        #: C to B, sharps counted up and flats down, and the octave in which middle C is 4. They give the true pitch.
+        letter: str
+        alteration: int
+        octave: int
+        shows_accidental: bool
+        tied_from: bool
+        tied_to: bool
+        #: For a drum: the letter and octave where it stands as if in the treble clef, and the shape of its head:
+        #: "normal", "x", "circle-x", "diamond" or "triangle".
+        drum: tuple[str, int, str] | None = None
