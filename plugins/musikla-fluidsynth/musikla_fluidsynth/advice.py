@@ -1,4 +1,4 @@
-"""How to put things right, on the operating system in use."""
+"""Hints that tell the user how to fix a sound problem on their operating system."""
 
 import platform
 import sys

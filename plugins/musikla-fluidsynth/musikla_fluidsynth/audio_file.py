@@ -17,40 +17,42 @@ from typing import IO
 
 from musikla_core import Event, MusiklaError, Output, Target, Title
 
-from .band import Band
+from .commands import CommandQueue
 from .configuration import Configuration
-from .cues import CueSheet
 from .encoding import ceiling, check_format, encode
+from .player import SynthPlayer
 from .progress import progress
+from .render_buffer import SILENT, Frames, RenderBuffer
 from .rendering import render
-from .tape import SILENT, Frames, Tape
 
 #: 24 dB. Music that needs more was meant to be very soft.
 _MOST_BOOST = 16
 
 
 class AudioFile(Output):
+    """Writes a WAV, FLAC, Ogg or MP3 file. It collects the events, and renders them in `finish`."""
+
     def __init__(self, target: Target, kind: str) -> None:
         super().__init__(target)
         self._kind, self._title = kind, ""
         defaults = {"synth.cpu-cores": _cores(), "audio.realtime-prio": 0}
-        self._parts = ExitStack()
-        with self._parts:
+        self._resources = ExitStack()
+        with self._resources:
             configuration = Configuration(target.settings, target.options, target.warn, defaults)
-            self._parts.callback(configuration.close)
-            self._band = Band(configuration, target.settings, target.warn, live=False)
-            self._parts.enter_context(closing(self._band))
-            self._rate = self._band.synth.rate
+            self._resources.callback(configuration.close)
+            self._player = SynthPlayer(configuration, target.settings, target.warn, live=False)
+            self._resources.enter_context(closing(self._player))
+            self._rate = self._player.synth.rate
             check_format(kind, self._rate)
             self._gain = configuration.number("synth.gain") if "synth.gain" in configuration.chosen else None
             self._file = target.file
             self._folder = _folder_of(self._file, target.name)
-            self._cues = CueSheet(self._scratch(), self._rate)
-            self._parts = self._parts.pop_all()
+            self._commands = CommandQueue(self._temporary_file(), self._rate)
+            self._resources = self._resources.pop_all()
 
     def send_all(self, events: Sequence[Event]) -> None:
-        for cue in self._cues.add(events):
-            self._band.prepare(cue)
+        for command in self._commands.add(events):
+            self._player.prepare(command)
         self._title = self._title or next((event.text for event in events if isinstance(event, Title)), "")
 
     def send(self, event: Event) -> None:
@@ -59,25 +61,27 @@ class AudioFile(Output):
     def finish(self, duration: Fraction) -> None:
         name, length = self.target.name, math.ceil(duration * self._rate)
         with progress(f"Rendering {name}", length) as advance:
-            tape = Tape(self._band.synth, self._scratch(), advance)
-            render(self._cues, max(length, 1), self._band, tape)  # some formats cannot hold nothing at all
-        scale = self._level(tape.peak)
+            buffer = RenderBuffer(self._player.synth, self._temporary_file(), advance)
+            render(self._commands, max(length, 1), self._player, buffer)  # some formats cannot hold zero frames
+        scale = self._level(buffer.peak)
         # An encoder goes back to fill in its header, which a pipe does not allow.
-        file = self._file if self._folder else self._scratch()
-        with progress(f"Writing {name}", tape.length) as advance:
-            encode(_counted(tape.play_back(scale), advance), tape.length, file, self._kind, self._rate, self._title)
+        file = self._file if self._folder else self._temporary_file()
+        with progress(f"Writing {name}", buffer.length) as advance:
+            encode(
+                _counted(buffer.read_scaled(scale), advance), buffer.length, file, self._kind, self._rate, self._title
+            )
         if not self._folder:
             file.seek(0)
             shutil.copyfileobj(file, self._file)
 
     def close(self) -> None:
-        self._parts.close()
+        self._resources.close()
 
     def _level(self, peak: float) -> float:
-        """What to multiply the sound by. One number serves the whole piece, so its dynamics are untouched."""
-        self._band.refuse_silence()
+        """The factor to scale the audio by. It is the same for the whole piece, so the dynamics do not change."""
+        self._player.refuse_silence()
         if peak <= SILENT:
-            if self._band.has_played:
+            if self._player.has_played:
                 raise MusiklaError(f"{self.target.name} would be silent", hint="look for a volume or a gain of 0")
             self.target.warn(f"{self.target.name} is silent, as the piece has no notes or samples")
             return 0
@@ -88,16 +92,16 @@ class AudioFile(Output):
             self.target.warn(f"a gain of {self._gain:g} would clip, so {self.target.name} has {self._gain * most:.2g}")
         return min(most, 1)
 
-    def _scratch(self) -> IO[bytes]:
-        """A nameless file, beside the target if possible: the system's temporary folder is often memory."""
+    def _temporary_file(self) -> IO[bytes]:
+        """A temporary file, beside the target if possible, as the system's temporary folder is often in RAM."""
         file = TemporaryFile(dir=self._folder)  # noqa: SIM115 - closed with the output
-        self._parts.callback(_discard, file)
+        self._resources.callback(_discard, file)
         return file
 
 
 def _folder_of(file: IO[bytes], name: str) -> Path | None:
-    """None for standard output, a pipe or a device."""
-    with suppress(OSError):  # a file in memory has no number
+    """The folder that the file is in, or None for standard output, a pipe or a device."""
+    with suppress(OSError):  # a file in memory has no descriptor
         if name != "-" and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             return Path(os.path.realpath(name)).parent
     return None

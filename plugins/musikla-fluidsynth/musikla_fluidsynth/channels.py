@@ -1,4 +1,4 @@
-"""Lends the synthesizer's channels to voices, and keeps each voice's controls on every channel that it has."""
+"""Allocates the synthesizer's channels to voices, and copies each voice's controls to all of its channels."""
 
 from dataclasses import dataclass, field
 from itertools import count
@@ -15,20 +15,22 @@ _KEPT = frozenset([7, 8, 10, *range(70, 80), *range(91, 96)])
 
 @dataclass(eq=False)
 class Channel:
+    """One channel of the synthesizer, while a voice is using it."""
+
     number: int
     #: Samples have channels of their own, where no pedal can hold them past their end.
     for_samples: bool = False
     preset: Preset | None = None
-    #: What is down, by pitch or by the number of a sample's playing.
+    #: The active notes, by pitch, or the active samples, by their playback number.
     held: dict[int, object] = field(default_factory=dict)
-    #: Where each controller stood before the voice moved it.
-    untouched: dict[int, int] = field(default_factory=dict)
+    #: The value that each controller had before the voice changed it.
+    original_values: dict[int, int] = field(default_factory=dict)
     last_used: int = 0
 
 
 @dataclass
-class _Part:
-    """All that belongs to one voice's name."""
+class _VoiceState:
+    """The channels, controller values and bend of one named voice."""
 
     channels: list[Channel] = field(default_factory=list)
     controls: dict[int, int] = field(default_factory=dict)
@@ -40,14 +42,16 @@ class _Part:
 
 
 class Channels:
+    """The pool of channels. When all are allocated, the one that has been idle longest is reused."""
+
     def __init__(self, synth: Synth) -> None:
         self._synth = synth
         self._unused = iter(range(synth.channels))
-        self._parts: dict[str, _Part] = {}
+        self._parts: dict[str, _VoiceState] = {}
         self._uses = count()
 
     def find(self, voice: str, pitch: int | None) -> Channel:
-        """A channel of this voice on which the pitch is not down, or with no pitch one for its samples.
+        """A channel of this voice on which the pitch is not sounding. With no pitch, a channel for its samples.
 
         Instruments can share a channel, as a note keeps the sound that it began with.
         """
@@ -56,7 +60,7 @@ class Channels:
             if channel.for_samples == (pitch is None) and pitch not in channel.held:
                 break
         else:
-            channel = self._lend(part, pitch is None)
+            channel = self._allocate(part, pitch is None)
         self.touch(channel)
         return channel
 
@@ -75,7 +79,7 @@ class Channels:
                 self._reset(channel)
                 continue
             self._move(channel, control, value)
-            if control == _DATA_ENTRY:  # it may have set the wheel's reach, but a bend is in semitones
+            if control == _DATA_ENTRY:  # it may have changed the bend range, so send the bend again
                 self._synth.bend(channel.number, part.bend)
 
     def bend(self, voice: str, semitones: float) -> None:
@@ -84,8 +88,8 @@ class Channels:
         for channel in part.channels:
             self._synth.bend(channel.number, semitones)
 
-    def let_go(self) -> None:
-        """Lift every pedal, and forget what was down."""
+    def release_all(self) -> None:
+        """Release every pedal, and forget the active notes."""
         for voice, part in self._parts.items():
             for pedal in _PEDALS:
                 if part.controls.get(pedal):
@@ -93,19 +97,19 @@ class Channels:
             for channel in part.channels:
                 channel.held.clear()
 
-    def _part(self, voice: str) -> _Part:
-        return self._parts.get(voice) or self._parts.setdefault(voice, _Part())
+    def _part(self, voice: str) -> _VoiceState:
+        return self._parts.get(voice) or self._parts.setdefault(voice, _VoiceState())
 
-    def _lend(self, part: _Part, for_samples: bool) -> Channel:
+    def _allocate(self, part: _VoiceState, for_samples: bool) -> Channel:
         number = next(self._unused, None)
-        channel = Channel(self._take_back() if number is None else number, for_samples)
+        channel = Channel(self._reclaim() if number is None else number, for_samples)
         for control, value in part.controls.items():
             self._move(channel, control, value)
         self._synth.bend(channel.number, part.bend)
         part.channels.append(channel)
         return channel
 
-    def _take_back(self) -> int:
+    def _reclaim(self) -> int:
         """Free the channel that has been idle longest, as its last note has had most time to die away."""
         idle = [(part, channel) for part in self._parts.values() for channel in part.channels if not channel.held]
         if not idle:
@@ -116,7 +120,7 @@ class Channels:
         part, channel = min(idle, key=lambda pair: (pair[0].is_pedalled, pair[1].last_used))
         part.channels.remove(channel)
         self._reset(channel)
-        for control, value in channel.untouched.items():
+        for control, value in channel.original_values.items():
             self._synth.control(channel.number, control, value)
         return channel.number
 
@@ -129,8 +133,8 @@ class Channels:
         if channel.for_samples:
             if control in _PEDALS:
                 return
-            if control == _PAN:  # a stereo sound is placed by turning its far side down
+            if control == _PAN:  # for a stereo sample, pan means balance
                 control = _BALANCE
-        if control in _KEPT and control not in channel.untouched:
-            channel.untouched[control] = self._synth.position(channel.number, control)
+        if control in _KEPT and control not in channel.original_values:
+            channel.original_values[control] = self._synth.position(channel.number, control)
         self._synth.control(channel.number, control, value)

@@ -7,9 +7,9 @@ from io import BytesIO
 from musikla_core import MusiklaError, Settings
 
 from .advice import FALLBACK_FIX
-from .band import Band
 from .configuration import Configuration
 from .drivers import Driver, DriverError, available, connect, devices
+from .player import SynthPlayer
 from .sinks import can_ask, find_silence
 from .speakers import BUFFERS
 from .synth import BLOCK, Synth
@@ -19,30 +19,30 @@ _MIDDLE_C = ("note", "default", None, 0, 0, 60, 100)
 
 def check_files(settings: Settings) -> str:
     from .encoding import check_format, encode
+    from .render_buffer import SILENT, RenderBuffer
     from .rendering import render
-    from .tape import SILENT, Tape
 
     kinds, notes = ("wav", "flac", "ogg", "mp3"), list[str]()
-    with _band(settings, notes) as (configuration, band):
-        tape = Tape(band.synth, BytesIO(), lambda done: None)
-        render([(0, 100 * BLOCK, _MIDDLE_C)], 100 * BLOCK, band, tape)
-    if tape.peak <= SILENT:
+    with _player(settings, notes) as (configuration, player):
+        buffer = RenderBuffer(player.synth, BytesIO(), lambda done: None)
+        render([(0, 100 * BLOCK, _MIDDLE_C)], 100 * BLOCK, player, buffer)
+    if buffer.peak <= SILENT:
         hint = "choose another SoundFont, or look for synth.gain in the settings"
-        raise MusiklaError(f"middle C is silent with {band.soundfont}", hint=hint)
+        raise MusiklaError(f"middle C is silent with {player.soundfont}", hint=hint)
     for kind in kinds:
         check_format(kind, 44100)
-        encode(tape.play_back(1), tape.length, BytesIO(), kind, 44100)
+        encode(buffer.read_scaled(1), buffer.length, BytesIO(), kind, 44100)
     version = configuration.fluid.fluid_version_str().decode()
-    return "; ".join([f"FluidSynth {version} renders {', '.join(kinds)} with {band.soundfont}", *notes])
+    return "; ".join([f"FluidSynth {version} renders {', '.join(kinds)} with {player.soundfont}", *notes])
 
 
 def check_speakers(settings: Settings) -> str:
     notes: list[str] = []
-    with _band(settings, notes) as (configuration, band):
+    with _player(settings, notes) as (configuration, player):
         notes.clear()  # the check of files has shown these
-        with closing(connect(configuration, band.synth)) as driver:
-            band.play((*_MIDDLE_C[:-1], 10))  # too soft to startle anyone
-            band.refuse_silence()
+        with closing(connect(configuration, player.synth)) as driver:
+            player.play((*_MIDDLE_C[:-1], 10))  # too soft to startle anyone
+            player.refuse_silence()
             driver.wait(0.1)
             if not configuration.number("synth.gain"):
                 raise MusiklaError("the gain is 0", hint="raise synth.gain in the settings")
@@ -59,7 +59,7 @@ def check_speakers(settings: Settings) -> str:
 
 
 def _fallback(driver: Driver) -> str | None:
-    """Why it came to ALSA, if that was not asked for. On a desktop it means that the sound server is in trouble."""
+    """Why ALSA was used although it was not asked for. On a desktop this points to a broken sound server."""
     if driver.name != "alsa" or not driver.failures:
         return None
     return "fell back to ALSA after " + " and ".join(f"{error.driver} ({error.why})" for error in driver.failures)
@@ -83,12 +83,12 @@ def list_drivers(settings: Settings) -> list[str]:
 
 
 @contextmanager
-def _band(settings: Settings, notes: list[str]) -> Iterator[tuple[Configuration, Band]]:
+def _player(settings: Settings, notes: list[str]) -> Iterator[tuple[Configuration, SynthPlayer]]:
     def warn(message: str, hint: str | None) -> None:
         notes.append(message)
 
     with (
         closing(Configuration(settings, {}, warn, BUFFERS)) as configuration,
-        closing(Band(configuration, settings, warn, live=True)) as band,
+        closing(SynthPlayer(configuration, settings, warn, live=True)) as player,
     ):
-        yield configuration, band
+        yield configuration, player

@@ -1,4 +1,4 @@
-"""FluidSynth's settings. Weakest first: ours, the settings files, `--setting`, the options with names of their own."""
+"""FluidSynth's settings. Later ones win: our defaults, the settings files, `--setting`, options such as `--gain`."""
 
 import os
 import sys
@@ -18,7 +18,7 @@ _NUMBER, _INTEGER, _TEXT = range(3)
 _IS_SWITCH = 4
 _SWITCHES = {"true": 1, "yes": 1, "on": 1, "1": 1, "false": 0, "no": 0, "off": 0, "0": 0}
 
-_OURS = {
+_DEFAULTS = {
     "synth.gain": 0.4,  # twice FluidSynth's own, which leaves a solo faint; more would clip too often
     "synth.midi-channels": 256,
     "synth.polyphony": 512,
@@ -36,6 +36,8 @@ _OPTIONS = {
 
 
 class Configuration:
+    """Owns a FluidSynth settings object, and checks each value that is put into it."""
+
     def __init__(
         self, settings: Settings, options: Mapping[str, Any], warn: Warn, defaults: Mapping[str, object]
     ) -> None:
@@ -43,7 +45,7 @@ class Configuration:
         self.warn = warn
         with quietly():
             self.pointer: int = self.fluid.new_fluid_settings()
-        #: What the user set, as against what was left to us.
+        #: The settings that the user gave, without our defaults.
         self.chosen: dict[str, object] = {}
         try:
             self._fill(settings, options, defaults)
@@ -59,7 +61,7 @@ class Configuration:
                 self.warn(f"unknown FluidSynth setting {key!r} is ignored", self._nearest(key))
         self.chosen.update(options.get("setting", ()))
         self.chosen |= {key: options[name] for name, key in _OPTIONS.items() if options.get(name) is not None}
-        ours = {key: value for key, value in {**_OURS, **defaults}.items() if self.has(key)}
+        ours = {key: value for key, value in {**_DEFAULTS, **defaults}.items() if self.has(key)}
         for key, value in (ours | self.chosen).items():
             self.set(key, value)
         # With it FluidSynth refuses to start a sample's voice, and some versions play past the end of a drum's sound.
@@ -119,7 +121,7 @@ class Configuration:
         fluid, name = self.fluid, key.encode()
         if self._type(key) == _TEXT:
             choices = {_decoded(choice): choice for choice in self._raw_choices(key)}
-            # A device is checked when its driver opens. Any other word off the list would be passed over.
+            # A device is checked when its driver opens. FluidSynth silently ignores other unknown values.
             if choices and text not in choices and not key.endswith(".device"):
                 return False
             return bool(fluid.fluid_settings_setstr(self.pointer, name, choices.get(text, os.fsencode(text))) != FAILED)

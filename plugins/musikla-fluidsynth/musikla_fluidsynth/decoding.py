@@ -20,6 +20,8 @@ from .quiet import quietly
 
 
 class Decoder(soundfile.SoundFile):  # type: ignore[misc]
+    """Reads a sound file in blocks, and notices if it is damaged or cut short."""
+
     def __init__(self, file: Path, stream: BinaryIO) -> None:
         self._stream, self._has_failed = stream, False
         #: Frames so far. They are counted as they come, since a damaged header may claim any length.
@@ -30,7 +32,7 @@ class Decoder(soundfile.SoundFile):  # type: ignore[misc]
         super().__init__(str(file) if sys.platform == "win32" else os.dup(stream.fileno()))
 
     def seekable(self) -> bool:
-        """Or soundfile would seek after each read, which fails at the end of a FLAC that was cut or streamed."""
+        """Always False, to stop soundfile seeking after each read. That fails at the end of a cut or streamed FLAC."""
         return False
 
     def decode(self) -> Iterator[NDArray[np.float32]]:
@@ -50,7 +52,7 @@ class Decoder(soundfile.SoundFile):  # type: ignore[misc]
             yield block
 
     def is_incomplete(self) -> bool:
-        """Ask once it has been decoded."""
+        """Whether the file has less sound than it should. Call this after `decode` has finished."""
         if self._has_failed and self.decoded < self.frames:
             return True
         return self._stream.seekable() and is_cut_short(self._stream, self.format, self.frames, self.decoded)
@@ -60,15 +62,15 @@ class Decoder(soundfile.SoundFile):  # type: ignore[misc]
 def opened(file: Path) -> Iterator[Decoder]:
     try:
         # The MP3 decoder prints complaints of its own.
-        with quietly(), ExitStack() as parts:
-            # Python opens it first because its reasons are clearer. It has no buffer, as libsndfile moves its place.
-            original = parts.enter_context(file.open("rb", buffering=0))
+        with quietly(), ExitStack() as resources:
+            # Python opens it first, as its errors are clearer. It is unbuffered, as libsndfile moves the file position.
+            original = resources.enter_context(file.open("rb", buffering=0))
             source, stream = file, original
             if original.seekable() and (patch := missing_length(original)):
-                source = Path(parts.enter_context(TemporaryDirectory()), "sample")
+                source = Path(resources.enter_context(TemporaryDirectory()), "sample")
                 _copy(original, patch, source)
-                stream = parts.enter_context(source.open("rb", buffering=0))
-            decoder = parts.enter_context(Decoder(source, stream))
+                stream = resources.enter_context(source.open("rb", buffering=0))
+            decoder = resources.enter_context(Decoder(source, stream))
             if decoder.format == "RAW":  # a guess from the file's name, which would play as noise
                 raise soundfile.SoundFileError
             yield decoder

@@ -10,19 +10,21 @@ from musikla_core import MusiklaError
 
 from .advice import DUMMY_FIX, device_fix
 from .configuration import Configuration
-from .library import complaints
+from .library import recent_errors
 from .options import DRIVERS
 from .quiet import quietly
 from .sinks import sink_names
 from .synth import Synth
 
-#: Seconds that a device may take no sound before it counts as gone, and the extra that a sleeping one gets to wake.
-_PATIENCE, _WAKING = 2.5, 4.0
-#: A longer wait between two looks means that this process was suspended, which is not the device's fault.
-_LONGEST_LOOK = 0.6
+#: Seconds without progress before a device counts as gone, and the extra time allowed for it to wake up.
+_STALL_TIMEOUT, _WAKE_UP_TIME = 2.5, 4.0
+#: A longer gap between two checks means that this process was suspended, which is not the device's fault.
+_LONGEST_CHECK_GAP = 0.6
 
 
 class DriverError(MusiklaError):
+    """An audio driver failed to open, or stopped working."""
+
     def __init__(self, driver: str, why: str, fix: str | None = None) -> None:
         super().__init__(f"cannot play through {driver}: {why}", hint=fix or device_fix(driver))
         self.driver, self.why = driver, why
@@ -37,6 +39,8 @@ class _UnknownDeviceError(DriverError):
 
 
 class Driver:
+    """An open audio driver, which pulls sound from the synthesizer on its own thread."""
+
     def __init__(self, name: str, configuration: Configuration, synth: Synth) -> None:
         self.name = name
         #: Why each driver that was tried before this one failed.
@@ -53,35 +57,35 @@ class Driver:
             )
         if name == "pipewire" and hasattr(fluid, "pw_init"):
             fluid.pw_init(None, None)  # FluidSynth leaves this to the program
-        with ExitStack() as parts:
+        with ExitStack() as resources:
             # A sequencer with nothing to play: its clock moves only when the device takes sound.
             self._clock = fluid.new_fluid_sequencer2(False)
-            parts.callback(fluid.delete_fluid_sequencer, self._clock)
+            resources.callback(fluid.delete_fluid_sequencer, self._clock)
             fluid.fluid_sequencer_register_fluidsynth(self._clock, synth.pointer)
-            complaints.clear()
+            recent_errors.clear()
             with quietly(), _environment(self.latency):
                 driver = fluid.new_fluid_audio_driver(configuration.pointer, synth.pointer)
             if not driver:
-                why = complaints[0].rstrip(".") if complaints else "it did not open"
+                why = recent_errors[0].rstrip(".") if recent_errors else "it did not open"
                 raise DriverError(name, why[:1].lower() + why[1:])
-            parts.callback(self._disconnect, driver)
-            self._tick, self._looked_at, self._stalled = 0, time.monotonic(), -_WAKING
+            resources.callback(self._disconnect, driver)
+            self._tick, self._checked_at, self._stalled = 0, time.monotonic(), -_WAKE_UP_TIME
             self.wait(self.latency + 0.05)  # the first buffers fill in a rush, and a note among them would be early
             self._stalled = 0
-            self.close = parts.pop_all().close
+            self.close = resources.pop_all().close
 
     def watch(self) -> None:
         """Raise an error if the device has stopped taking sound."""
         tick, now = self._fluid.fluid_sequencer_get_tick(self._clock), time.monotonic()
-        self._stalled += min(now - self._looked_at, _LONGEST_LOOK)
+        self._stalled += min(now - self._checked_at, _LONGEST_CHECK_GAP)
         if tick != self._tick:
             self._stalled = min(self._stalled, 0)
-        self._tick, self._looked_at = tick, now
-        if self._stalled > _PATIENCE:
+        self._tick, self._checked_at = tick, now
+        if self._stalled > _STALL_TIMEOUT:
             raise DriverError(self.name, "the device stopped taking sound")
 
     def wait(self, seconds: float) -> None:
-        """Until the device has taken this much more sound."""
+        """Block until the device has played this many more seconds."""
         self.watch()
         end = self._tick + seconds * 1000
         while self._tick < end:
@@ -99,7 +103,7 @@ def available(configuration: Configuration) -> list[str]:
 
 
 def connect(configuration: Configuration, synth: Synth, name: str | None = None, device: str | None = None) -> Driver:
-    """Through the driver that is named here or in the settings, or else the first that works."""
+    """Open the driver that is named here or in the settings, or else the first that works."""
     drivers = available(configuration)
     name = name or str(configuration.chosen.get("audio.driver", ""))
     if name and name not in drivers:
@@ -136,7 +140,7 @@ def devices(configuration: Configuration, driver: str) -> list[str]:
 
 
 def _check_device(configuration: Configuration, driver: str) -> None:
-    """CoreAudio, DirectSound and others take the default device, with no word, for a name that they do not know."""
+    """Refuse an unknown device. CoreAudio, DirectSound and others would silently use the default one."""
     key = f"audio.{driver}.device"
     device = str(configuration.chosen.get(key) or "default")
     if device == "default":
@@ -177,7 +181,7 @@ def _is_dummy(configuration: Configuration) -> bool:
 
 @contextmanager
 def _environment(latency: float) -> Iterator[None]:
-    """What the sound libraries can be told only through the environment. The user's own values stand."""
+    """Set options that the sound libraries read only from the environment. The user's own values are kept."""
     wanted = {
         # Left to itself, JACK starts a server that takes the sound card from every other program.
         "JACK_NO_START_SERVER": "1",

@@ -9,7 +9,7 @@ import soundfile  # type: ignore[import-untyped]
 
 from musikla_core import MusiklaError
 
-from .tape import Frames
+from .render_buffer import Frames
 
 _SUBTYPES = {"wav": "PCM_16", "flac": "PCM_16", "ogg": "VORBIS", "mp3": "MPEG_LAYER_III"}
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
@@ -32,15 +32,15 @@ def ceiling(kind: str) -> float:
 
 
 def encode(blocks: Iterable[Frames], length: int, file: IO[bytes], kind: str, rate: int, title: str = "") -> None:
-    """The file must be able to seek."""
-    if kind == "mp3" and title:  # libsndfile would call its UTF-8 Latin-1
+    """Write the blocks to the file, which must be seekable."""
+    if kind == "mp3" and title:  # libsndfile would write UTF-8 but label it as Latin-1
         file.write(_id3_tag(title))
         title = ""
-    guard, subtype = _Guard(file), _SUBTYPES[kind]
+    checked, subtype = _CheckedFile(file), _SUBTYPES[kind]
     container = "RF64" if kind == "wav" and length > _LONGEST_WAV else kind.upper()
     # libsndfile calls back into Python, where a Ctrl-C would be lost. Only the main thread gets one.
     with ThreadPoolExecutor(1) as worker:
-        sound = worker.submit(soundfile.SoundFile, guard, "w", rate, 2, subtype, format=container).result()
+        sound = worker.submit(soundfile.SoundFile, checked, "w", rate, 2, subtype, format=container).result()
         try:
             if title:
                 worker.submit(setattr, sound, "title", title.encode(errors="replace").decode()).result()
@@ -49,13 +49,13 @@ def encode(blocks: Iterable[Frames], length: int, file: IO[bytes], kind: str, ra
                 data = (block * 32767).round().astype(np.int16) if subtype == "PCM_16" else block
                 if writing:
                     writing.result()
-                guard.check()
+                checked.check()
                 writing = worker.submit(sound.write, data)
             if writing:
                 writing.result()
         finally:
             worker.submit(sound.close).result()
-    guard.check()
+    checked.check()
 
 
 def _id3_tag(title: str) -> bytes:
@@ -65,8 +65,11 @@ def _id3_tag(title: str) -> bytes:
     return b"ID3\3\0\0" + bytes(len(frame) >> shift & 127 for shift in (21, 14, 7, 0)) + frame
 
 
-class _Guard:
-    """A file from its present place on. Its first error is kept: raised inside libsndfile, it would be forgotten."""
+class _CheckedFile:
+    """Wraps a file for libsndfile, which ignores exceptions in its callbacks.
+
+    `check` raises the first error later. Positions count from where the file stood when it was wrapped.
+    """
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file

@@ -1,4 +1,4 @@
-"""Holds a sound file's stated length against what it has. libsndfile says nothing when the two differ."""
+"""Compares the length in a sound file's header with the real one. libsndfile does not report a difference."""
 
 import os
 from typing import BinaryIO, Literal, NamedTuple
@@ -65,7 +65,7 @@ def is_cut_short(file: BinaryIO, kind: str, expected: int, decoded: int) -> bool
 
 
 def missing_length(file: BinaryIO) -> Patch | None:
-    """What a streamed file needs, or libsndfile would read none of a WAV, and only part of an MP3."""
+    """A patch that adds the length to a streamed file. Without it libsndfile reads none of a WAV and part of an MP3."""
     if (frames := uncounted_frames(file)) and frames.has_variable_rate:
         return Patch(frames.start, frames.start, frames.xing_frame())
     magic = _read(file, 0, 4)

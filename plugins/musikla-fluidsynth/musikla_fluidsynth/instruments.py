@@ -20,6 +20,8 @@ _Presets = dict[tuple[int, int], Preset]
 
 
 class Instruments:
+    """The loaded SoundFonts. It finds the preset for a bank and program, or a substitute."""
+
     def __init__(self, synth: Synth, soundfont: str, warn: Warn) -> None:
         self._synth, self._warn = synth, warn
         self._fonts = {soundfont: self._read(soundfont)}
@@ -64,7 +66,7 @@ class Instruments:
         return found
 
     def _font(self, file: str) -> _Presets:
-        """Empty if it cannot be loaded. The music has begun by now, and may be a take that will not come again."""
+        """A SoundFont's presets. If it cannot be loaded, warn and return none: an error could ruin a live take."""
         if file not in self._fonts:
             try:
                 self._fonts[file] = self._read(file)
@@ -87,11 +89,11 @@ def preload(file: str, settings: Settings) -> None:
 @lru_cache(maxsize=8)
 def _hold(file: str, version: int, library: str) -> object:
     """Load a file into a synthesizer that never plays. FluidSynth shares its sounds with the next to load it."""
-    with ExitStack() as parts:
+    with ExitStack() as resources:
         settings = Settings(sections={"fluidsynth": {LIBRARY_SETTING: library}})
         configuration = Configuration(settings, {}, lambda *_: None, {"synth.polyphony": 1})
-        parts.callback(configuration.close)
-        parts.enter_context(closing(Synth(configuration))).load(file)
+        resources.callback(configuration.close)
+        resources.enter_context(closing(Synth(configuration))).load(file)
         token = ExitStack()
-        weakref.finalize(token, parts.pop_all().close)  # when the cache lets go of the token
+        weakref.finalize(token, resources.pop_all().close)  # when the cache lets go of the token
         return token

@@ -13,11 +13,11 @@ from .advice import library_fix
 from .locations import installed_libraries, libraries_in
 
 FAILED = -1
-#: The one key of the plugin's section that is ours, and not FluidSynth's.
+#: The only key under [fluidsynth] that is not one of FluidSynth's own settings.
 LIBRARY_SETTING = "library"
 
 #: The library's latest errors. It has one log for the whole process.
-complaints: deque[str] = deque(maxlen=8)
+recent_errors: deque[str] = deque(maxlen=8)
 
 _TYPES = {"v": None, "p": c_void_p, "s": c_char_p, "i": c_int, "u": c_uint, "h": c_short, "f": c_float, "d": c_double}
 
@@ -86,7 +86,7 @@ _SETTING_FIX = (
 
 _PANIC, _ERROR, _WARNING = range(3)
 _log = CFUNCTYPE(None, c_int, c_char_p, c_void_p)(
-    lambda level, message, data: complaints.append(message.decode(errors="replace").strip())
+    lambda level, message, data: recent_errors.append(message.decode(errors="replace").strip())
 )
 
 
@@ -95,7 +95,7 @@ class NoLibraryError(MusiklaError):
 
 
 def library(settings: Settings) -> CDLL:
-    """The one that the settings name, or else the first on this machine that loads."""
+    """Load the FluidSynth library that the settings name, or else the first on this machine that loads."""
     path = settings.section("fluidsynth").get(LIBRARY_SETTING, "")
     if not isinstance(path, str) or "\0" in path:
         raise NoLibraryError(f"the setting library must be a path, not {path!r}", hint=_SETTING_FIX)
@@ -119,7 +119,7 @@ def _named(path: Path) -> CDLL:
 
 
 def _first_to_load(files: Iterable[str], fix: str) -> CDLL | None:
-    """None if there are no files. One may fail and the next load, as on a Mac with both Intel and Arm builds."""
+    """Load the first file that works, or return None if there are none. A Mac may have both Intel and Arm builds."""
     problems = []
     for file in files:
         try:

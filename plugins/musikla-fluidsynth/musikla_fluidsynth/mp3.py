@@ -1,4 +1,4 @@
-"""The frames of an MP3 file (MPEG layer III), for what libsndfile does not tell of them."""
+"""Reads the frame headers of an MP3 file (MPEG layer III), for facts that libsndfile does not give."""
 
 from typing import BinaryIO, NamedTuple
 
@@ -10,7 +10,7 @@ _MPEG_2_BIT_RATES = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 16
 _HIGHEST_BIT_RATE, _MONO = 14, 3
 
 
-class Frames(NamedTuple):
+class Mp3Frames(NamedTuple):
     """The unbroken run of frames in a file. `end` lies past the end of a file that stops inside one."""
 
     start: int
@@ -29,7 +29,7 @@ class Frames(NamedTuple):
         return frame.ljust(_length(header), b"\0")
 
 
-def uncounted_frames(file: BinaryIO) -> Frames | None:
+def uncounted_frames(file: BinaryIO) -> Mp3Frames | None:
     """None unless it is an MP3 with no Xing or Info frame. libsndfile then guesses its length from the first frame."""
     start = 0
     file.seek(0)
@@ -45,7 +45,7 @@ def uncounted_frames(file: BinaryIO) -> Frames | None:
         bit_rates.add(header[2] >> 4)
     if len(header) < 4 and header.startswith(b"\xff"):  # it stops inside a header
         end += 4
-    return Frames(start, end, total, len(bit_rates) > 1, first[:4])
+    return Mp3Frames(start, end, total, len(bit_rates) > 1, first[:4])
 
 
 def _length(header: bytes) -> int:

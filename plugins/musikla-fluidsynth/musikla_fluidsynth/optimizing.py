@@ -8,7 +8,7 @@ from pathlib import Path
 from musikla_core import Context, MusiklaError
 
 from .decoding import opened
-from .sounds import NATIVE_RATE, Sound, cut_short_warning, load_sound
+from .sounds import NATIVE_RATE, DecodedSound, cut_short_warning, load_sound
 
 _EXTENSIONS = (".wav", ".aif", ".aiff", ".aifc", ".au", ".caf", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3")
 
@@ -24,7 +24,7 @@ def optimize(context: Context, file: Path, target: Path) -> None:
     _write(context, file, load_sound(os.path.realpath(file)), target)
 
 
-def _write(context: Context, file: Path, sound: Sound, target: Path) -> None:
+def _write(context: Context, file: Path, sound: DecodedSound, target: Path) -> None:
     if sound.is_cut_short:
         context.warn(*cut_short_warning(file, sound))
     with context.writing(target) as stream:

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _STDERR = 2
-_turn = threading.RLock()  # two threads that each saved and restored it could lose it for good
+_lock = threading.RLock()  # without it, two threads could restore each other's /dev/null as standard error
 
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    with _turn:
+    with _lock:
         try:
             saved = os.dup(_STDERR)
-        except OSError:  # it is closed, and so quiet enough
+        except OSError:  # standard error is closed already
             yield
             return
         try:

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING
 from .synth import BLOCK, Synth
 
 if TYPE_CHECKING:
-    from .sounds import Sound
-
-#: Frames of silence around each sound. The synthesizer's shortest fade-in takes a block of it, and skipping
-#: some of the rest starts a sample on an exact frame, so that a loop has no seam.
-PADDING = 2 * BLOCK
+    from .sounds import DecodedSound
 
 _KEY = 60
 # Generators, by their numbers in the SoundFont standard.
@@ -28,11 +24,11 @@ _never_called = CFUNCTYPE(c_void_p)(lambda: None)
 
 
 class Sampler:
-    """It is a preset, because only the voices of one preset are sure to start on the same frame."""
+    """Plays samples through a custom preset, as only the voices of one preset are sure to start on the same frame."""
 
     def __init__(self, fluid: CDLL) -> None:
         self._fluid = fluid
-        self._samples: dict[Sound, list[int]] = {}
+        self._samples: dict[DecodedSound, list[int]] = {}
         self._starting: list[int] = []
         self._skip = 0
         self._numbers = count(_FIRST_NUMBER)
@@ -42,7 +38,7 @@ class Sampler:
         self._font = fluid.new_fluid_sfont(unused, unused, None, None, unused)
         self._preset = fluid.new_fluid_preset(self._font, unused, unused, unused, self._note_on, unused)
 
-    def start(self, synth: Synth, channel: int, sound: "Sound", velocity: int, wait: int) -> int:
+    def start(self, synth: Synth, channel: int, sound: "DecodedSound", velocity: int, wait: int) -> int:
         """`wait` is in frames, up to half a block either way. Returns the number by which to stop it."""
         if sound not in self._samples:
             self._samples[sound] = [self._wrap(side.ctypes.data, len(side), sound.rate) for side in sound.sides]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from musikla_core import MusiklaError
 
 from .decoding import Decoder, opened, unreadable
-from .sampler import PADDING
+from .synth import SAMPLE_PADDING
 
 NATIVE_RATE = 44100
 _MAX_MINUTES = 30
@@ -22,27 +22,29 @@ _FULL_SCALE = 32768
 _LOUDEST = 1e12
 
 
-class NoRoomError(MusiklaError):
-    """The file is sound, but too large."""
+class SampleTooLargeError(MusiklaError):
+    """The sample's file is valid, but too large for memory."""
 
 
 @dataclass(frozen=True, eq=False)
-class Sound:
-    #: One for mono, else left and right. Each has the sampler's padding at both ends.
+class DecodedSound:
+    """A sound file in memory, as 16-bit samples."""
+
+    #: One array for mono, or left and right for stereo. Each has SAMPLE_PADDING frames of silence at both ends.
     sides: list[NDArray[np.int16]]
     rate: int
     seconds: Fraction
-    #: Whether the file should have had more.
+    #: Whether the file ended before its stated length.
     is_cut_short: bool
 
     def frames(self) -> Iterator[NDArray[np.int16]]:
         """Left and right in pairs, without the padding, a second at a time."""
-        left, right = self.sides[0][PADDING:-PADDING], self.sides[-1][PADDING:-PADDING]
+        left, right = self.sides[0][SAMPLE_PADDING:-SAMPLE_PADDING], self.sides[-1][SAMPLE_PADDING:-SAMPLE_PADDING]
         for at in range(0, len(left), self.rate):
             yield np.column_stack([left[at : at + self.rate], right[at : at + self.rate]])
 
 
-def load_sound(file: str, rate: int = NATIVE_RATE) -> Sound:
+def load_sound(file: str, rate: int = NATIVE_RATE) -> DecodedSound:
     """The file is read only once, unless it changes."""
     try:
         status = os.stat(file)  # noqa: PTH116 - this is on the way to each live sample
@@ -51,27 +53,30 @@ def load_sound(file: str, rate: int = NATIVE_RATE) -> Sound:
     return _load(file, rate, (status.st_mtime_ns, status.st_size))
 
 
-def cut_short_warning(file: object, sound: Sound) -> tuple[str, str]:
+def cut_short_warning(file: object, sound: DecodedSound) -> tuple[str, str]:
     """The message, and its hint."""
     message = f"the sample {file} is cut short or damaged: only its first {float(sound.seconds):.4g} s can be played"
     return message, "copy, download or export it again"
 
 
 @lru_cache(maxsize=256)
-def _load(file: str, rate: int, version: tuple[int, int]) -> Sound:
+def _load(file: str, rate: int, version: tuple[int, int]) -> DecodedSound:
     try:
         sound, peak = _convert(file, rate, 1)
         if peak > 1:  # resampling, mixing down or a float file can go past full scale
             del sound
             sound, _ = _convert(file, rate, 1 / peak)
     except MemoryError:
-        raise NoRoomError(f"the sample {file} does not fit in memory") from None
+        raise SampleTooLargeError(f"the sample {file} does not fit in memory") from None
     return sound
 
 
-def _convert(file: str, rate: int, scale: float) -> tuple[Sound, float]:
-    """The sound, and its peak before scaling. It is never whole in memory as floats, which take twice the room."""
-    peak, padding = 0.0, bytes(2 * PADDING)
+def _convert(file: str, rate: int, scale: float) -> tuple[DecodedSound, float]:
+    """Decode a file, and return it with its peak before scaling.
+
+    It works in blocks, as floats take twice the memory.
+    """
+    peak, padding = 0.0, bytes(2 * SAMPLE_PADDING)
     with opened(Path(file)) as source:
         sides = [bytearray(padding) for _ in range(min(source.channels, 2))]
         blocks = _blocks(source, file)
@@ -87,7 +92,7 @@ def _convert(file: str, rate: int, scale: float) -> tuple[Sound, float]:
         raise MusiklaError(f"the sample {file} {'is cut short, and ' * is_cut_short}has no sound in it")
     for side in sides:
         side += padding
-    return Sound([np.frombuffer(side, np.int16) for side in sides], rate, seconds, is_cut_short), peak
+    return DecodedSound([np.frombuffer(side, np.int16) for side in sides], rate, seconds, is_cut_short), peak
 
 
 def _blocks(source: Decoder, file: str) -> Iterator[NDArray[np.float32]]:

@@ -1,4 +1,4 @@
-"""Events as the band takes them: plain values, which can wait in a file."""
+"""Turns events into commands for the synthesizer. They are plain values, so they can be stored in a file."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,14 +9,14 @@ from musikla_core import Bend, Control, Event, Note
 from .events import Sample, SoundfontLoad, SoundfontUnload
 from .instruments import DRUM_BANK
 
-#: A word for what to do, then what it is done with.
-Cue = Sequence[Any]
-#: A cue, after the frames on which it starts and ends.
-TimedCue = tuple[int, int, Cue]
+#: The name of an action, such as "note", followed by its arguments.
+SynthCommand = Sequence[Any]
+#: The start frame, the end frame and the command.
+TimedCommand = tuple[int, int, SynthCommand]
 
 
-def cue_for(event: Event) -> Cue | None:
-    """None for an event that makes no difference to the sound."""
+def command_for(event: Event) -> SynthCommand | None:
+    """The command for an event, or None if the event makes no difference to the sound."""
     voice = event.voice
     if isinstance(event, Note):
         if not event.velocity:
@@ -36,24 +36,24 @@ def cue_for(event: Event) -> Cue | None:
     return None
 
 
-class CueSheet:
-    """The cues of a piece, until it is whole. They are kept in a file, so that memory does not grow with the piece."""
+class CommandQueue:
+    """Stores a piece's commands until it is rendered. They go to a file, so memory does not grow with the piece."""
 
     def __init__(self, file: IO[bytes], rate: int) -> None:
         self._file = file
         self._rate = rate
 
-    def add(self, events: Iterable[Event]) -> list[Cue]:
-        rows: list[TimedCue] = []
+    def add(self, events: Iterable[Event]) -> list[SynthCommand]:
+        rows: list[TimedCommand] = []
         for event in events:
-            if cue := cue_for(event):
+            if command := command_for(event):
                 start, end = event.seconds()
-                rows.append((round(start * self._rate), round(end * self._rate), cue))
+                rows.append((round(start * self._rate), round(end * self._rate), command))
         if rows:
             self._file.write(json.dumps(rows).encode() + b"\n")
-        return [cue for _, _, cue in rows]
+        return [command for _, _, command in rows]
 
-    def __iter__(self) -> Iterator[TimedCue]:
+    def __iter__(self) -> Iterator[TimedCommand]:
         self._file.seek(0)
         for line in self._file:
             yield from json.loads(line)

@@ -1,4 +1,4 @@
-"""Plays cues on a synthesizer, at once. The speakers and the files share it, and so sound alike."""
+"""Runs commands on a synthesizer. The speakers and the audio files share this code, so they sound alike."""
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -8,42 +8,44 @@ from typing import TYPE_CHECKING, NamedTuple
 from musikla_core import MusiklaError, Settings
 
 from .channels import Channel, Channels
+from .commands import SynthCommand
 from .configuration import Configuration, Warn
-from .cues import Cue
 from .instruments import Instruments
 from .sampler import Sampler
 from .soundfonts import find_soundfont
 from .synth import Synth
 
 if TYPE_CHECKING:
-    from .sounds import Sound
+    from .sounds import DecodedSound
 
 _ALL_SOUND_OFF, _RESET, _ALL_NOTES_OFF = 120, 121, 123
 
 
-class Held(NamedTuple):
+class ActiveNote(NamedTuple):
     """A note or a sample that has begun."""
 
     channel: Channel
     key: int
 
 
-class Band:
+class SynthPlayer:
+    """Plays each command at once, choosing its channel and its SoundFont preset."""
+
     def __init__(self, configuration: Configuration, settings: Settings, warn: Warn, *, live: bool) -> None:
         self.soundfont = find_soundfont(settings)
-        #: It says each thing once, however often the music comes round to it.
+        #: Cached, so that each warning is given only once, even if the music repeats.
         self.warn: Warn = cache(warn)
-        with ExitStack() as parts:
-            # The synthesizer reads the sampler's memory, so it must be the first to go.
-            self._sampler = parts.enter_context(closing(Sampler(configuration.fluid)))
-            self.synth = parts.enter_context(closing(Synth(configuration)))
+        with ExitStack() as resources:
+            # The synthesizer reads the sampler's memory, so it must be closed before the sampler.
+            self._sampler = resources.enter_context(closing(Sampler(configuration.fluid)))
+            self.synth = resources.enter_context(closing(Synth(configuration)))
             self._instruments = Instruments(self.synth, self.soundfont, self.warn)
-            self.close = parts.pop_all().close
+            self.close = resources.pop_all().close
         self._channels = Channels(self.synth)
-        # Live there is no time to resample, so a sample plays as it was read and the synthesizer makes it fit.
+        # Live output has no time to resample, so the synthesizer converts a sample's rate as it plays.
         self._sample_rate = None if live else self.synth.rate
-        self._sounds: dict[str, Sound] = {}
-        self._actions: dict[str, Callable[..., Held | None]] = {
+        self._sounds: dict[str, DecodedSound] = {}
+        self._actions: dict[str, Callable[..., ActiveNote | None]] = {
             "note": self._note,
             "control": self._control,
             "bend": self._channels.bend,
@@ -53,18 +55,21 @@ class Band:
         self.has_played = False
         self._has_sounded = False
 
-    def prepare(self, cue: Cue) -> None:
-        """Read a cue's sample now, as the file may be gone by the time that a take is rendered."""
-        if cue[0] == "sample":
-            self._sound(cue[2])
+    def prepare(self, command: SynthCommand) -> None:
+        """Load a command's sample now, as the file may be gone by the time that a take is rendered."""
+        if command[0] == "sample":
+            self._sound(command[2])
 
-    def play(self, cue: Cue, wait: int = 0) -> Held | None:
-        """`wait` is how many frames the cue lies from the start of the next block. Only a sample can be so exact."""
-        if cue[0] == "sample":
-            return self._sample(wait, *cue[1:])
-        return self._actions[cue[0]](*cue[1:])
+    def play(self, command: SynthCommand, wait: int = 0) -> ActiveNote | None:
+        """Run a command, and return the note that it starts, if any.
 
-    def release(self, held: Held) -> None:
+        `wait` is its offset in frames from the start of the next block, which only samples use.
+        """
+        if command[0] == "sample":
+            return self._sample(wait, *command[1:])
+        return self._actions[command[0]](*command[1:])
+
+    def release(self, held: ActiveNote) -> None:
         channel, key = held
         if channel.held.get(key) is held:  # after a panic, the key may be down again for another note
             del channel.held[key]
@@ -72,11 +77,11 @@ class Band:
             if channel.for_samples:
                 self._sampler.stop(self.synth, key)
             else:
-                self.synth.lift(channel.number, key)
+                self.synth.note_off(channel.number, key)
 
     def release_all(self) -> None:
-        self._channels.let_go()
-        self.synth.lift_all()
+        self._channels.release_all()
+        self.synth.all_notes_off()
 
     def refuse_silence(self) -> None:
         if self.has_played and not self._has_sounded:
@@ -85,46 +90,47 @@ class Band:
                 hint="keep to the instrument's range, or choose another SoundFont with --soundfont",
             )
 
-    def _note(self, voice: str, font: str | None, bank: int, program: int, pitch: int, velocity: int) -> Held:
+    def _note(self, voice: str, font: str | None, bank: int, program: int, pitch: int, velocity: int) -> ActiveNote:
         preset = self._instruments.find(font, bank, program)
         channel = self._channels.find(voice, pitch)
         if channel.preset is not preset:
             channel.preset = preset
             self.synth.select(channel.number, preset)
-        self.synth.press(channel.number, pitch, velocity)
+        self.synth.note_on(channel.number, pitch, velocity)
         return self._hold(channel, pitch)
 
-    def _sample(self, wait: int, voice: str, file: str, velocity: int) -> Held | None:
+    def _sample(self, wait: int, voice: str, file: str, velocity: int) -> ActiveNote | None:
         if not (sound := self._sound(file)):
             return None
         channel = self._channels.find(voice, None)
         return self._hold(channel, self._sampler.start(self.synth, channel.number, sound, velocity, wait))
 
-    def _sound(self, file: str) -> "Sound | None":
-        """sample() has read the file once, but it may have been moved or be half saved since."""
-        from .sounds import NATIVE_RATE, NoRoomError, cut_short_warning, load_sound
+    def _sound(self, file: str) -> "DecodedSound | None":
+        """Load a sample. If its file has been moved or damaged since sample() read it, warn and use the last copy."""
+        from .sounds import NATIVE_RATE, SampleTooLargeError, cut_short_warning, load_sound
 
         try:
             sound = load_sound(file, self._sample_rate or NATIVE_RATE)
-            if sound.is_cut_short and not self._sounds.get(file, sound).is_cut_short:  # or sample() has said so
+            # Otherwise sample() has warned already.
+            if sound.is_cut_short and not self._sounds.get(file, sound).is_cut_short:
                 self.warn(*cut_short_warning(file, sound))
             self._sounds[file] = sound
-        except NoRoomError:
+        except SampleTooLargeError:
             raise
         except MusiklaError as error:
             self.warn(f"{error.message}; {'it plays as it was' if file in self._sounds else 'it is left out'}", None)
         return self._sounds.get(file)
 
-    def _hold(self, channel: Channel, key: int) -> Held:
+    def _hold(self, channel: Channel, key: int) -> ActiveNote:
         self.has_played = True
         self._has_sounded = self._has_sounded or self.synth.is_sounding
-        channel.held[key] = held = Held(channel, key)
+        channel.held[key] = held = ActiveNote(channel, key)
         return held
 
     def _control(self, voice: str, control: int, value: int) -> None:
         if control in (_ALL_SOUND_OFF, _ALL_NOTES_OFF):
             self.release_all()
             if control == _ALL_SOUND_OFF:
-                self.synth.mute_all()
+                self.synth.all_sound_off()
         elif control <= _RESET:  # the rest are omni and mono modes, which would switch other voices' channels off
             self._channels.control(voice, control, value)
