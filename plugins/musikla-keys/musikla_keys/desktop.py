@@ -9,70 +9,76 @@ from typing import Any, Protocol
 
 from musikla_core import MusiklaError
 
-from .hand import Hand
+from .key_tracker import KeyTracker
 from .kinds import BUTTONS, MODIFIERS, NAMED_KEYS
 from .spellings import spellings, spellings_of_character
 from .x11 import X11Desktop
 
-_PATIENCE = 3
+_TIMEOUT = 3
 
 
-def is_promising() -> bool:
-    """On Wayland it would start and hear nothing. Over SSH it would hear the wrong machine."""
+def can_use_desktop() -> bool:
+    """Whether to try the desktop backend. On Wayland it gets no keys, and over SSH those of the wrong machine."""
     return not any(name in os.environ for name in ("WAYLAND_DISPLAY", "SSH_CONNECTION"))
 
 
 class Desktop(Protocol):
-    def hear_keys(self) -> None: ...
+    """A backend that reports keys and the mouse from every window."""
 
-    def hear_mouse(self) -> None: ...
+    def listen_to_keys(self) -> None: ...
+
+    def listen_to_mouse(self) -> None: ...
 
     def close(self) -> None: ...
 
 
-def open_desktop(hand: Hand) -> Desktop:
-    return PynputDesktop(hand) if sys.platform in ("win32", "darwin") else X11Desktop(hand)
+def open_desktop(tracker: KeyTracker) -> Desktop:
+    return PynputDesktop(tracker) if sys.platform in ("win32", "darwin") else X11Desktop(tracker)
 
 
 class PynputDesktop:
-    def __init__(self, hand: Hand) -> None:
+    """The desktop backend for Windows and macOS."""
+
+    def __init__(self, tracker: KeyTracker) -> None:
         try:
             self._pynput: Any = import_module("pynput")
         except ModuleNotFoundError as error:
             raise MusiklaError(f"{error.name} is not installed") from error
         except Exception as error:  # each of its back ends fails in its own way
             raise MusiklaError("the display cannot be opened") from error
-        self._hand = hand
+        self._tracker = tracker
         self._listeners: dict[str, Any] = {}
         self._modifiers: dict[str, str] = {}
 
-    def hear_keys(self) -> None:
+    def listen_to_keys(self) -> None:
         if "keys" not in self._listeners:
             listener = self._pynput.keyboard.Listener(
                 lambda key: self._key(key, True), lambda key: self._key(key, False)
             )
             self._start("keys", listener)
 
-    def hear_mouse(self) -> None:
-        hand = self._hand
+    def listen_to_mouse(self) -> None:
+        tracker = self._tracker
 
         def click(x: float, y: float, button: Any, pressed: bool) -> None:
             if button.name in BUTTONS:
-                hand.click(button.name, int(x), int(y), pressed)
+                tracker.click(button.name, int(x), int(y), pressed)
 
         if "mouse" not in self._listeners:
             listener = self._pynput.mouse.Listener(
-                lambda x, y: hand.move(int(x), int(y)), click, lambda x, y, dx, dy: hand.scroll(int(x), int(y), dx, dy)
+                lambda x, y: tracker.move(int(x), int(y)),
+                click,
+                lambda x, y, dx, dy: tracker.scroll(int(x), int(y), dx, dy),
             )
             self._start("mouse", listener)
 
     def close(self) -> None:
         for listener in self._listeners.values():
-            _patiently(listener.stop)
+            _run_with_timeout(listener.stop)
 
     def _start(self, name: str, listener: Any) -> None:
         listener.start()
-        if not _patiently(listener.wait):
+        if not _run_with_timeout(listener.wait):
             raise MusiklaError("the display does not report its keys")
         self._listeners[name] = listener
         if sys.platform == "darwin" and not listener.IS_TRUSTED:
@@ -84,13 +90,13 @@ class PynputDesktop:
             self._modifiers[key.name] = name
         elif name in MODIFIERS:
             self._modifiers.pop(key.name, None)
-        finger, held = name if code is None else code, set(self._modifiers.values())
+        key_id, held = name if code is None else code, set(self._modifiers.values())
         if not pressed:
-            self._hand.release(finger)
+            self._tracker.release(key_id)
         elif len(name) == 1 and not name.isalpha() and "shift" in held:
-            self._hand.press(finger, spellings_of_character(name, held - {"shift"})[:2])
+            self._tracker.press(key_id, spellings_of_character(name, held - {"shift"})[:2])
         else:
-            self._hand.press(finger, spellings(name.lower(), held, code=code))
+            self._tracker.press(key_id, spellings(name.lower(), held, code=code))
 
 
 def _name(key: Any) -> str:
@@ -100,8 +106,8 @@ def _name(key: Any) -> str:
     return name if name in NAMED_KEYS else ""
 
 
-def _patiently(work: Any) -> bool:
-    """pynput waits for ever on a listener whose display has failed."""
+def _run_with_timeout(work: Any) -> bool:
+    """Run `work`, and return whether it finished in time. pynput blocks for ever if its display has failed."""
 
     def attempt() -> None:
         with suppress(Exception):
@@ -111,5 +117,5 @@ def _patiently(work: Any) -> bool:
     done = threading.Event()
     thread = threading.Thread(target=attempt, daemon=True)
     thread.start()
-    thread.join(_PATIENCE)
+    thread.join(_TIMEOUT)
     return done.is_set()

@@ -1,4 +1,4 @@
-"""How a program calls for the editor. All of this runs on the evaluation thread, and only queues."""
+"""Opens the editor for a program. This runs on the evaluation thread, so it only queues dialogs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -61,14 +61,14 @@ def ask(context: Context, question: str, default: str, callback: Callable[..., A
 
 
 def _queue(context: Context, dialog: Callable[["Editor"], None]) -> None:
-    # While this keyboard is open the run stays live and its keys are listened for, which brings up the console.
-    keeper = context.evaluate(f'@keyboard {{ ["{NO_KEY}"]: none }}', "<editor>")
+    # An open keyboard keeps the run live and starts the key source, which starts the console.
+    keep_alive = context.evaluate(f'@keyboard {{ ["{NO_KEY}"]: none }}', "<editor>")
     live = context.live
 
     def turn(editor: "Editor") -> None:
         try:
             dialog(editor)
         finally:
-            live.later(keeper.close)
+            live.later(keep_alive.close)
 
     Console.of(live).dialogs.append(turn)

@@ -22,7 +22,7 @@ from prompt_toolkit.styles import Style
 from musikla_core import Context, Live
 
 from .history import history
-from .language import LEXER, Names, is_whole, open_brackets, run
+from .language import LEXER, NameCompleter, is_complete, open_brackets, run
 from .screen import Screen
 
 _HELP = "enter: run   alt+enter: new line   ctrl+g: hush   esc: play keys   ctrl+d: quit"
@@ -46,27 +46,29 @@ _STYLE = Style.from_dict(
         "pygments.operator": "ansidefault",
     }
 )
-_GLANCE = 0.02
+_POLL_INTERVAL = 0.02
 #: How long a lone Esc may still turn out to be alt with a key.
 _LONE_ESCAPE = 0.05
 #: How long the next prompt waits for code to be run, so that a quick answer comes before it.
-_PATIENCE = 0.2
+_TIMEOUT = 0.2
 _LONGEST_ENDING = 2
 
 
 class Editor:
+    """Prompts for code, or for the answer to a question, in the terminal."""
+
     def __init__(
-        self, live: Live, screen: Screen, descriptor: int | None, is_over: threading.Event, pause: Callable[[], None]
+        self, live: Live, screen: Screen, descriptor: int | None, stopping: threading.Event, pause: Callable[[], None]
     ) -> None:
         self._live, self._screen, self._descriptor = live, screen, descriptor
-        self._is_over, self._pause = is_over, pause
+        self._stopping, self._pause = stopping, pause
         self._history = history()
         #: Code that was left unfinished when the editor was last closed.
         self._draft = ""
         self._has_quit = False
 
     def edit(self, context: Context) -> str:
-        """Until it is closed. Returns the last code that was run."""
+        """Read and run code until the user closes the editor. Returns the last code that was run."""
         last = ""
         with self._terminal():
             session: PromptSession[str | None] = PromptSession(
@@ -74,7 +76,7 @@ class Editor:
                 multiline=True,
                 prompt_continuation="...  ",
                 lexer=PygmentsLexer(type(LEXER)),
-                completer=ThreadedCompleter(Names(context)),
+                completer=ThreadedCompleter(NameCompleter(context)),
                 history=self._history,
                 key_bindings=merge_key_bindings([self._common_keys(), self._code_keys()]),
                 bottom_toolbar=_HELP,
@@ -87,7 +89,7 @@ class Editor:
                     last, done = code, threading.Event()
                     self._live.later(partial(run, context, code))
                     self._live.later(done.set)
-                    done.wait(_PATIENCE)
+                    done.wait(_TIMEOUT)
             self._draft = session.default_buffer.text
         return last
 
@@ -117,21 +119,21 @@ class Editor:
             stack.enter_context(create_app_session(keys, create_output(sink)))
             stack.enter_context(keys.raw_mode())  # or what is typed between two prompts would be shown twice
             yield
-        if self._has_quit:  # taking up the keys again would only flash the view and its notices
+        if self._has_quit:  # wait for the run to end, or the live view would flash on the screen
             self._has_quit = False
-            self._is_over.wait(_LONGEST_ENDING)
+            self._stopping.wait(_LONGEST_ENDING)
 
     def _prompt(self, session: PromptSession[str | None], default: str) -> str | None:
-        """None if it was closed, or the run is ending."""
+        """Read one input. Returns None if the editor was closed, or the run is ending."""
         app = session.app
         app.ttimeoutlen = app.timeoutlen = _LONE_ESCAPE
         app.erase_when_done = False
 
         async def keep_up() -> None:
-            while not self._is_over.is_set():
-                if self._screen.is_behind:
-                    await run_in_terminal(self._screen.catch_up)
-                await asyncio.sleep(_GLANCE)
+            while not self._stopping.is_set():
+                if self._screen.has_buffered:
+                    await run_in_terminal(self._screen.flush_buffered)
+                await asyncio.sleep(_POLL_INTERVAL)
             if not app.is_done:
                 app.erase_when_done = True
                 app.exit()
@@ -139,7 +141,7 @@ class Editor:
         def begin() -> None:
             app.create_background_task(keep_up())
 
-        self._screen.catch_up()
+        self._screen.flush_buffered()
         try:
             return session.prompt(default=default, pre_run=begin, handle_sigint=False, set_exception_handler=False)
         except (EOFError, OSError):  # the terminal has gone
@@ -186,7 +188,7 @@ class Editor:
             buffer = event.current_buffer
             if completion_is_selected():
                 buffer.complete_state = None
-            elif is_whole(buffer.text):
+            elif is_complete(buffer.text):
                 buffer.validate_and_handle()
             else:
                 new_line(event)

@@ -40,10 +40,10 @@ def debug(context: Context) -> object:
     """
     from .console import Console
 
-    hand = Console.of(context.live).hand
+    tracker = Console.of(context.live).tracker
 
     def name_key(key: str) -> None:
-        names = hand.names_of(key)
+        names = tracker.names_of(key)
         print(
             "  ".join(f"[{name[1:-1]}]" if name[0] == "<" and name[-1] == ">" else name for name in names), flush=True
         )

@@ -8,7 +8,9 @@ import platformdirs
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
 
-class _Forgiving(FileHistory):
+class _SafeFileHistory(FileHistory):
+    """A history file that ignores write errors."""
+
     def store_string(self, string: str) -> None:
         with suppress(OSError):  # a full disk must not end a performance
             super().store_string(string)
@@ -24,4 +26,4 @@ def history() -> History:
         file.open("rb").close()
     except (OSError, RuntimeError):
         return InMemoryHistory()
-    return _Forgiving(file)
+    return _SafeFileHistory(file)

@@ -8,36 +8,39 @@ from musikla_core import KeyEvent
 # A plain terminal reports no releases, so they are guessed from auto-repeat. All are in seconds.
 _TAP = 0.5
 _AFTER_REPEATS = 0.15
-#: No finger strikes a key again this soon, and no auto-repeat comes as soon as the least.
+#: Seconds between two reports of a key that count as auto-repeat. Nobody presses a key again so fast.
 _REPEAT_LEAST, _REPEAT_MOST = 0.008, 0.095
 
 
-class Hand:
-    """The terminal and the desktop each report on a thread of their own."""
+class KeyTracker:
+    """Turns raw input into key events.
+
+    It is thread-safe, as the terminal and the desktop report on their own threads.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._send: Callable[[KeyEvent], None] | None = None
-        #: By whatever tells physical keys apart.
+        #: The press of each key that is down, by an id for the physical key.
         self._down: dict[Hashable, KeyEvent] = {}
         #: For keys whose release is guessed: when each was last heard, and whether it is repeating.
         self._typed: dict[str, tuple[float, bool]] = {}
         self._spellings: dict[str, Sequence[str]] = {}
 
-    def play_to(self, send: Callable[[KeyEvent], None] | None) -> None:
-        """With None, everything is let go and no more is heard."""
+    def send_to(self, send: Callable[[KeyEvent], None] | None) -> None:
+        """Release every key, and send later events to `send`. With None they are dropped."""
         with self._lock:
-            self.lift_all()
+            self.release_all()
             self._send = send
 
-    def press(self, finger: Hashable, names: Sequence[str]) -> None:
+    def press(self, key_id: Hashable, names: Sequence[str]) -> None:
         if names:
             self._spellings[names[0]] = names
-            self._hold(finger, KeyEvent("KeyStroke", names[0], aliases=names[1:]))
+            self._hold(key_id, KeyEvent("KeyStroke", names[0], aliases=names[1:]))
 
-    def release(self, finger: Hashable, **parameters: object) -> None:
+    def release(self, key_id: Hashable, **parameters: object) -> None:
         with self._lock:
-            if press := self._down.pop(finger, None):
+            if press := self._down.pop(key_id, None):
                 self._report(KeyEvent(press.kind, press.key, False, parameters, press.aliases))
 
     def click(self, button: str, x: int, y: int, pressed: bool) -> None:
@@ -54,7 +57,7 @@ class Hand:
         self._report(KeyEvent("MouseScroll", "", parameters={"x": x, "y": y, "dx": dx, "dy": dy}))
 
     def tap(self, names: Sequence[str], now: float) -> None:
-        """A key whose release will never be reported."""
+        """Press a key whose release will never be reported. `release_taps` releases it after a timeout."""
         with self._lock:
             last, repeating = self._typed.get(names[0], (now - _TAP, False))
             repeating = now - last < _REPEAT_MOST and (repeating or now - last > _REPEAT_LEAST)
@@ -63,27 +66,27 @@ class Hand:
                 self.release(names[0])
                 self.press(names[0], names)
 
-    def lift_taps(self, now: float) -> None:
+    def release_taps(self, now: float) -> None:
         with self._lock:
             for name, (last, repeating) in self._typed.copy().items():
                 if now - last >= (_AFTER_REPEATS if repeating else _TAP):
                     del self._typed[name]
                     self.release(name)
 
-    def lift_all(self) -> None:
+    def release_all(self) -> None:
         with self._lock:
             self._typed.clear()
-            for finger in [*self._down]:
-                self.release(finger)
+            for key_id in [*self._down]:
+                self.release(key_id)
 
     def names_of(self, key: str) -> Sequence[str]:
         """Every name that the key had when it was last struck."""
         return self._spellings.get(key, [key])
 
-    def _hold(self, finger: Hashable, press: KeyEvent) -> None:
+    def _hold(self, key_id: Hashable, press: KeyEvent) -> None:
         with self._lock:
-            if self._send and finger not in self._down:  # or else it is auto-repeat
-                self._down[finger] = press
+            if self._send and key_id not in self._down:  # a key that is already down is auto-repeating
+                self._down[key_id] = press
                 self._send(press)
 
     def _report(self, event: KeyEvent) -> None:

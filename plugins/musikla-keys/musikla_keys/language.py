@@ -1,4 +1,4 @@
-"""What the editor knows of the language: when code is whole, what a name could be, and how a value is shown."""
+"""Language support for the editor: whether code is complete, name completion, and how values are printed."""
 
 import re
 import threading
@@ -14,24 +14,24 @@ from musikla_core import Context, Event, Music, MusiklaError
 LEXER = get_lexer_by_name("musikla")
 
 _NAME = re.compile(r"(?:\$|(?<!:):)?[\w\\]*\Z")
-# Notes look like the start of a name, so a menu comes unasked only after a mark that no note has.
+# A note looks like the start of a name, so the menu opens by itself only after `$`, `:` or a backslash.
 _MARKED = re.compile(r"(?:\$|::|(?<!\S):|\w\\)\w*\Z")
 _LONGEST_WAIT = 1
 _LONGEST_VALUE = 4000
 
 
 def open_brackets(code: str) -> int:
-    plain = _without_words(code)
+    plain = _without_strings_and_comments(code)
     return max(sum(map(plain.count, "([{")) - sum(map(plain.count, ")]}")), 0)
 
 
-def is_whole(code: str) -> bool:
+def is_complete(code: str) -> bool:
     """Two empty lines end any code, so that a stray bracket gets its error."""
-    goes_on = open_brackets(code) or _without_words(code).rstrip().endswith(("|", "=", "=>"))
+    goes_on = open_brackets(code) or _without_strings_and_comments(code).rstrip().endswith(("|", "=", "=>"))
     return not goes_on or bool(re.search(r"\n *\n *\Z", code))
 
 
-def _without_words(code: str) -> str:
+def _without_strings_and_comments(code: str) -> str:
     tokens = [(kind, text) for kind, text in LEXER.get_tokens(code) if not is_token_subtype(kind, Comment)]
     return "".join('"' if is_token_subtype(kind, String) else text for kind, text in tokens)
 
@@ -60,8 +60,8 @@ def _shown(value: object) -> str:
     return str(value)
 
 
-class Names(Completer):
-    """It asks the running program, so it knows what has been defined so far."""
+class NameCompleter(Completer):
+    """Completes names by asking the running program, so it knows what has been defined so far."""
 
     def __init__(self, context: Context) -> None:
         self._context = context

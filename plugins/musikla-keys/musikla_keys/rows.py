@@ -38,7 +38,7 @@ def piano(
     for name, degree, sharp in _places(_rows(layout), len(steps), has_black_keys=scale is None):
         roots = [lowest.pitch + transpose + _semitones(steps, degree + 2 * third) + sharp for third in range(thirds)]
         notes = [root + pitch - shape[0] for root in roots for pitch in shape]
-        if all(0 <= pitch <= 127 for pitch in notes):  # a piano just ends
+        if all(0 <= pitch <= 127 for pitch in notes):  # keys outside MIDI's range are left out
             pitches[name] = notes
     if not pitches:
         raise MusiklaError("this piano has no key between MIDI pitches 0 and 127")

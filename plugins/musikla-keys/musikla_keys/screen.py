@@ -11,7 +11,10 @@ _ERASE_BELOW = "\x1b[J"
 
 
 class Screen:
-    """The cursor rests at the top of the view, so even output that passes Python by lands in the right place."""
+    """Draws the live view below printed text.
+
+    The cursor stays at the top of the view, so that output which bypasses Python also appears in the right place.
+    """
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
@@ -23,14 +26,14 @@ class Screen:
         self._drawn: list[str] = []
         self._in_mid_line = False
         #: What has been printed while the editor has the screen.
-        self._kept: list[tuple[TextIO, str]] | None = None
+        self._buffered: list[tuple[TextIO, str]] | None = None
 
     @contextmanager
     def shared(self) -> Iterator[None]:
         with ExitStack() as stack:
             for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
                 if _is_terminal(stream):
-                    stack.enter_context(redirect(cast(TextIO, _Above(self, stream))))
+                    stack.enter_context(redirect(cast(TextIO, _RedirectedStream(self, stream))))
             stack.callback(self.draw, [])
             yield
 
@@ -50,8 +53,8 @@ class Screen:
 
     def print(self, stream: TextIO, text: str) -> None:
         with self.lock:
-            if self._kept is not None:
-                self._kept.append((stream, text))
+            if self._buffered is not None:
+                self._buffered.append((stream, text))
             elif text:
                 self.draw([])
                 self._in_mid_line = not text.endswith("\n")
@@ -59,33 +62,33 @@ class Screen:
                 stream.flush()
 
     @contextmanager
-    def lent(self) -> Iterator[None]:
-        """The borrower calls `catch_up` whenever it has cleared its own drawing away."""
+    def buffering(self) -> Iterator[None]:
+        """Buffer printed text while the editor has the screen. The editor calls `flush_buffered` to show it."""
         with self.lock:
             self.draw([])
-            self._kept = []
-            self.catch_up()
+            self._buffered = []
+            self.flush_buffered()
         try:
             yield
         finally:
             with self.lock:
-                self.catch_up()
-                self._kept = None
+                self.flush_buffered()
+                self._buffered = None
 
     @property
-    def is_behind(self) -> bool:
-        return bool(self._kept)
+    def has_buffered(self) -> bool:
+        return bool(self._buffered)
 
-    def catch_up(self) -> None:
+    def flush_buffered(self) -> None:
         with self.lock, suppress(OSError):
-            kept, self._kept = self._kept or [], None
+            kept, self._buffered = self._buffered or [], None
             try:
                 for stream, text in kept:
                     self.print(stream, text)
                 if self._in_mid_line:
                     self.print(kept[-1][0] if kept else self._stream, "\n")
             finally:
-                self._kept = []
+                self._buffered = []
 
     def _put(self, text: str) -> None:
         with suppress(OSError):  # the terminal may be gone
@@ -93,8 +96,8 @@ class Screen:
             self._stream.flush()
 
 
-class _Above:
-    """A stream whose text goes above whatever is drawn."""
+class _RedirectedStream:
+    """Replaces stdout or stderr, and prints its text above the live view."""
 
     def __init__(self, screen: Screen, stream: TextIO) -> None:
         self._screen, self._stream = screen, stream

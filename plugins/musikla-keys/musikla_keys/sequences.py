@@ -11,14 +11,18 @@ from .spellings import CODES, spellings, spellings_of_character
 PRESS, REPEAT, RELEASE = 1, 2, 3
 
 
-class Stroke(NamedTuple):
+class KeyReport(NamedTuple):
+    """A key's press, repeat or release, with every name that the key may be bound by."""
+
     names: list[str]
-    #: The same for a press and its release.
-    finger: str = ""
+    #: Identifies the physical key, so it is the same for a press and its release.
+    key_id: str = ""
     action: int = PRESS
 
 
-class Mouse(NamedTuple):
+class MouseReport(NamedTuple):
+    """A click, a move or a turn of the wheel."""
+
     #: A button's name, "move" or "scroll".
     what: str
     x: int
@@ -28,11 +32,13 @@ class Mouse(NamedTuple):
 
 
 class Reply(NamedTuple):
+    """The terminal's answer to a query, or its notice that the window lost focus."""
+
     #: "releases" if it has the kitty protocol, "attributes", or "unfocused".
     what: str
 
 
-Report = Stroke | Mouse | Reply
+Report = KeyReport | MouseReport | Reply
 
 _WHOLE = re.compile(
     r"(?P<alt>\x1b(?=\x1b[\[O]))?\x1b(?:\[\[(?P<console>[A-E])|\[(?P<numbers>[0-?]{0,200})[ -/]*(?P<end>[@-Z\\-~])"
@@ -66,13 +72,15 @@ _LAST_LATIN = "\u024f"
 
 
 class Decoder:
+    """Parses the terminal's bytes into reports. A sequence may be split over several reads."""
+
     def __init__(self) -> None:
         self._utf8 = codecs.getincrementaldecoder("utf-8")("ignore")
         #: The start of what may be a sequence, or may be the Esc key.
         self.waiting = ""
 
     def feed(self, data: bytes) -> Iterator[Report]:
-        """No data means that the terminal has gone quiet, so what is waiting is all that there is."""
+        """Parse more bytes. Empty data means that no more is coming for now, so pending text is parsed as it is."""
         text, self.waiting, at = self.waiting + self._utf8.decode(data), "", 0
         while at < len(text):
             if found := _WHOLE.match(text, at):
@@ -90,17 +98,17 @@ class Decoder:
                 at += 1 + alt
 
 
-def _character(character: str, held: set[str]) -> Stroke:
+def _character(character: str, held: set[str]) -> KeyReport:
     number = ord(character)
     if number in _CONTROLS:
         return _named(_CONTROLS[number], held)
     if number < 32:
         return _named(chr(number + 64).lower() if number else "space", held | {"ctrl"})
-    return Stroke(spellings_of_character(character, held))
+    return KeyReport(spellings_of_character(character, held))
 
 
-def _named(key: str, held: set[str], action: int = PRESS) -> Stroke:
-    return Stroke(spellings(key, held, code=CODES.get(key)), key, action)
+def _named(key: str, held: set[str], action: int = PRESS) -> KeyReport:
+    return KeyReport(spellings(key, held, code=CODES.get(key)), key, action)
 
 
 def _sequence(found: re.Match[str]) -> Report | None:
@@ -130,7 +138,7 @@ def _sequence(found: re.Match[str]) -> Report | None:
     return _named(key, held, action) if key else None
 
 
-def _kitty(number: int, typed: int, on_us_layout: int, held: set[str], action: int) -> Stroke | None:
+def _kitty(number: int, typed: int, on_us_layout: int, held: set[str], action: int) -> KeyReport | None:
     key, latin = _KITTY.get(number) or _printable(number), _printable(on_us_layout)
     if not key:
         return None
@@ -138,17 +146,17 @@ def _kitty(number: int, typed: int, on_us_layout: int, held: set[str], action: i
     names = spellings(key, held, _printable(typed), code)
     if latin and len(key) == 1 and key > _LAST_LATIN:  # ctrl+c is still ctrl+c on a Cyrillic layout
         names += [name for name in spellings(latin, held) if name not in names]
-    return Stroke(names, str(number), action)
+    return KeyReport(names, str(number), action)
 
 
 def _printable(number: int) -> str:
     return chr(number) if number < 0x110000 and number not in _PRIVATE and chr(number).isprintable() else ""
 
 
-def _mouse(bits: int, x: int, y: int, pressed: bool) -> Mouse | None:
+def _mouse(bits: int, x: int, y: int, pressed: bool) -> MouseReport | None:
     button = bits & 3
     if bits & 32:
-        return Mouse("move", x, y)
+        return MouseReport("move", x, y)
     if bits & 64:
-        return Mouse("scroll", x, y, wheel=((0, 1), (0, -1), (-1, 0), (1, 0))[button])
-    return Mouse(BUTTONS[button], x, y, pressed) if button < 3 and not bits & 128 else None
+        return MouseReport("scroll", x, y, wheel=((0, 1), (0, -1), (-1, 0), (1, 0))[button])
+    return MouseReport(BUTTONS[button], x, y, pressed) if button < 3 and not bits & 128 else None

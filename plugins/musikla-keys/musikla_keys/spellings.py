@@ -1,4 +1,4 @@
-"""The names by which a program may have bound one stroke."""
+"""All the names by which a program may bind one keystroke."""
 
 from collections.abc import Collection
 
@@ -21,17 +21,17 @@ def spellings(key: str, held: Collection[str], typed: str = "", code: int | None
     unshifted = set(held) - {"shift"}
     names = [written(held, key)] if key else []
     if len(typed) == 1 and typed.isprintable() and typed.lower() != key and typed != " ":
-        # With AltGr the key is not itself any more, whereas shift+1 is as good a name as !.
+        # With AltGr the typed character is the best name. With shift, shift+1 comes before !.
         names.insert(len(names) if "shift" in held else 0, written(unshifted, typed.lower()))
     places = [f"<{code}>"] if code else []
     names += [written(held, place) for place in places]
-    # A hand that rests on shift, as on a pedal, still plays the keys that have no shifted binding.
+    # While shift is held, a key with no shifted binding still plays its plain binding.
     names += [written(unshifted, name) for name in [key, *places] if name]
     return list(dict.fromkeys(names))
 
 
 def spellings_of_character(character: str, held: Collection[str]) -> list[str]:
-    """All that is known is what was typed, so the key that it came from is a guess."""
+    """The names for a typed character. The key that typed it is guessed from the US layout."""
     if character in _UNSHIFTED:
         key = _UNSHIFTED[character]
         return [written(held, character), *(written({*held, "shift"}, name) for name in (key, f"<{CODES[key]}>"))]

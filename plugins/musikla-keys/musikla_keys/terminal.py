@@ -1,4 +1,4 @@
-"""The terminal as an instrument: the modes that it is put in, and how it is put back."""
+"""Puts the terminal into the modes that report keys and the mouse, and restores it afterwards."""
 
 import os
 import select
@@ -12,7 +12,7 @@ from .sequences import Decoder, Reply, Report
 if sys.platform != "win32":
     import termios
 
-# Every key as a sequence, with its releases, its other names and its text; and a word when the window is left.
+# Each pair turns a mode on and off. This one is the kitty keyboard protocol, plus reports of lost focus.
 _RELEASES = "\x1b[>31u\x1b[?1004h", "\x1b[?1004l\x1b[<u"
 _CLICKS = "\x1b[?1000h\x1b[?1006h", "\x1b[?1006l\x1b[?1000l"
 _MOVES = "\x1b[?1003h", "\x1b[?1003l"
@@ -23,6 +23,8 @@ _LONE_ESCAPE = 0.03
 
 
 class Mode(NamedTuple):
+    """What the terminal should report, and which keys send signals."""
+
     releases: bool = False
     clicks: bool = False
     moves: bool = False
@@ -41,7 +43,7 @@ def terminal_descriptor() -> int | None:
 
 
 class Terminal:
-    """It bears being hung up on at any moment."""
+    """A POSIX terminal. Its methods are safe to call even after the terminal has been closed."""
 
     def __init__(self, descriptor: int) -> None:
         try:
@@ -56,8 +58,8 @@ class Terminal:
         self._early: list[Report] = []
 
     @property
-    def is_ours(self) -> bool:
-        """A job in the background must leave the terminal to the shell."""
+    def is_in_foreground(self) -> bool:
+        """Whether this process is in the foreground. A background job must leave the terminal to the shell."""
         try:
             return not self._is_gone and os.tcgetpgrp(self.descriptor) == os.getpgrp()
         except OSError:  # it does not control this process, so there are no jobs
@@ -73,7 +75,7 @@ class Terminal:
             special, nothing = [*special], b"\0" if sys.platform == "linux" else b"\xff"
             special[termios.VMIN], special[termios.VTIME] = 1, 0
             special[termios.VINTR] = bytes([ord(mode.interrupt) & 31])
-            special[termios.VQUIT] = nothing  # it would end the run with the terminal as it is
+            special[termios.VQUIT] = nothing  # its signal would end the run without restoring the terminal
             if not mode.suspends:
                 special[termios.VSUSP] = nothing
             inputs &= ~(termios.IXON | termios.ICRNL)
@@ -87,7 +89,7 @@ class Terminal:
         had_reports = bool(self.mode.switches)
         self._switch(Mode())
         self.mode = None
-        if not self.is_ours:
+        if not self.is_in_foreground:
             return
         if had_reports:  # some are still on their way, and the shell would show them as rubbish
             self._ask("")
@@ -103,7 +105,7 @@ class Terminal:
         return Reply("releases") in self._ask(_ASK_RELEASES)
 
     def wait(self, seconds: float) -> None:
-        """Until there is something to read."""
+        """Block until there is something to read, for at most this many seconds."""
         if not self._early:
             select.select([self.descriptor], [], [], seconds)
 

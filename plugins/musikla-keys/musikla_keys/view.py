@@ -22,7 +22,7 @@ _MOST_LINES_OF_A_KIND = 3
 
 
 def lines_of(view: View, interrupt: str, width: int, colour: bool) -> list[str]:
-    """None is as wide as the terminal, so that none wraps."""
+    """The lines to draw. Each is narrower than the terminal, so that it does not wrap."""
     loopers = {key for name, _ in view.buffers for key in (name, f"alt+{name}")}
     groups: dict[str, list[_Word]] = {}
     for kind, text, sounding in view.keys:

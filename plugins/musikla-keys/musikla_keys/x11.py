@@ -12,7 +12,7 @@ from typing import Any
 
 from musikla_core import MusiklaError
 
-from .hand import Hand
+from .key_tracker import KeyTracker
 from .keysyms import KEYPAD, name_of
 from .kinds import BUTTONS
 from .spellings import spellings
@@ -24,35 +24,37 @@ _NUM_LOCK, _ALT_GR = 16, 128
 _ALT_GR_LEVEL = 4
 #: The wheel's turns come as buttons.
 _WHEEL = {4: (0, 1), 5: (0, -1), 6: (-1, 0), 7: (1, 0)}
-_PATIENCE = 3
+_TIMEOUT = 3
 
 
 class X11Desktop:
-    def __init__(self, hand: Hand) -> None:
+    """The desktop backend for X11."""
+
+    def __init__(self, tracker: KeyTracker) -> None:
         if not os.environ.get("DISPLAY"):
             raise MusiklaError("there is no display")
-        self._hand = hand
+        self._tracker = tracker
         self._display = _open_display()
-        self._recordings: dict[str, _Recording] = {}
+        self._contexts: dict[str, _RecordContext] = {}
 
-    def hear_keys(self) -> None:
-        if "keys" not in self._recordings:
-            self._recordings["keys"] = _Recording((_KEY_PRESS, _KEY_RELEASE), self._key)
+    def listen_to_keys(self) -> None:
+        if "keys" not in self._contexts:
+            self._contexts["keys"] = _RecordContext((_KEY_PRESS, _KEY_RELEASE), self._key)
 
-    def hear_mouse(self) -> None:
-        if "mouse" not in self._recordings:
-            self._recordings["mouse"] = _Recording((_BUTTON_PRESS, _MOTION), self._mouse)
+    def listen_to_mouse(self) -> None:
+        if "mouse" not in self._contexts:
+            self._contexts["mouse"] = _RecordContext((_BUTTON_PRESS, _MOTION), self._mouse)
 
     def close(self) -> None:
         with suppress(Exception):  # the display may be gone
-            while self._recordings:
-                self._display.record_disable_context(self._recordings.popitem()[1].context)
+            while self._contexts:
+                self._display.record_disable_context(self._contexts.popitem()[1].context)
             self._display.close()
 
     def _key(self, event: Any) -> None:
         code, state = event.detail, event.state
         if event.type == _KEY_RELEASE:
-            self._hand.release(code)
+            self._tracker.release(code)
             return
         plain, shifted = (self._display.keycode_to_keysym(code, level) for level in (0, 1))
         if plain in KEYPAD:
@@ -62,23 +64,23 @@ class X11Desktop:
         if state & _ALT_GR and 32 < (symbol := self._display.keycode_to_keysym(code, _ALT_GR_LEVEL + is_shifted)) < 256:
             typed = chr(symbol)
         held = {modifier for modifier, bit in _MODIFIERS.items() if state & bit}
-        self._hand.press(code, spellings(name_of(plain), held, typed, code))
+        self._tracker.press(code, spellings(name_of(plain), held, typed, code))
 
     def _mouse(self, event: Any) -> None:
         x, y, button = event.root_x, event.root_y, event.detail
         if event.type == _MOTION:
-            self._hand.move(x, y)
+            self._tracker.move(x, y)
         elif button in _WHEEL and event.type == _BUTTON_PRESS:
-            self._hand.scroll(x, y, *_WHEEL[button])
+            self._tracker.scroll(x, y, *_WHEEL[button])
         elif 1 <= button <= len(BUTTONS):
-            self._hand.click(BUTTONS[button - 1], x, y, event.type == _BUTTON_PRESS)
+            self._tracker.click(BUTTONS[button - 1], x, y, event.type == _BUTTON_PRESS)
 
 
-class _Recording:
-    """A range of event types, on a connection and a thread of its own. Once it is made, no event is missed."""
+class _RecordContext:
+    """Listens to a range of X event types, on its own connection and thread. It is running once it is constructed."""
 
-    def __init__(self, types: tuple[int, int], hear: Callable[[Any], None]) -> None:
-        self._display, self._hear = _open_display(), hear
+    def __init__(self, types: tuple[int, int], handle: Callable[[Any], None]) -> None:
+        self._display, self._handle = _open_display(), handle
         self._record: Any = import_module("Xlib.ext.record")
         self._events = import_module("Xlib.protocol.rq").EventField(None)
         self._has_begun = threading.Event()
@@ -94,7 +96,7 @@ class _Recording:
         }
         self.context = self._display.record_create_context(0, [self._record.AllClients], [wanted])
         threading.Thread(target=self._listen, name="musikla-x11", daemon=True).start()
-        if not self._has_begun.wait(_PATIENCE):
+        if not self._has_begun.wait(_TIMEOUT):
             raise MusiklaError("the display does not report its keys")
 
     def _listen(self) -> None:
@@ -107,7 +109,7 @@ class _Recording:
         data = reply.data if reply.category == self._record.FromServer else b""
         while data:
             event, data = self._events.parse_binary_value(data, self._display.display, None, None)
-            self._hear(event)
+            self._handle(event)
 
 
 def _open_display() -> Any:

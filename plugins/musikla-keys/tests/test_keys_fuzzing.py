@@ -5,7 +5,7 @@ from contextlib import suppress
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from musikla_keys.kinds import stroke
-from musikla_keys.sequences import Decoder, Stroke
+from musikla_keys.sequences import Decoder, KeyReport
 from plugin_fixtures import examples
 
 seeded = settings(
@@ -43,7 +43,7 @@ def test_a_terminal_gives_the_same_keys_however_its_bytes_are_split(texts, at):
 
     reports = read(data)
     assert read(data[:at], data[at:]) == reports
-    assert all(report.names for report in reports if isinstance(report, Stroke))
+    assert all(report.names for report in reports if isinstance(report, KeyReport))
 
 
 @seeded

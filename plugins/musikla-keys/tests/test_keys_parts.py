@@ -5,7 +5,7 @@ from pathlib import Path
 
 import musikla_keys
 import pytest
-from musikla_keys.hand import Hand
+from musikla_keys.key_tracker import KeyTracker
 from musikla_keys.kinds import stroke
 from musikla_keys.sequences import Decoder
 from musikla_keys.view import lines_of
@@ -115,12 +115,12 @@ def test_sequences_may_come_a_byte_at_a_time(sent, names):
     [([0], 1, 500), ([0, 200], 2, 700), ([0, 0], 2, 500), ([0, *range(400, 1001, 30)], 2, 1150)],
 )
 def test_a_plain_terminal_tells_taps_from_auto_repeat(heard, presses, released):
-    hand, events = Hand(), []
-    hand.play_to(lambda event: events.append((now, event.pressed)))
+    tracker, events = KeyTracker(), []
+    tracker.send_to(lambda event: events.append((now, event.pressed)))
     for now in range(2000):
         for _ in range(heard.count(now)):
-            hand.tap(["a"], now / 1000)
-        hand.lift_taps(now / 1000)
+            tracker.tap(["a"], now / 1000)
+        tracker.release_taps(now / 1000)
     assert [pressed for _, pressed in events] == [True, False] * presses
     assert events[-1][0] == pytest.approx(released, abs=1)
 
