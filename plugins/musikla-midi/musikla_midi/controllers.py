@@ -1,6 +1,7 @@
-"""Where the controllers of one channel, or of one voice, stand."""
+"""The controller values of one channel, or of one voice."""
 
 from collections.abc import Iterator
+from typing import Self
 
 from .standard import (
     ALL_SOUND_OFF,
@@ -30,9 +31,9 @@ SELECTORS = (NRPN_FINE, NRPN, RPN_FINE, RPN)
 DATA_ENTRY = (DATA, DATA_FINE, DATA_UP, DATA_DOWN)
 
 # As General MIDI has them at power-on: volume, balance, pan, expression, the sound controllers, reverb. Others are 0.
-_AT_REST = {7: 100, 8: 64, 10: 64, 11: 127, 91: 40} | dict.fromkeys(range(70, 80), 64)
+_DEFAULTS = {7: 100, 8: 64, 10: 64, 11: 127, 91: 40} | dict.fromkeys(range(70, 80), 64)
 # The two halves of the bend range and of the modulation range. Other parameters rest in the middle.
-_PARAMETERS_AT_REST = {BEND_RANGE: (2, 0), (RPN, 0, 5): (0, 64)}
+_PARAMETER_DEFAULTS = {BEND_RANGE: (2, 0), (RPN, 0, 5): (0, 64)}
 # Reset All Controllers leaves the mix alone: it takes only modulation, expression and the pedals.
 _RESET = (1, 11, 64, 65, 66, 67)
 
@@ -43,6 +44,8 @@ def selecting(parameter: Parameter) -> list[Move]:
 
 
 class Controllers:
+    """Tracks controller values and RPN and NRPN parameters, starting from General MIDI's defaults."""
+
     def __init__(self) -> None:
         self._values: dict[int, int] = {}
         self._parameters: dict[tuple[Parameter, int], int] = {}
@@ -50,7 +53,7 @@ class Controllers:
         self.selected = NO_PARAMETER
 
     def __getitem__(self, control: int) -> int:
-        return self._values.get(control, _AT_REST.get(control, 0))
+        return self._values.get(control, _DEFAULTS.get(control, 0))
 
     @property
     def bend_range(self) -> float:
@@ -80,7 +83,7 @@ class Controllers:
         elif control == RESET_CONTROLLERS:
             self._values = {number: was for number, was in self._values.items() if number not in _RESET}
             self.selected = NO_PARAMETER
-        elif control < ALL_SOUND_OFF and control not in DATA_ENTRY:  # the others act once, and stand nowhere
+        elif control < ALL_SOUND_OFF and control not in DATA_ENTRY:  # the others are commands, with no value to keep
             self._values[control] = value
 
     def set(self, parameter: Parameter, coarse: int, fine: int) -> None:
@@ -93,8 +96,8 @@ class Controllers:
         value += by * base if parameter == COARSE_TUNING else by
         self.set(parameter, *divmod(max(0, min(value, 128 * base - 1)), base))
 
-    def moves_to(self, goal: "Controllers") -> Iterator[Move]:
-        """What makes these controllers stand as the others do."""
+    def moves_to(self, goal: Self) -> Iterator[Move]:
+        """The control changes that make these controllers equal to `goal`."""
         for control in self._values | goal._values:
             # What a voice asked for is sent even if it is the usual value: a synthesizer may have been left elsewhere.
             if self[control] != goal[control] or control not in self._values:
@@ -108,11 +111,11 @@ class Controllers:
         if selected != goal.selected:
             yield from selecting(goal.selected)
 
-    def agree_with(self, other: "Controllers") -> bool:
+    def agree_with(self, other: Self) -> bool:
         return self._parameters == other._parameters and all(
             self[control] == other[control] for control in self._values | other._values
         )
 
     def _data(self, parameter: Parameter, half: int) -> int:
-        at_rest = _PARAMETERS_AT_REST.get(parameter, (64, 0))[half == DATA_FINE]
+        at_rest = _PARAMETER_DEFAULTS.get(parameter, (64, 0))[half == DATA_FINE]
         return self._parameters.get((parameter, half), at_rest)

@@ -13,9 +13,9 @@ _KEYBOARD = r"""@keyboard {
 }"""
 
 
-def piano(context: Context, reach: float) -> object:
-    if not 0 <= reach <= WIDEST_BEND:
-        raise MusiklaError(f"the wheel bends from 0 to {WIDEST_BEND} semitones, not {reach}")
+def piano(context: Context, bend_range: float) -> object:
+    if not 0 <= bend_range <= WIDEST_BEND:
+        raise MusiklaError(f"the wheel bends from 0 to {WIDEST_BEND} semitones, not {bend_range}")
     #: The voice in which each pedal, or with None the wheel, was last moved.
     voices: dict[int | None, Voice] = {}
 
@@ -33,6 +33,6 @@ def piano(context: Context, reach: float) -> object:
         return moved(control, event, Control(control, 0)) if control in PEDALS else event
 
     def wheel(now: Context, value: float) -> Music:
-        return moved(None, Bend(value * reach, voice=now.voice, place=context.place), Bend(0))
+        return moved(None, Bend(value * bend_range, voice=now.voice, place=context.place), Bend(0))
 
     return context.evaluate(_KEYBOARD, "<keyboard\\midi>", strike=strike, turn=turn, wheel=wheel, controls=_PASSED_ON)

@@ -26,6 +26,8 @@ WIDEST_BEND = 24
 PLAIN_RELEASE = 64
 
 
-def wheel_position(semitones: float, reach: float) -> int:
+def wheel_position(semitones: float, bend_range: float) -> int:
     """Where the pitch wheel stands for a bend, on a channel whose wheel reaches this many semitones."""
-    return max(0, min(WHEEL_CENTRE + round(semitones / reach * WHEEL_CENTRE), 16383)) if semitones else WHEEL_CENTRE
+    return (
+        max(0, min(WHEEL_CENTRE + round(semitones / bend_range * WHEEL_CENTRE), 16383)) if semitones else WHEEL_CENTRE
+    )

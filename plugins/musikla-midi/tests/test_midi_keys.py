@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 from musikla_midi import plugin
-from musikla_midi.ports.instrument import Instrument
+from musikla_midi.ports.device import InputDevice
 from plugin_fixtures import COMMAND
 
 from musikla_core import KeyEvent, MusiklaError, Settings, testing
@@ -161,7 +161,7 @@ def test_a_piano_is_heard_on_a_server_that_was_started_again(each_binding, own_s
 
 def test_another_instrument_does_not_take_the_place_of_one_that_went(jack, until):
     first, _ = jack.keyboard("First"), jack.keyboard("Second")
-    with closing(Instrument("", lambda _: None)) as instrument:
+    with closing(InputDevice("", lambda _: None)) as instrument:
         instrument.connect()
         first.unplug()
         until(lambda: instrument.port.is_cut_off, "the server")

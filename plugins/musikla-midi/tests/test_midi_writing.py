@@ -220,8 +220,8 @@ others = st.builds(Rest, duration=st.just(2), **timings) | st.builds(
 
 @seeded
 @given(st.lists(busy_notes, min_size=20, max_size=60), st.lists(others, max_size=8))
-def test_the_short_cut_for_notes_changes_nothing(write, monkeypatch, notes, others):
+def test_the_fast_path_for_notes_changes_nothing(write, monkeypatch, notes, others):
     with monkeypatch.context() as patch:
-        patch.setattr(FileOutput, "_open_lane", lambda self, voice: None)
+        patch.setattr(FileOutput, "_open_fast_path", lambda self, voice: None)
         the_long_way = write(others + notes)
     assert write(others + notes) == the_long_way

@@ -12,7 +12,9 @@ _PULSES_A_QUARTER = 24
 _SOON = 0.001
 
 
-class Clock:
+class MidiClock:
+    """Sends MIDI clock pulses, with Start and Stop, to a port."""
+
     def __init__(self, send: Callable[[int], None]) -> None:
         self._send = send
         self._conductor = Conductor()
@@ -20,8 +22,8 @@ class Clock:
         # The latest change of tempo: its time, the pulses before it, and the seconds to each pulse since.
         self._since = self._before = self._gap = 0.0
 
-    def hear(self, event: Event) -> None:
-        self._conductor.hear(event.voice, *event.seconds())
+    def add(self, event: Event) -> None:
+        self._conductor.add(event.voice, *event.seconds())
 
     def pulse(self, now: float) -> float:
         """Send a pulse if one is due, and say when the next is. Each is timed from the last change, so none drifts."""
@@ -49,5 +51,5 @@ class Clock:
             if self._gap:
                 self._before += (time - self._since) / self._gap
             self._since, self._gap = time, max(quarter / _PULSES_A_QUARTER, _SOON)
-        for baton in (conductor.tempo, conductor.metre, conductor.key):
-            baton.changes.clear()
+        for tracker in (conductor.tempo, conductor.metre, conductor.key):
+            tracker.changes.clear()

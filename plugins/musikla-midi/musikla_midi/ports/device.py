@@ -11,8 +11,8 @@ from .names import match, without_number
 from .port import Port, PortList
 
 
-class Instrument:
-    """The input that a player asked for, whether or not it is there now. One thread at a time may use it."""
+class InputDevice:
+    """The MIDI input that the user asked for, which may be unplugged. It is not thread-safe."""
 
     def __init__(self, wanted: str, receive: Callable[[bytes], None]) -> None:
         """Raises if there is no MIDI system to look in."""
@@ -25,7 +25,7 @@ class Instrument:
         self._others: list[str] = []
 
     def connect(self) -> None:
-        """Raises if it is not there."""
+        """Open the port. Raises MusiklaError if the device is not plugged in."""
         if self._list and self._list.is_stale:
             self._close_list()
         self._list = self._list or PortList(incoming=True)

@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 
 class StatusLine:
-    """It is drawn with carriage returns alone, which every terminal knows. The cursor rests at its start."""
+    """A status line on standard error. It is redrawn with carriage returns only, which every terminal supports."""
 
     def __init__(self) -> None:
         self._terminal = sys.stderr
@@ -19,27 +19,27 @@ class StatusLine:
         self._drawn = ""
         self._in_mid_line = False
         #: What stands in for sys.stdout and sys.stderr.
-        self._streams: dict[str, _Above] = {}
+        self._streams: dict[str, _RedirectedStream] = {}
 
     @contextmanager
     def shown(self) -> Iterator[None]:
         if _is_free_terminal():
             for name in ("stdout", "stderr"):
                 if is_terminal(stream := getattr(sys, name)):
-                    self._streams[name] = _Above(self, stream)
+                    self._streams[name] = _RedirectedStream(self, stream)
                     setattr(sys, name, self._streams[name])
         try:
             yield
         finally:
             with self._lock:
                 self._put("")
-                for name, above in self._streams.items():
-                    if getattr(sys, name) is above:
-                        setattr(sys, name, above.stream)
+                for name, redirected in self._streams.items():
+                    if getattr(sys, name) is redirected:
+                        setattr(sys, name, redirected.stream)
                 self._streams = {}
 
     def draw(self, text: str) -> None:
-        """If it is too long, its end is shown. It gives way to a plugin that has taken over the terminal since."""
+        """Show the text, or its end if it is too long. It shows nothing if another plugin has replaced stderr since."""
         with self._lock, suppress(OSError, ValueError):  # the terminal may be gone
             if self._streams and not self._in_mid_line and _is_in_foreground():
                 width = (os.get_terminal_size(self._terminal.fileno()).columns or 80) - 1
@@ -61,8 +61,8 @@ class StatusLine:
             self._drawn = text
 
 
-class _Above:
-    """A stream whose text goes above the line."""
+class _RedirectedStream:
+    """Replaces stdout or stderr, and prints its text above the status line."""
 
     def __init__(self, line: StatusLine, stream: TextIO) -> None:
         self._line, self.stream = line, stream

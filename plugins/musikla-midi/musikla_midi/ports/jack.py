@@ -18,6 +18,8 @@ _Callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 
 
 class ServerWatch:
+    """A separate JACK client, which notices when the server stops and can list a port's connections."""
+
     def __init__(self, binding: Binding) -> None:
         self.is_gone = False
         self._client: ctypes.c_void_p | None = None

@@ -10,8 +10,8 @@ from itertools import count
 from musikla_core import KeyEvent, Live, MusiklaError
 
 from ..standard import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PEDALS, WHEEL, WHEEL_CENTRE
+from .device import InputDevice
 from .display import StatusLine, is_terminal
-from .instrument import Instrument
 
 _SECONDS_A_FRAME = 0.04
 _FRAMES_BETWEEN_CHECKS, _FRAMES_BETWEEN_SEARCHES = 3, 10
@@ -22,29 +22,29 @@ _PEDAL_NAMES = dict(zip(PEDALS, ("sustain", "sostenuto", "soft"), strict=True))
 
 @contextmanager
 def listen(live: Live) -> Iterator[None]:
-    pianist, line, done = _Pianist(live), StatusLine(), threading.Event()
+    tracker, line, done = _KeyTracker(live), StatusLine(), threading.Event()
 
-    def watch(instrument: Instrument) -> None:
+    def watch(device: InputDevice) -> None:
         for frame in count(1):
-            line.draw(pianist.status() if instrument.port else "waiting for a MIDI instrument")
+            line.draw(tracker.status() if device.port else "waiting for a MIDI instrument")
             if done.wait(_SECONDS_A_FRAME):
                 return
-            if instrument.port and not frame % _FRAMES_BETWEEN_CHECKS:
+            if device.port and not frame % _FRAMES_BETWEEN_CHECKS:
                 try:
-                    instrument.check()
+                    device.check()
                 except MusiklaError as error:
-                    pianist.let_go()
+                    tracker.release_all()
                     live.warn(error.message, "it will be heard again when it is back")
-            elif not instrument.port and not frame % _FRAMES_BETWEEN_SEARCHES:
+            elif not device.port and not frame % _FRAMES_BETWEEN_SEARCHES:
                 with suppress(MusiklaError):  # its absence has been reported
-                    _connect(instrument)
+                    _connect(device)
 
-    with closing(Instrument(live.settings.midi_input or "", pianist.hear)) as instrument, line.shown():
+    with closing(InputDevice(live.settings.midi_input or "", tracker.receive)) as device, line.shown():
         try:
-            _connect(instrument)
+            _connect(device)
         except MusiklaError as error:
             live.warn(error.message, error.hint)
-        watcher = threading.Thread(target=watch, args=(instrument,), name="MIDI input watch", daemon=True)
+        watcher = threading.Thread(target=watch, args=(device,), name="MIDI input watch", daemon=True)
         watcher.start()
         try:
             yield
@@ -53,15 +53,15 @@ def listen(live: Live) -> Iterator[None]:
             watcher.join()
 
 
-def _connect(instrument: Instrument) -> None:
-    instrument.connect()
-    if instrument.port and is_terminal(sys.stderr):
+def _connect(device: InputDevice) -> None:
+    device.connect()
+    if device.port and is_terminal(sys.stderr):
         with suppress(OSError):  # the terminal may be gone
-            sys.stderr.write(f"Listening to the MIDI port {instrument.port.name!r}.\n")
+            sys.stderr.write(f"Listening to the MIDI port {device.port.name!r}.\n")
 
 
-class _Pianist:
-    """Remembers what is held down, since an instrument that is unplugged never says that it was let go."""
+class _KeyTracker:
+    """Turns MIDI messages into key events. It remembers what is held, to release it if the device is unplugged."""
 
     def __init__(self, live: Live) -> None:
         self._live = live
@@ -81,7 +81,7 @@ class _Pianist:
         pedals = [name for pedal, name in _PEDAL_NAMES.items() if pedal in self._pedals]
         return " ".join(["keys:", *(words or ["none yet"]), *(f"+{name}" for name in pedals)])
 
-    def hear(self, message: bytes) -> None:
+    def receive(self, message: bytes) -> None:
         if len(message) != 3 or max(message[1:]) > 127:
             return
         status, first, second = message
@@ -97,7 +97,7 @@ class _Pianist:
             offset = second * 128 + first - WHEEL_CENTRE
             self._bend(round(offset / (WHEEL_CENTRE - (offset > 0)), 4))
 
-    def let_go(self) -> None:
+    def release_all(self) -> None:
         self._lift_all()
         for pedal in sorted(self._pedals):
             self._turn(pedal, 0)

@@ -12,7 +12,10 @@ _BRIDGES = ("Midi-Bridge:", "a2j:")
 
 
 def match(wanted: str, names: Sequence[str], incoming: bool) -> str:
-    """The closest kind of match that there is must fit only one port. With no name, the first real device."""
+    """Find the one port that a name means.
+
+    Stricter matches are tried first, and an ambiguous one is an error. An empty name means the first real device.
+    """
     what = "MIDI input" if incoming else "MIDI output"
     if not names:
         hint = "connect a device" if incoming else "connect a device or start a synthesizer, or add --virtual"

@@ -7,8 +7,8 @@ from math import inf
 from musikla_core import Bend, Control, Event, LiveOutput, MusiklaError, Note, Rest, Target
 
 from ..standard import ALL_NOTES_OFF, ALL_SOUND_OFF, NOTE_OFF, NOTE_ON, PLAIN_RELEASE, PROGRAM
-from ..writing.channels import Channel, Channels, Part
-from .clock import Clock
+from ..writing.channels import Channel, Channels, OutputPart
+from .clock import MidiClock
 from .port import Port
 
 _SCHEME = "midi://"
@@ -16,12 +16,14 @@ _SECONDS_BETWEEN_CHECKS = 0.25
 
 
 class PortOutput(LiveOutput):
+    """Sends each event to a MIDI port as it is played."""
+
     def __init__(self, target: Target) -> None:
         super().__init__(target)
         name = target.name[len(_SCHEME) :] if target.name.lower().startswith(_SCHEME) else target.name
         self._channels = Channels(target, self._send_message)
         self._port = Port(name, incoming=False, virtual=target.options["virtual"])
-        self._clock = Clock(self._port.send) if target.options["clock"] else None
+        self._clock = MidiClock(self._port.send) if target.options["clock"] else None
         # Where each sounding note is, by its identity; and how many notes hold each key down.
         self._places: dict[int, list[Channel]] = {}
         self._held: dict[tuple[Channel, int], int] = {}
@@ -31,10 +33,10 @@ class PortOutput(LiveOutput):
     def send(self, event: Event) -> None:
         now = self._now = max(self._now, event.seconds()[0])
         if self._clock and isinstance(event, Note | Rest):
-            self._clock.hear(event)
+            self._clock.add(event)
         if isinstance(event, Control) and event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
             self._release_all()
-            self._channels.hush(event.control, now)
+            self._channels.silence_all(event.control, now)
         elif isinstance(event, Note | Control | Bend) and (part := self._channels.part(event.voice.name)):
             if isinstance(event, Control):
                 self._channels.control(part, event, now)
@@ -43,7 +45,7 @@ class PortOutput(LiveOutput):
             elif event.velocity:  # in MIDI, velocity 0 would end another note
                 self._strike(part, event)
 
-    def _strike(self, part: Part, note: Note) -> None:
+    def _strike(self, part: OutputPart, note: Note) -> None:
         channel = self._channels.place(part, note, self._now)
         key = channel, note.pitch
         if key in self._held:  # struck again, it sounds until the last of its notes ends
@@ -66,7 +68,7 @@ class PortOutput(LiveOutput):
 
     def _lift(self, channel: Channel, pitch: int) -> None:
         del self._held[channel, pitch]
-        channel.let_go(pitch, self._now)
+        channel.release(pitch, self._now)
         self._port.send(NOTE_OFF | channel.number, pitch, PLAIN_RELEASE)
 
     def _release_all(self) -> None:
@@ -74,7 +76,7 @@ class PortOutput(LiveOutput):
         for key in list(self._held):
             self._lift(*key)
 
-    def _send_message(self, part: Part, time: float, status: int, first: int, second: int) -> None:
+    def _send_message(self, part: OutputPart, time: float, status: int, first: int, second: int) -> None:
         self._port.send(*((status, first) if status & 0xF0 == PROGRAM else (status, first, second)))
 
     def pulse(self, seconds: float) -> float:

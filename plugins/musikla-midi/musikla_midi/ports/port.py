@@ -48,6 +48,8 @@ def port_names(incoming: bool) -> list[str]:
 
 
 class Port:
+    """One open MIDI port, for input or for output."""
+
     def __init__(self, wanted: str, *, incoming: bool, virtual: bool = False) -> None:
         """Open the port whose name is most like this one, or make a virtual port of just this name."""
         if virtual and sys.platform == "win32":

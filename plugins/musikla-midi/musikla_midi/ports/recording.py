@@ -77,7 +77,7 @@ class _Cutoff:
         self._size = len(gestures)
         self._heard: list[tuple[_Gesture, int]] = []
 
-    def hear(self, message: Message, index: int) -> int | None:
+    def add(self, message: Message, index: int) -> int | None:
         """If this message completes the sequence, the index of the one that began it."""
         _, _, kind, _, first, second = message
         if kind == NOTE_ON and second:
@@ -96,7 +96,7 @@ def _moved(control: int, value: int) -> _Gesture:
 
 
 class _Take:
-    """Time is counted from the first note, so that the walk to the instrument is not part of the music."""
+    """The messages recorded so far. Time starts at the first note, so the wait before it is not recorded."""
 
     def __init__(self, ignored: frozenset[int], cutoff: _Cutoff | None) -> None:
         self.is_over = False
@@ -115,7 +115,7 @@ class _Take:
         self._end = max(self._end, self._tick(time))
         message = (self._end, 0, kind, data[0] & 15, data[1], data[-1])
         self._messages.append(message)
-        first = self._cutoff.hear(message, len(self._messages) - 1) if self._cutoff else None
+        first = self._cutoff.add(message, len(self._messages) - 1) if self._cutoff else None
         if first is not None:
             self.is_over, self._end = True, self._messages[first][0]
             del self._messages[first:]

@@ -27,7 +27,7 @@ _STANDARD_ERROR = threading.RLock()
 
 
 class Binding(NamedTuple):
-    """What differs between the two."""
+    """A Python binding of RtMidi, and the details in which it differs from the other one."""
 
     package: str
     module: str
@@ -44,7 +44,7 @@ class Binding(NamedTuple):
         import_module(self.module)
 
     def libjack(self) -> ctypes.CDLL:
-        """The very copy that it uses."""
+        """The copy of libjack that this binding uses."""
         return (self.has_old_libjack and _own_libjack()) or ctypes.CDLL(sys.modules[self.extension].__file__)
 
 
@@ -144,7 +144,7 @@ def find_binding() -> Binding:
 
 
 def _own_libjack() -> ctypes.CDLL | None:
-    """The machine's own, which fits its server. Its functions take the place of those of any copy loaded later."""
+    """Load the system's libjack, which matches its server. Its symbols override those of any copy loaded later."""
     try:
         return ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL) if sys.platform == "linux" else None
     except OSError:

@@ -1,4 +1,4 @@
-"""What a program may ask of the reading."""
+"""The options of `readmidi`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -33,6 +33,8 @@ smpte_offset end_of_track
 
 
 class Choices(NamedTuple):
+    """The options for reading MIDI. `checked` builds them from what a program gave."""
+
     #: The voice for each channel, from the first. None, or the list's end, leaves a channel as it is.
     voices: Sequence[NamedVoice | None] = ()
     ignored: frozenset[int] = frozenset()

@@ -24,6 +24,8 @@ _STATUS_BYTES = bytes(range(128, 256))
 
 @dataclass
 class Song:
+    """The decoded contents of a MIDI file, with times still in ticks."""
+
     format: int = 1
     division: int = 960
     messages: list[Message] = field(default_factory=list)
@@ -45,7 +47,7 @@ class Song:
 
 
 def decode(data: bytes, ignored: frozenset[int] = frozenset()) -> Song:
-    """Raises MusiklaError with the cause alone, for the caller to put the file's name to."""
+    """Parse a MIDI file. An error does not name the file, so the caller has to add that."""
     if not data:
         raise MusiklaError("the file is empty")
     # RIFF and MacBinary each put a header of their own in front.

@@ -122,7 +122,7 @@ _ENCODINGS: Sequence[tuple[str, float, Callable[[str], float]]] = (
     ("koi8_r", 9, _cyrillic),
 )
 # A reading that costs this much more is an eighth as likely.
-_DOUBT = 3
+_CLOSE_COST = 3
 
 
 def guess(texts: Sequence[bytes]) -> list[str]:
@@ -134,5 +134,5 @@ def guess(texts: Sequence[bytes]) -> list[str]:
     ranked = sorted(costs, key=costs.__getitem__)
     # Of a Chinese character that is not among the usual ones, little is known.
     unknown = set(re.findall("[\u4e00-\u9fff]", b" ".join(texts).decode(ranked[0], "replace"))) - set(_USUAL_HAN)
-    limit = costs[ranked[0]] + _DOUBT + 2.5 * min(len(unknown), 3)
+    limit = costs[ranked[0]] + _CLOSE_COST + 2.5 * min(len(unknown), 3)
     return [encoding for encoding in ranked if costs[encoding] < limit]

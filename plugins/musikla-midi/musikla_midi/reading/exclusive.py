@@ -8,6 +8,8 @@ from ..standard import BANK, BANK_FINE, CHORUS, DRUM_CHANNEL, PAN, REVERB, VOLUM
 
 
 class Setting(Enum):
+    """A synthesizer setting that a system-exclusive message can change."""
+
     #: The value is 1 for XG, and 0 for the others.
     RESET = auto()
     #: Semitones, for the notes that follow.
@@ -28,6 +30,8 @@ class Setting(Enum):
 
 
 class Change(NamedTuple):
+    """One change that a system-exclusive message asks for."""
+
     #: A setting, the number of a controller that it stands for, or a description of something that cannot be played.
     what: Setting | int | str
     value: float = 0

@@ -11,7 +11,7 @@ from .decoding import MOST_BYTES, Song, decode
 from .parts import parts_of
 from .score import Label, music_of
 from .synthesizer import receive
-from .text import Texts
+from .text import TextDecoder
 from .timeline import timeline_of
 
 # A karaoke file gives its title in the first text that begins so.
@@ -31,7 +31,7 @@ def read_file(path: Path, choices: Choices, warn: Callable[[str], None]) -> Musi
         raise MusiklaError(f"cannot read {path}: {error.message}") from None
     # The names come first, since a guess at their encoding needs only so much text.
     kinds = (TRACK_NAME, MARKER, TEXT, LYRIC)
-    texts = Texts((meta[3] for kind in kinds for meta in song.metas if meta[2] == kind), choices.encoding)
+    texts = TextDecoder((meta[3] for kind in kinds for meta in song.metas if meta[2] == kind), choices.encoding)
     names, labels = _words(song, texts)
     parts = parts_of(receive(song), names, choices.voices)
     timeline = timeline_of(song)
@@ -39,12 +39,12 @@ def read_file(path: Path, choices: Choices, warn: Callable[[str], None]) -> Musi
     if song.repairs:
         warn(f"{path} needed repair: {'; '.join(song.repairs)}")
     remarks = [(track, tick, f"{what} is not played") for what, (tick, track) in song.skipped.items()]
-    for track, tick, remark in sorted([*remarks, texts.doubt] if texts.doubt else remarks):
+    for track, tick, remark in sorted([*remarks, texts.warning] if texts.warning else remarks):
         warn(f"{path}, track {track + 1}, at {round(float(timeline.time(tick)), 2):g} s: {remark}")
     return music
 
 
-def _words(song: Song, texts: Texts) -> tuple[dict[int, str], list[Label]]:
+def _words(song: Song, texts: TextDecoder) -> tuple[dict[int, str], list[Label]]:
     """The names of the tracks that are voices, and the title and markers."""
     names: dict[int, str] = {}
     labels: list[Label] = []

@@ -11,7 +11,7 @@ from musikla_core import INSTRUMENTS, NamedVoice
 
 from ..controllers import DATA_ENTRY, SELECTORS
 from ..standard import RESET_CONTROLLERS, SOSTENUTO, SUSTAIN
-from .receiver import Moved, Played, Receiver, Sound
+from .receiver import ControlChange, Patch, ReceivedNote, Receiver
 
 _ORDER, _TICK = attrgetter("order"), attrgetter("tick")
 # Each track on a channel needs its own copy of the controls. Past this many, the channel is read as one part.
@@ -20,17 +20,19 @@ _MOST_COPIES = 1_000_000
 
 @dataclass
 class Part:
+    """The notes and control changes that become one voice."""
+
     track: int
     channel: int
-    notes: list[Played]
-    moves: list[Moved]
+    notes: list[ReceivedNote]
+    moves: list[ControlChange]
     name: str = ""
     #: The voice that the program asked for.
     chosen: NamedVoice | None = None
 
     @property
-    def sound(self) -> Sound:
-        return self.notes[0].sound if self.notes else self.moves[0].sound
+    def patch(self) -> Patch:
+        return self.notes[0].patch if self.notes else self.moves[0].patch
 
 
 def parts_of(
@@ -59,7 +61,7 @@ def parts_of(
         if part.chosen:
             part.name = part.chosen.name
             continue
-        usual = "drums" if part.sound.drums else unnamed or INSTRUMENTS[(part.sound.instrument or 1) - 1]
+        usual = "drums" if part.patch.drums else unnamed or INSTRUMENTS[(part.patch.instrument or 1) - 1]
         part.name = name = track_names.get(part.track, usual)
         while part.name in taken:  # controls go by name, so no two may share one
             uses[name] += 1
@@ -70,7 +72,7 @@ def parts_of(
 
 def _split(channel: int, receiver: Receiver) -> Iterator[Part]:
     moves = receiver.moves
-    by_track: dict[int, list[Played]] = defaultdict(list)
+    by_track: dict[int, list[ReceivedNote]] = defaultdict(list)
     for note in receiver.notes:
         by_track[note.track].append(note)
     if len(by_track) * len(moves) > _MOST_COPIES:
@@ -88,15 +90,15 @@ def _split(channel: int, receiver: Receiver) -> Iterator[Part]:
         yield Part(track, channel, notes, own)
 
 
-def _beforehand(moves: list[Moved], track: int) -> list[Moved]:
-    """Of the moves before a part's first note, its own, and those that still count."""
+def _beforehand(moves: list[ControlChange], track: int) -> list[ControlChange]:
+    """Filter the changes before a part's first note: keep its own track's, and those that are still in force."""
     latest = {move.control: move for move in moves}
     in_steps = (*SELECTORS, *DATA_ENTRY)
     return [move for move in moves if move.track == track or latest[move.control] is move or move.control in in_steps]
 
 
-def _afterwards(moves: list[Moved], track: int) -> list[Moved]:
-    """Of the moves after a part has fallen silent, its own, and those that lift its own pedals."""
+def _afterwards(moves: list[ControlChange], track: int) -> list[ControlChange]:
+    """Filter the changes after a part's last note: keep its own track's, and those that release its pedals."""
     kept, down = [], frozenset[int]()
     for move in moves:
         if move.track == track or _pedals_after(down, move) < down:
@@ -105,7 +107,7 @@ def _afterwards(moves: list[Moved], track: int) -> list[Moved]:
     return kept
 
 
-def _pedals_after(down: frozenset[int], move: Moved) -> frozenset[int]:
+def _pedals_after(down: frozenset[int], move: ControlChange) -> frozenset[int]:
     """Which of the pedals that hold notes are down."""
     if move.control in (SUSTAIN, SOSTENUTO):
         return down | {move.control} if move.value >= 64 else down - {move.control}

@@ -7,7 +7,7 @@ from operator import itemgetter
 from musikla_core import Bend, Control, Event, Marker, Music, Note, Rest, Title, Voice
 
 from .parts import Part
-from .receiver import BEND, Sound
+from .receiver import BEND, Patch
 from .timeline import Timeline
 
 #: A title or a marker, at a tick.
@@ -18,35 +18,37 @@ _Entry = tuple[int, int, Event]
 _LABELS_FIRST, _RESTS_LAST = -1, 2**62
 # Up to this many, every part rests through every change, which is how a musician would write it.
 _MOST_RESTS = 2000
-_SOUND_SETTINGS = ("instrument", "bank", "soundfont", "drums")
+_PATCH_SETTINGS = ("instrument", "bank", "soundfont", "drums")
 
 
 def music_of(parts: Sequence[Part], timeline: Timeline, end: int, labels: Iterable[Label] = ()) -> Music:
-    staves = [_Stave(part, timeline) for part in parts or [Part(0, 0, [], [], "default")]]
-    entries = [staves[0].label(label) for label in labels]
-    everyone_rests = len(staves) * len(timeline.sections) <= _MOST_RESTS
-    for stave in staves:
-        entries += stave.events()
-        if stave is staves[0]:
-            entries += stave.rests(end)
-        elif everyone_rests and stave.starts:
-            entries += stave.rests(stave.starts[-1])
+    builders = [_EventBuilder(part, timeline) for part in parts or [Part(0, 0, [], [], "default")]]
+    entries = [builders[0].label(label) for label in labels]
+    everyone_rests = len(builders) * len(timeline.sections) <= _MOST_RESTS
+    for builder in builders:
+        entries += builder.events()
+        if builder is builders[0]:
+            entries += builder.rests(end)
+        elif everyone_rests and builder.starts:
+            entries += builder.rests(builder.starts[-1])
     entries.sort(key=itemgetter(0, 1))
     return Music.from_events([event for _, _, event in entries], timeline.time(end))
 
 
-class _Stave:
+class _EventBuilder:
+    """Builds the events of one part."""
+
     def __init__(self, part: Part, timeline: Timeline) -> None:
         self._part = part
         self._timeline = timeline
-        self._voices: dict[tuple[int, Sound], Voice] = {}
+        self._voices: dict[tuple[int, Patch], Voice] = {}
         self._note_ticks = [note.tick for note in part.notes]
         self.starts = sorted(self._note_ticks + [move.tick for move in part.moves])
 
     def events(self) -> Iterator[_Entry]:
         time = self._timeline.time
         for note in self._part.notes:
-            start, voice = time(note.tick), self._voice(note.tick, note.sound)
+            start, voice = time(note.tick), self._voice(note.tick, note.patch)
             duration = time(note.end) - start
             yield note.tick, note.order, Note(note.pitch, note.velocity, time=start, duration=duration, voice=voice)
         for tick, order, _, control, value, _ in self._part.moves:
@@ -72,22 +74,22 @@ class _Stave:
                 yield tick, _RESTS_LAST, Rest(time=start, duration=duration, voice=self._voice_near(tick))
 
     def _voice_near(self, tick: int) -> Voice:
-        """For what makes no sound: the instrument of the next note, so that the voice changes no more than it must."""
+        """The voice for a rest, control or label. It has the next note's instrument, to avoid extra voice changes."""
         notes, moves = self._part.notes, self._part.moves
         if notes:
-            return self._voice(tick, notes[min(bisect_left(self._note_ticks, tick), len(notes) - 1)].sound)
-        return self._voice(tick, moves[0].sound if moves else Sound())
+            return self._voice(tick, notes[min(bisect_left(self._note_ticks, tick), len(notes) - 1)].patch)
+        return self._voice(tick, moves[0].patch if moves else Patch())
 
-    def _voice(self, tick: int, sound: Sound) -> Voice:
+    def _voice(self, tick: int, patch: Patch) -> Voice:
         index = self._timeline.index(tick)
-        if (index, sound) not in self._voices:
+        if (index, patch) not in self._voices:
             voice = self._timeline.sections[index].voice.replace(name=self._part.name)
-            if sound.instrument or sound.drums:
-                voice = voice.replace(instrument=sound.instrument or 1, bank=sound.bank, drums=sound.drums)
+            if patch.instrument or patch.drums:
+                voice = voice.replace(instrument=patch.instrument or 1, bank=patch.bank, drums=patch.drums)
                 voice = voice.replace(soundfont=None)
             if chosen := self._part.chosen:
                 voice = voice.replace(
-                    **{name: chosen.changes[name] for name in _SOUND_SETTINGS if name in chosen.changes}
+                    **{name: chosen.changes[name] for name in _PATCH_SETTINGS if name in chosen.changes}
                 )
-            self._voices[index, sound] = voice
-        return self._voices[index, sound]
+            self._voices[index, patch] = voice
+        return self._voices[index, patch]

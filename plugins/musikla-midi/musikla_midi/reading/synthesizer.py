@@ -6,7 +6,7 @@ from operator import itemgetter
 from ..standard import DRUM_CHANNEL, NOTE_OFF, NOTE_ON, SYSEX
 from .decoding import Message, Song
 from .exclusive import Change, Setting, changes_in
-from .receiver import Master, Moment, Receiver
+from .receiver import Master, Position, Receiver
 
 
 def receive(song: Song) -> dict[int, Receiver]:
@@ -15,6 +15,8 @@ def receive(song: Song) -> dict[int, Receiver]:
 
 
 class _Synthesizer:
+    """A simulated synthesizer, which routes each message to the parts that listen to its channel."""
+
     def __init__(self, song: Song) -> None:
         self._song = song
         self._changes = [changes_in(message, song.repair) for message in song.exclusives]
@@ -37,7 +39,7 @@ class _Synthesizer:
             if message[2] == SYSEX:
                 tick, track, _, first_channel, index, _ = message
                 for change in self._changes[index]:
-                    self._follow(change, first_channel, Moment(tick, order, track))
+                    self._follow(change, first_channel, Position(tick, order, track))
             else:
                 for receiver in self._listeners[message[3]]:
                     receiver.take(message, order)
@@ -55,7 +57,7 @@ class _Synthesizer:
             return sorted(messages, key=itemgetter(0))
         ranked = []
         rank, place = 0, None
-        for message in reversed(messages):  # what precedes one in its own track still does
+        for message in reversed(messages):  # messages before a system message in its own track stay before it
             if message[:2] != place:
                 rank, place = 2, message[:2]
             if message[2] == SYSEX and self._changes[message[4]]:
@@ -64,29 +66,29 @@ class _Synthesizer:
         ranked.reverse()
         return [message for _, message in sorted(ranked, key=itemgetter(0))]
 
-    def _follow(self, change: Change, first_channel: int, moment: Moment) -> None:
+    def _follow(self, change: Change, first_channel: int, position: Position) -> None:
         if change.part is None:
-            self._follow_for_all(change, self._master(first_channel), moment)
+            self._follow_for_all(change, self._master(first_channel), position)
             return
         number = first_channel + change.part
         receiver = self._part(number)
         if change.what is not Setting.CHANNEL:
-            receiver.follow(change, moment)
+            receiver.follow(change, position)
         elif (channel := -1 if change.value < 0 else first_channel + int(change.value)) != self._channels[number]:
-            receiver.release_all(moment.tick)
+            receiver.release_all(position.tick)
             self._listen(number, channel)
 
-    def _follow_for_all(self, change: Change, master: Master, moment: Moment) -> None:
+    def _follow_for_all(self, change: Change, master: Master, position: Position) -> None:
         if isinstance(change.what, str):
-            self._song.skip(change.what, moment.tick, moment.track)
+            self._song.skip(change.what, position.tick, position.track)
             return
         master.follow(change)
         for number, receiver in self._parts.items():
             if receiver.master is master and change.what is Setting.RESET:
-                receiver.reset(moment)
+                receiver.reset(position)
                 self._listen(number, number)
             elif receiver.master is master:
-                receiver.follow_master(moment)
+                receiver.follow_master(position)
 
     def _master(self, channel: int) -> Master:
         return self._masters.get(channel // 16, self._masters[0])

@@ -1,4 +1,4 @@
-"""A MIDI file does not say how its text is encoded, so the text itself has to."""
+"""Decodes text in a MIDI file. The file does not state its encoding, so it is guessed from the text."""
 
 import codecs
 import re
@@ -11,12 +11,14 @@ _UTF_16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MOST_TEXTS, _MOST_BYTES_A_TEXT = 40, 200
 
 
-class Texts:
+class TextDecoder:
+    """Decodes the names and markers of one file, and keeps a warning if their encoding is uncertain."""
+
     def __init__(self, texts: Iterable[bytes], encoding: str | None = None) -> None:
         """One guess serves the whole file, since a single name says little."""
         self._texts, self._chosen = texts, encoding
         #: The track and tick of the first text that could well be read otherwise, and a warning about it.
-        self.doubt: tuple[int, int, str] | None = None
+        self.warning: tuple[int, int, str] | None = None
 
     def read(self, data: bytes, track: int, tick: int) -> str:
         text = data.decode(self._chosen, "replace") if self._chosen else _unicode(data)
@@ -25,10 +27,10 @@ class Texts:
         encoding, *rivals = self._guesses
         text = _tidy(data.decode(encoding, "replace"))
         others = [f"{other!r} in {each}" for each in rivals if (other := _tidy(data.decode(each, "replace"))) != text]
-        if not self.doubt and (others or "\ufffd" in text):
+        if not self.warning and (others or "\ufffd" in text):
             rest = f"but may be {' or '.join(others)}" if others else "which does not fit all of it"
             remedy = f'name the encoding, as in readmidi(FILE, encoding = "{rivals[0] if rivals else "shift_jis"}")'
-            self.doubt = (
+            self.warning = (
                 track,
                 tick,
                 f"a name that is not in UTF-8 was read as {text!r} in {encoding}, {rest}; {remedy}",

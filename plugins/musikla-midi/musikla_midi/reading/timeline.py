@@ -28,6 +28,8 @@ class Section(NamedTuple):
 
 
 class Timeline:
+    """Converts ticks to exact seconds, section by section."""
+
     def __init__(self, sections: list[Section]) -> None:
         self.sections = sections
         self._ticks = [section.tick for section in sections]
@@ -43,7 +45,9 @@ class Timeline:
         return self._times[tick]
 
 
-class _Marks(NamedTuple):
+class _Markings(NamedTuple):
+    """The tempo, in microseconds a quarter note, with the metre and the key."""
+
     microseconds: int = _USUAL_MICROSECONDS
     beats: int = 4
     beat_unit: int = 4
@@ -70,13 +74,13 @@ def timeline_of(song: Song) -> Timeline:
     return Timeline(sections)
 
 
-def _changes(song: Song) -> dict[int, _Marks]:
+def _changes(song: Song) -> dict[int, _Markings]:
     metas = [meta for meta in song.metas if meta[2] in (TEMPO, METRE, KEY)]
     if song.format == 2:  # each track is a piece of its own, and starts afresh
         fresh = [(TEMPO, _USUAL_MICROSECONDS.to_bytes(3)), (METRE, b"\4\2"), (KEY, b"\0\0")]
         metas += [(tick, track + 1, *mark) for track, tick in enumerate(song.ends[:-1]) for mark in fresh]
         metas.sort(key=lambda meta: (meta[1], meta[2:] not in fresh))
-    marks = _Marks()
+    marks = _Markings()
     changes = {0: marks}
     for tick, moment in groupby(sorted(metas, key=itemgetter(0)), key=itemgetter(0)):
         before, key_track = marks, None
@@ -92,7 +96,7 @@ def _changes(song: Song) -> dict[int, _Marks]:
     return changes
 
 
-def _marked(marks: _Marks, meta: Meta, song: Song) -> _Marks:
+def _marked(marks: _Markings, meta: Meta, song: Song) -> _Markings:
     _, _, kind, data = meta
     if kind == TEMPO and len(data) >= 3 and any(data[:3]):
         return marks._replace(microseconds=int.from_bytes(data[:3]))
@@ -112,7 +116,7 @@ def _frame_tick(division: int) -> Fraction | None:
 
 
 class _Tempos:
-    """A file holds T90 as 666,667 microseconds. This finds the 90 again, wherever that keeps the music on time."""
+    """Recovers round tempos. A file stores T90 as 666,667 microseconds; 90 is used if the music stays on time."""
 
     def __init__(self) -> None:
         self._drift = 0.0

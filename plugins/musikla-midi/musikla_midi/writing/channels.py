@@ -25,7 +25,7 @@ from ..standard import (
 )
 
 #: The instrument, its bank, and whether it is a drum kit.
-Sound = tuple[int, int, bool]
+Patch = tuple[int, int, bool]
 
 _LONGEST_SILENT = attrgetter("until")
 _SOUNDFONT_KIT_BANK = 128
@@ -35,12 +35,12 @@ def _is_kit(voice: Voice) -> bool:
     return voice.drums or voice.bank == _SOUNDFONT_KIT_BANK
 
 
-def _sound_of(voice: Voice) -> Sound:
+def _patch_of(voice: Voice) -> Patch:
     return voice.instrument, 0 if voice.bank == _SOUNDFONT_KIT_BANK else voice.bank, _is_kit(voice)
 
 
-class Part:
-    """All that is played under one voice's name. Its controls go with it from channel to channel."""
+class OutputPart:
+    """The state of one named voice. Its controller values follow it from channel to channel."""
 
     def __init__(self, name: str, number: int, pinned: "Channel | None") -> None:
         self.name = name
@@ -52,17 +52,17 @@ class Part:
 
     def is_ready_for(self, voice: Voice) -> bool:
         """Whether its first channel has this voice's sound."""
-        return bool(self.channels) and self.channels[0].sound == _sound_of(voice)
+        return bool(self.channels) and self.channels[0].patch == _patch_of(voice)
 
 
 class Channel:
-    """A channel, as whoever receives the messages now has it. Times are seconds."""
+    """The state of a MIDI channel, as the receiver of the messages sees it. Times are in seconds."""
 
     def __init__(self, number: int) -> None:
         self.number = number
-        self.owner: Part | None = None
-        self.sound: Sound | None = None
-        #: The last voice that it was made ready for, which needs no second look.
+        self.owner: OutputPart | None = None
+        self.patch: Patch | None = None
+        #: The last voice that it was set up for. Further notes of that voice skip the check of the patch.
         self.voice: Voice | None = None
         self.controllers = Controllers()
         self.wheel = WHEEL_CENTRE
@@ -78,13 +78,15 @@ class Channel:
     def hold_until(self, start: float, end: float) -> None:
         self.struck, self.until = max(start, self.struck), max(end, self.until)
 
-    def let_go(self, pitch: int, time: float) -> None:
+    def release(self, pitch: int, time: float) -> None:
         self.ends[pitch] = time
         self.until = max(self.ends)
 
 
 class Channels:
-    def __init__(self, target: Target, send: Callable[[Part, float, int, int, int], None]) -> None:
+    """Allocates channels to parts, and sends the program and control changes that each one needs."""
+
+    def __init__(self, target: Target, send: Callable[[OutputPart, float, int, int, int], None]) -> None:
         """`send` takes each message but the notes: whose it is, its time, its status and two data bytes."""
         self._target = target
         self._send = send
@@ -93,39 +95,39 @@ class Channels:
         reserved = {DRUM_CHANNEL, *self._chosen.values()}
         self._pool = [channel for channel in self._all if channel.number not in reserved]
         #: By name, in order of appearance. None for a voice that --voice leaves out.
-        self.parts: dict[str, Part | None] = {}
+        self.parts: dict[str, OutputPart | None] = {}
 
-    def part(self, name: str) -> Part | None:
+    def part(self, name: str) -> OutputPart | None:
         if name not in self.parts:
             number = self._chosen.get(name)
             pinned = None if number is None else self._all[number]
             left_out = self._chosen and name not in self._chosen
-            self.parts[name] = None if left_out else Part(name, len(self.parts), pinned)
+            self.parts[name] = None if left_out else OutputPart(name, len(self.parts), pinned)
         return self.parts[name]
 
-    def place(self, part: Part, note: Note, time: float) -> Channel:
-        """A channel made ready for the note. Only when there is no other is its pitch already sounding there."""
+    def place(self, part: OutputPart, note: Note, time: float) -> Channel:
+        """Choose and set up a channel for the note. One on which its pitch is still sounding is the last choice."""
         voice, pitch = note.voice, note.pitch
         for channel in part.channels:
             if channel.voice is voice and channel.ends[pitch] <= time:
                 return channel
-            if channel.ends[pitch] <= time and channel.sound == _sound_of(voice):
+            if channel.ends[pitch] <= time and channel.patch == _patch_of(voice):
                 channel.voice = voice
                 return channel
-        sound = _sound_of(voice)
+        patch = _patch_of(voice)
         found = self._fixed(part, voice) or self._silent(part, time)
         if found is None:
-            if shared := self._shared(part, sound, pitch, time):
+            if shared := self._shared(part, patch, pitch, time):
                 return shared
-            found = self._last_resort(part, sound, time)
-        if found is None or (found.sound not in (None, sound) and found.struck == time and not part.pinned):
+            found = self._last_resort(part, patch, time)
+        if found is None or (found.patch not in (None, patch) and found.struck == time and not part.pinned):
             raise self._too_many(note, time)
         self._claim(found, part, time)
-        if found.sound != sound:
-            self._change_sound(found, part, sound, time)
+        if found.patch != patch:
+            self._change_patch(found, part, patch, time)
         return found
 
-    def control(self, part: Part, event: Control, time: float) -> None:
+    def control(self, part: OutputPart, event: Control, time: float) -> None:
         control = event.control
         channels = self._reached(part, event.voice, time)
         part.controllers.move(control, event.value)
@@ -136,15 +138,15 @@ class Channels:
             if control == RESET_CONTROLLERS:
                 channel.wheel = WHEEL_CENTRE
             elif control in (BANK, BANK_FINE):  # a bank takes effect only with the next program change
-                channel.sound = channel.voice = None
+                channel.patch = channel.voice = None
 
-    def bend(self, part: Part, event: Bend, time: float) -> None:
+    def bend(self, part: OutputPart, event: Bend, time: float) -> None:
         channels = self._reached(part, event.voice, time)
         part.bend = max(-WIDEST_BEND, min(float(event.semitones), WIDEST_BEND))
         for channel in channels:
             self._turn_wheel(channel, part, time)
 
-    def hush(self, control: int, time: float) -> None:
+    def silence_all(self, control: int, time: float) -> None:
         """All Sound Off or All Notes Off, for every voice. The notes have been ended already."""
         self._lift_pedals(time)
         for channel in self._all:
@@ -169,10 +171,10 @@ class Channels:
                 hint = f"the voices are {', '.join(list(self.parts)[:20])}" if self.parts else None
                 self._target.warn(f"--voice {name}: no voice of that name played", hint)
 
-    def _fixed(self, part: Part, voice: Voice) -> Channel | None:
+    def _fixed(self, part: OutputPart, voice: Voice) -> Channel | None:
         return part.pinned or (self._all[DRUM_CHANNEL] if _is_kit(voice) else None)
 
-    def _silent(self, part: Part, time: float) -> Channel | None:
+    def _silent(self, part: OutputPart, time: float) -> Channel | None:
         """The voice's own channel if it can be, or else the one whose last notes have had longest to die away."""
         silent = [channel for channel in self._pool if channel.struck < time and channel.until <= time]
         own = [channel for channel in silent if channel.owner is part]
@@ -180,21 +182,21 @@ class Channels:
         unused = [channel for channel in free if channel.owner is None]
         return next(iter(own + unused), None) or min(free, key=_LONGEST_SILENT, default=None)
 
-    def _shared(self, part: Part, sound: Sound, pitch: int, time: float) -> Channel | None:
+    def _shared(self, part: OutputPart, patch: Patch, pitch: int, time: float) -> Channel | None:
         """Another voice's channel, on which the note sounds just as it would on its own."""
         for channel in self._pool:
             owner = channel.owner
-            fits = channel.sound == sound and channel.ends[pitch] <= time
+            fits = channel.patch == patch and channel.ends[pitch] <= time
             if fits and owner and owner.bend == part.bend and owner.controllers.agree_with(part.controllers):
                 return channel
         return None
 
-    def _last_resort(self, part: Part, sound: Sound, time: float) -> Channel | None:
+    def _last_resort(self, part: OutputPart, patch: Patch, time: float) -> Channel | None:
         own = [channel for channel in self._pool if channel.owner is part]
         # Notes that are already sounding keep their instrument through a program change.
-        changeable = [each for each in self._pool if each.struck < time or each.sound in (None, sound)]
+        changeable = [each for each in self._pool if each.struck < time or each.patch in (None, patch)]
         for choice in (
-            [channel for channel in own if channel.sound == sound],
+            [channel for channel in own if channel.patch == patch],
             [channel for channel in changeable if channel.until <= time],  # only a pedal holds it
             [channel for channel in changeable if channel in own],
             [channel for channel in changeable if channel.owner and len(channel.owner.channels) > 1],
@@ -212,8 +214,8 @@ class Channels:
         hint = "share the voices between two outputs, with --voice NAME after each -o"
         return MusiklaError(message, note.place, hint)
 
-    def _reached(self, part: Part, voice: Voice, time: float) -> list[Channel]:
-        """Where a voice's controls go. With no channel to spare they wait, and come with its next note."""
+    def _reached(self, part: OutputPart, voice: Voice, time: float) -> list[Channel]:
+        """The channels that get a voice's controls. If it has none, they are sent with its next note."""
         channel = self._fixed(part, voice)
         if channel is None and not part.channels:
             channel = next((each for each in self._pool if each.owner is None), None)
@@ -221,7 +223,7 @@ class Channels:
             self._claim(channel, part, time)
         return part.channels
 
-    def _claim(self, channel: Channel, part: Part, time: float) -> None:
+    def _claim(self, channel: Channel, part: OutputPart, time: float) -> None:
         if channel.owner is part:
             return
         if channel.owner:
@@ -230,25 +232,25 @@ class Channels:
         channel.owner, channel.voice = part, None
         moves = list(channel.controllers.moves_to(part.controllers))
         if any(control in (BANK, BANK_FINE) for control, _ in moves):
-            channel.sound = None
+            channel.patch = None
         self._move(channel, part, moves, time)
         self._turn_wheel(channel, part, time)
 
-    def _change_sound(self, channel: Channel, part: Part, sound: Sound, time: float) -> None:
-        instrument, bank, _ = sound
+    def _change_patch(self, channel: Channel, part: OutputPart, patch: Patch, time: float) -> None:
+        instrument, bank, _ = patch
         # A small number is the coarse half alone, as SoundFonts and GS count banks.
         halves = divmod(bank, 128) if bank > 127 else (bank, 0)
         coarse, fine = halves if bank else (part.controllers[BANK], part.controllers[BANK_FINE])
         if (coarse, fine) != (channel.controllers[BANK], channel.controllers[BANK_FINE]):
             self._move(channel, part, [(BANK, coarse), (BANK_FINE, fine)], time)
         self._send(part, time, PROGRAM | channel.number, instrument - 1, 0)
-        channel.sound, channel.voice = sound, None
+        channel.patch, channel.voice = patch, None
 
-    def _turn_wheel(self, channel: Channel, part: Part, time: float) -> None:
+    def _turn_wheel(self, channel: Channel, part: OutputPart, time: float) -> None:
         controllers = channel.controllers
         if abs(part.bend) > controllers.bend_range:
-            reach = 12 if abs(part.bend) <= 12 else WIDEST_BEND
-            moves = [*selecting(BEND_RANGE), (DATA, reach), (DATA_FINE, 0), *selecting(controllers.selected)]
+            bend_range = 12 if abs(part.bend) <= 12 else WIDEST_BEND
+            moves = [*selecting(BEND_RANGE), (DATA, bend_range), (DATA_FINE, 0), *selecting(controllers.selected)]
             self._move(channel, part, moves, time)
             channel.wheel = -1  # the same position now means another bend
         position = wheel_position(part.bend, controllers.bend_range)
@@ -264,7 +266,7 @@ class Channels:
                     for channel in part.channels:
                         self._move(channel, part, [(pedal, 0)], time)
 
-    def _move(self, channel: Channel, part: Part, moves: Iterable[Move], time: float) -> None:
+    def _move(self, channel: Channel, part: OutputPart, moves: Iterable[Move], time: float) -> None:
         for control, value in list(moves):
             channel.controllers.move(control, value)
             self._send(part, time, CONTROL | channel.number, control, value)

@@ -22,25 +22,25 @@ def header(tracks: int, division: int) -> bytes:
 
 def together(messages: Iterable[int]) -> bytes:
     """Channel messages with no wait between them. A status is left out where it is that of the one before."""
-    spelling, running = bytearray(), None
+    encoded, running = bytearray(), None
     for message in messages:
         status, first, second = message.to_bytes(3)
         data = (first,) if status & 0xF0 in (PROGRAM, PRESSURE) else (first, second)
-        spelling.extend((0, *data) if status == running else (0, status, *data))
+        encoded.extend((0, *data) if status == running else (0, status, *data))
         running = status
-    return bytes(spelling[1:])
+    return bytes(encoded[1:])
 
 
-def track(metas: Iterable[Meta], ticks: Sequence[int], spellings: Sequence[bytes], end: int) -> bytes:
+def track(metas: Iterable[Meta], ticks: Sequence[int], encoded_messages: Sequence[bytes], end: int) -> bytes:
     """Meta events in order, then channel messages from the last of them on, then the end of the track."""
     body, now = bytearray(), 0
     for tick, kind, data in metas:
         body += _meta(tick - now, kind, data)
         now = tick
     waits = map(cache(_wait), map(sub, ticks, chain([now], ticks)))
-    for wait, spelling in zip(waits, spellings, strict=True):
+    for wait, encoded in zip(waits, encoded_messages, strict=True):
         body += wait
-        body += spelling
+        body += encoded
     now = ticks[-1] if ticks else now
     return _chunk(b"MTrk", bytes(body) + _meta(max(0, end - now), END_OF_TRACK, b""))
 

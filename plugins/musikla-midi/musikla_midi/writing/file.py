@@ -20,11 +20,11 @@ from ..standard import (
     TRACK_NAME,
 )
 from . import encoding
-from .channels import Channels, Part
+from .channels import Channels, OutputPart
 from .conductor import Conductor
 from .encoding import Meta
-from .grid import Grid
-from .tape import Tape
+from .grid import TickGrid
+from .message_buffer import MessageBuffer
 
 # Many programs read the number of tracks as a signed one.
 _MOST_TRACKS = 32767
@@ -32,12 +32,15 @@ _LONGEST_SECONDS = 10**7
 _ON_TO_OFF = (NOTE_OFF - NOTE_ON << 16) + PLAIN_RELEASE
 
 
-class _Lane:
-    """A short cut for the notes of a voice whose channel is ready, and whose tempo, metre and key are in force."""
+class _FastPath:
+    """The state for writing a voice's notes with no look-ups.
+
+    It is valid while the voice's channel is set up, and its tempo, metre and key are in force.
+    """
 
     __slots__ = ("channel", "ends", "note_on", "struck", "until", "voice")
 
-    def __init__(self, voice: Voice, part: Part) -> None:
+    def __init__(self, voice: Voice, part: OutputPart) -> None:
         self.voice, self.channel = voice, part.channels[0]
         self.ends = self.channel.ends
         self.note_on = part.number << 24 | (NOTE_ON | self.channel.number) << 16
@@ -46,14 +49,16 @@ class _Lane:
 
 
 class FileOutput(Output):
+    """Writes a Standard MIDI File."""
+
     def __init__(self, target: Target) -> None:
         super().__init__(target)
         self._file = target.file  # now, so that a bad path is reported before the music is worked out
-        self._tape = Tape()
+        self._buffer = MessageBuffer()
         self._channels = Channels(target, self._add)
         self._conductor = Conductor()
         #: By the identity of each voice, since hashing one is slow.
-        self._lanes: dict[int, _Lane] = {}
+        self._fast_paths: dict[int, _FastPath] = {}
         self._title: str | None = None
         self._texts: list[tuple[float, int, str]] = []
 
@@ -61,55 +66,58 @@ class FileOutput(Output):
         self.send_all([event])
 
     def send_all(self, events: Sequence[Event]) -> None:
-        """Most notes go the way that their voice's last one went, and need nothing looked up."""
-        coming, lanes = self._tape.coming, self._lanes
-        voice = lane = None
+        """Plain notes and rests take the fast path.
+
+        Anything else, including their subclasses, goes to `_send_other`.
+        """
+        pending, fast_paths = self._buffer.pending, self._fast_paths
+        voice = fast = None
         for event in events:
             start, end = event.seconds()
             if event.voice is not voice:
                 voice = event.voice
-                lane = lanes.get(id(voice)) or self._open_lane(voice)
-            if lane and type(event) is Note and lane.ends[pitch := event.pitch] <= start and event.velocity:
-                note_on = lane.note_on + pitch * 256
-                coming[start].append(note_on + event.velocity)
-                coming[end].append(note_on + _ON_TO_OFF)
-                lane.ends[pitch], lane.struck = end, start
-                if end > lane.until:
-                    lane.until = end
-            elif lane and type(event) is Rest:
-                self._conductor.hear(event.voice, start, end)
+                fast = fast_paths.get(id(voice)) or self._open_fast_path(voice)
+            if fast and type(event) is Note and fast.ends[pitch := event.pitch] <= start and event.velocity:
+                note_on = fast.note_on + pitch * 256
+                pending[start].append(note_on + event.velocity)
+                pending[end].append(note_on + _ON_TO_OFF)
+                fast.ends[pitch], fast.struck = end, start
+                if end > fast.until:
+                    fast.until = end
+            elif fast and type(event) is Rest:
+                self._conductor.add(event.voice, start, end)
             else:
-                self._close_lanes()
+                self._close_fast_paths()
                 self._send_other(event, start, end)
                 voice = None
-        self._close_lanes()
+        self._close_fast_paths()
         if events:
-            self._tape.wind(start)
+            self._buffer.store_before(start)
 
-    def _open_lane(self, voice: Voice) -> _Lane | None:
+    def _open_fast_path(self, voice: Voice) -> _FastPath | None:
         part = self._channels.parts.get(voice.name)
         if part and part.is_ready_for(voice) and self._conductor.agrees_with(voice):
-            self._lanes[id(voice)] = _Lane(voice, part)
-        return self._lanes.get(id(voice))
+            self._fast_paths[id(voice)] = _FastPath(voice, part)
+        return self._fast_paths.get(id(voice))
 
-    def _close_lanes(self) -> None:
-        """Tell the channels and the conductor what they have missed."""
-        for lane in self._lanes.values():
-            if lane.struck >= 0:
-                lane.channel.hold_until(lane.struck, lane.until)
-                self._conductor.hear(lane.voice, lane.struck, lane.until)
-        self._lanes.clear()
+    def _close_fast_paths(self) -> None:
+        """End the fast paths, and update the channels and the conductor with the notes that took them."""
+        for fast in self._fast_paths.values():
+            if fast.struck >= 0:
+                fast.channel.hold_until(fast.struck, fast.until)
+                self._conductor.add(fast.voice, fast.struck, fast.until)
+        self._fast_paths.clear()
 
     def _send_note(self, note: Note, start: float, end: float) -> None:
         voice, pitch = note.voice, note.pitch
-        self._conductor.hear(voice, start, end)
+        self._conductor.add(voice, start, end)
         part = self._channels.part(voice.name)
         if part is None or not note.velocity:  # in MIDI, velocity 0 would end another note
             return
         channel = self._channels.place(part, note, start)
-        # A drum rings on whatever ends it, so only other notes need to make way for each other.
+        # A drum ignores its note-off, so only a pitched note has to end before it is struck again.
         if channel.ends[pitch] > start and not voice.drums:
-            self._tape.end_early(channel.number, pitch, channel.ends[pitch], start)
+            self._buffer.end_early(channel.number, pitch, channel.ends[pitch], start)
             end = max(end, channel.ends[pitch])
         channel.hold(pitch, start, end)
         self._add(part, start, NOTE_ON | channel.number, pitch, note.velocity)
@@ -119,10 +127,10 @@ class FileOutput(Output):
         if isinstance(event, Note):
             self._send_note(event, start, end)
         elif isinstance(event, Rest):
-            self._conductor.hear(event.voice, start, end)
+            self._conductor.add(event.voice, start, end)
         elif isinstance(event, Control) and event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
-            self._tape.end_all(start)
-            self._channels.hush(event.control, start)
+            self._buffer.end_all(start)
+            self._channels.silence_all(event.control, start)
         elif isinstance(event, Control) and (part := self._channels.part(event.voice.name)):
             self._channels.control(part, event, start)
         elif isinstance(event, Bend) and (part := self._channels.part(event.voice.name)):
@@ -132,16 +140,16 @@ class FileOutput(Output):
         elif isinstance(event, Title | Marker):
             self._texts.append((start, MARKER if isinstance(event, Marker) else TEXT, event.text))
 
-    def _add(self, part: Part, time: float, status: int, first: int, second: int) -> None:
-        self._tape.coming[time].append(part.number << 24 | status << 16 | first << 8 | second)
+    def _add(self, part: OutputPart, time: float, status: int, first: int, second: int) -> None:
+        self._buffer.pending[time].append(part.number << 24 | status << 16 | first << 8 | second)
 
     def finish(self, duration: Fraction) -> None:
         if duration > _LONGEST_SECONDS:
             raise MusiklaError(f"{self.target.name} would last more than {_LONGEST_SECONDS:,} seconds")
         self._channels.warn_of_absent_voices()
         self._conductor.settle()
-        grid = Grid(self._conductor.tempo.changes)
-        tracks = self._tape.tracks(grid)
+        grid = TickGrid(self._conductor.tempo.changes)
+        tracks = self._buffer.tracks(grid)
         if len(tracks) >= _MOST_TRACKS:
             raise MusiklaError(f"{self.target.name} cannot hold {len(tracks):,} voices, since each is a track")
         end = max([grid.tick(float(duration)), *(ticks[-1] for ticks, _ in tracks.values())])
@@ -151,7 +159,7 @@ class FileOutput(Output):
             if part and part.number in tracks:
                 self._file.write(encoding.track([(0, TRACK_NAME, _text(part.name))], *tracks[part.number], end))
 
-    def _markings(self, grid: Grid, end: int) -> Iterator[Meta]:
+    def _markings(self, grid: TickGrid, end: int) -> Iterator[Meta]:
         if self._title is not None:
             yield 0, TRACK_NAME, _text(self._title)
         for index, (time, (beats, unit)) in enumerate(self._conductor.metre.changes):

@@ -13,7 +13,9 @@ _QUARTERS_BETWEEN_CORRECTIONS = 128
 _SLOWEST, _FASTEST, _USUAL = 16.777, 0.01, 0.5
 
 
-class Grid:
+class TickGrid:
+    """Converts seconds to ticks, and makes the tempo map that converts them back."""
+
     def __init__(self, tempos: Sequence[tuple[float, float]]) -> None:
         """`tempos` has the time of each change, and the new seconds to the quarter note."""
         self._times = [0.0, *(time for time, _ in tempos[1:])]

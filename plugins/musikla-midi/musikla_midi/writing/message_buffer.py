@@ -1,4 +1,4 @@
-"""Holds a file's channel messages until the tempo map is known, then deals them into tracks.
+"""Holds a file's channel messages until the tempo map is known, then splits them into tracks.
 
 Music repeats itself. So the messages of one moment are kept together, and whatever has to be done to them is done once
 for all the moments that are alike.
@@ -12,7 +12,7 @@ from operator import itemgetter
 
 from ..standard import NOTE_OFF, NOTE_ON
 from . import encoding
-from .grid import Grid
+from .grid import TickGrid
 
 #: Messages in order. Each is track << 24 | status << 16 | first << 8 | second.
 Moment = tuple[int, ...]
@@ -20,65 +20,67 @@ Moment = tuple[int, ...]
 Track = tuple[list[int], list[bytes]]
 
 
-class Tape:
+class MessageBuffer:
+    """Collects channel messages by time, and stores equal groups of them only once."""
+
     def __init__(self) -> None:
         #: Messages by their time in seconds. A note's end is added with its start, so it comes first in its moment.
-        self.coming: defaultdict[float, list[int]] = defaultdict(list)
-        self._crowded = 0
-        # What is past: each moment's time, and its number among the different ones.
+        self.pending: defaultdict[float, list[int]] = defaultdict(list)
+        self._store_above = 0
+        # The stored moments: the time of each, and its index among the distinct ones.
         self._times = array("d")
         self._past: list[int] = []
         self._numbers: defaultdict[Moment, int] = defaultdict(count().__next__)
 
     def end_early(self, channel: int, pitch: int, end: float, time: float) -> None:
         """End at `time` the note that is sounding on this pitch until `end`."""
-        wanted, messages = (NOTE_OFF | channel) << 8 | pitch, self.coming[end]
-        self.coming[time] += [message for message in messages if message >> 8 & 0xFFFF == wanted]
+        wanted, messages = (NOTE_OFF | channel) << 8 | pitch, self.pending[end]
+        self.pending[time] += [message for message in messages if message >> 8 & 0xFFFF == wanted]
         messages[:] = [message for message in messages if message >> 8 & 0xFFFF != wanted]
 
     def end_all(self, time: float) -> None:
-        for end in [end for end in self.coming if end > time]:
-            self.coming[time] += self.coming.pop(end)
+        for end in [end for end in self.pending if end > time]:
+            self.pending[time] += self.pending.pop(end)
 
-    def wind(self, now: float) -> None:
-        """Nothing more will come before this time."""
-        if len(self.coming) > self._crowded:
-            self._store([time for time in self.coming if time < now])
-            self._crowded = 2 * len(self.coming)  # or notes that are held for long would be looked at each time
+    def store_before(self, now: float) -> None:
+        """Store the moments before `now` compactly. No later message may come before that time."""
+        if len(self.pending) > self._store_above:
+            self._store([time for time in self.pending if time < now])
+            self._store_above = 2 * len(self.pending)  # so that long notes are not scanned on every call
 
     def _store(self, times: list[float]) -> None:
         times.sort()
         self._times.fromlist(times)
-        self._past.extend(map(self._numbers.__getitem__, map(tuple, map(self.coming.pop, times))))
+        self._past.extend(map(self._numbers.__getitem__, map(tuple, map(self.pending.pop, times))))
 
-    def tracks(self, grid: Grid) -> dict[int, Track]:
-        self._store(list(self.coming))
+    def tracks(self, grid: TickGrid) -> dict[int, Track]:
+        self._store(list(self.pending))
         ticks, past, moments = grid.ticks(self._times), self._past, list(self._numbers)
         in_use = {(message >> 24, message >> 16 & 15) for message in set().union(*moments)}
         users = Counter(channel for _, channel in in_use)
         if shared := {channel for channel, tracks in users.items() if tracks > 1}:
-            ticks, past, moments = _untangled(ticks, past, moments, shared)
-        dealt = [_dealt(moment) for moment in moments]
-        if len({track for track, _ in in_use}) == 1 and all(dealt):
-            ((track, _),) = dealt[0]
-            return {track: (ticks, list(map([spelling for ((_, spelling),) in dealt].__getitem__, past)))}
+            ticks, past, moments = _ordered_across_tracks(ticks, past, moments, shared)
+        split = [_split_by_track(moment) for moment in moments]
+        if len({track for track, _ in in_use}) == 1 and all(split):
+            ((track, _),) = split[0]
+            return {track: (ticks, list(map([encoded for ((_, encoded),) in split].__getitem__, past)))}
         tracks: dict[int, Track] = defaultdict(lambda: ([], []))
         for tick, number in zip(ticks, past, strict=True):
-            for track, spelling in dealt[number]:
-                own_ticks, spellings = tracks[track]
+            for track, encoded in split[number]:
+                own_ticks, encoded_messages = tracks[track]
                 own_ticks.append(tick)
-                spellings.append(spelling)
+                encoded_messages.append(encoded)
         return dict(tracks)
 
 
-def _dealt(moment: Moment) -> list[tuple[int, bytes]]:
+def _split_by_track(moment: Moment) -> list[tuple[int, bytes]]:
     by_track = defaultdict(list)
     for message in moment:
         by_track[message >> 24].append(message & 0xFFFFFF)
     return [(track, encoding.together(messages)) for track, messages in by_track.items()]
 
 
-def _untangled(
+def _ordered_across_tracks(
     ticks: list[int], past: list[int], moments: list[Moment], shared: set[int]
 ) -> tuple[list[int], list[int], list[Moment]]:
     numbers: defaultdict[Moment, int] = defaultdict(count().__next__)
