@@ -17,6 +17,8 @@ NOTE = r"(\^\^?|__?|=)?([A-Ga-g])([,']{0,6})"
 
 
 class WrittenNote(NamedTuple):
+    """A letter, an octave, and an alteration in semitones."""
+
     letter: str
     #: Middle C is in octave 4.
     octave: int

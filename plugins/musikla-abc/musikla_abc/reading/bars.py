@@ -12,6 +12,8 @@ SUSTAIN = 64
 
 
 class Signature(NamedTuple):
+    """A key signature."""
+
     key: Key
     #: By letter. It may differ from the key's own.
     alterations: dict[str, int]
@@ -49,6 +51,8 @@ class Style(NamedTuple):
 
 @dataclass(slots=True)
 class Head:
+    """One note head: a single note, or one note of a chord."""
+
     pitch: int
     spelling: int
     follows_key: bool
@@ -61,8 +65,8 @@ class Head:
     tied: bool = False
 
 
-class Cue(NamedTuple):
-    """What is written over a note and happens with it."""
+class Attachment(NamedTuple):
+    """A marker or a control change that is written over a note, and happens when it starts."""
 
     #: A marker's text, or a MIDI controller and its new value.
     value: str | tuple[int, int]
@@ -70,8 +74,8 @@ class Cue(NamedTuple):
 
 
 @dataclass(slots=True)
-class Stroke:
-    """A note, a chord, or with no heads a rest."""
+class Element:
+    """A note, a chord, or a rest if it has no heads."""
 
     heads: list[Head]
     length: Fraction
@@ -80,25 +84,25 @@ class Stroke:
     place: Place
     #: One list for each grace note or chord.
     graces: list[list[Head]]
-    cues: tuple[Cue, ...]
+    attachments: tuple[Attachment, ...]
 
     def stretch(self, ratio: Fraction) -> None:
         self.length *= ratio
         for head in self.heads:
             head.length *= ratio
 
-    def silent(self, length: Fraction) -> "Stroke":
-        return Stroke([], length, self.style, self.signature, self.place, [], ())
+    def silent(self, length: Fraction) -> "Element":
+        return Element([], length, self.style, self.signature, self.place, [], ())
 
-    def cut(self, length: Fraction) -> tuple["Stroke", "Stroke"]:
-        """Two that are tied together, of which the first is so long."""
+    def cut(self, length: Fraction) -> tuple["Element", "Element"]:
+        """Split it into two tied elements, of which the first has this length."""
         before = [replace(head, length=length, tied=True) if head.length > length else head for head in self.heads]
         after = [replace(head, length=head.length - length) for head in self.heads if head.length > length]
         return replace(self, heads=before, length=length), replace(self.silent(self.length - length), heads=after)
 
 
-def length_of(strokes: Iterable[Stroke]) -> Fraction:
-    return sum((stroke.length for stroke in strokes), Fraction(0))
+def length_of(elements: Iterable[Element]) -> Fraction:
+    return sum((element.length for element in elements), Fraction(0))
 
 
 @dataclass(slots=True)
@@ -109,7 +113,7 @@ class Bar:
     place: Place
     part: Label | None
     #: The first is the voice itself, and each `&` lays another over it.
-    layers: list[list[Stroke]] = field(default_factory=lambda: [[]])
+    layers: list[list[Element]] = field(default_factory=lambda: [[]])
     #: Where each layer from `(& … &)` ends. Its last note may last into the next bar.
     bracketed: dict[int, Fraction] = field(default_factory=dict)
     #: How many times the `|:` before it, and the `:|` after it, ask for the music; 0 if there is none.
@@ -126,25 +130,29 @@ class Bar:
 
     def measure(self) -> None:
         self.length = max(length_of(layer) for number, layer in enumerate(self.layers) if number not in self.bracketed)
-        strokes = [stroke for layer in self.layers for stroke in layer]
+        elements = [element for layer in self.layers for element in layer]
         self.events = (
-            sum(max(len(stroke.heads), 1) + sum(map(len, stroke.graces)) + len(stroke.cues) for stroke in strokes) or 1
+            sum(
+                max(len(element.heads), 1) + sum(map(len, element.graces)) + len(element.attachments)
+                for element in elements
+            )
+            or 1
         )
-        self.seconds = sum(float(stroke.length) * float(stroke.style.tempo.whole_note) for stroke in self.layers[0])
+        self.seconds = sum(float(element.length) * float(element.style.tempo.whole_note) for element in self.layers[0])
 
     def cut(self, offset: Fraction) -> tuple["Bar", "Bar"]:
         before = replace(self, layers=[[] for _ in self.layers], closes=0, ends_section=False)
         after = replace(self, layers=[[] for _ in self.layers], opens=0, ending=())
         for layer, first, second in zip(self.layers, before.layers, after.layers, strict=True):
             left = offset
-            for at, stroke in enumerate(layer):
-                if stroke.length > left:
-                    pieces = stroke.cut(left) if left else (stroke,)
+            for at, element in enumerate(layer):
+                if element.length > left:
+                    pieces = element.cut(left) if left else (element,)
                     first += pieces[:-1]
                     second += [pieces[-1], *layer[at + 1 :]]
                     break
-                first.append(stroke)
-                left -= stroke.length
+                first.append(element)
+                left -= element.length
         before.measure()
         after.measure()
         return before, after

@@ -5,18 +5,20 @@ from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from musikla_core import MusiklaError, Place
 
 from ..pitches import ACCIDENTAL, ALTERATIONS, WrittenNote, letter_and_octave
-from .bars import Head
+from .bars import Head, Label
+from .decorations import Decorations
+from .directives import Directives
 from .drums import DRUM_CHANNEL
+from .macros import Macros
 from .repeats import MOST_EVENTS
-from .slips import unexpected
-
-if TYPE_CHECKING:
-    from .tune import Tune
+from .tune_warnings import TuneWarnings
+from .typos import unexpected
+from .voice import WrittenVoice
 
 _LENGTH = r"[0-9]*+(?:/[0-9]*+)*+"
 _NOTE = rf"(?:\^\^?|__?|=)?[A-Ga-g][,']*+{_LENGTH}"
@@ -52,8 +54,24 @@ _WORD = re.compile(rf"[A-Za-z]{{0,8}}?(?:{_WORDS.pattern})")
 _MOST_DIGITS = 4
 
 
+class TuneState(Protocol):
+    """What the parser of the music lines needs from the tune that is being read."""
+
+    voice: WrittenVoice
+    part: Label | None
+    is_swung: bool
+    macros: Macros
+    directives: Directives
+    decorations: Decorations
+    warnings: TuneWarnings
+
+    def field(self, field: str, place: Place, is_inline: bool = False) -> None: ...
+
+
 class Body:
-    def __init__(self, tune: "Tune") -> None:
+    """Parses the music lines of a tune, and adds what it finds to the current voice."""
+
+    def __init__(self, tune: TuneState) -> None:
         self._tune = tune
         #: Where the open chord and the open grace notes began.
         self._chord: Place | None = None
@@ -72,7 +90,7 @@ class Body:
         self._read(span.source.text, span.start, span.end, span, is_macro=False)
 
     def _read(self, text: str, at: int, end: int, span: Place, is_macro: bool) -> None:
-        """All that a macro stands for has the place where the macro is used."""
+        """Parse `text` from `at` to `end`. Inside a macro, everything gets the place where the macro is used."""
         macros = None if is_macro else self._tune.macros or None
         while at < end:
             if macros and (used := macros.expand(text, at, end)):
@@ -89,7 +107,7 @@ class Body:
             if action := self._actions.get(kind):
                 action(found, place := span if is_macro else Place(span.source, found.start(), at))
                 self._seen[kind] += 1
-                if self._seen[kind] > MOST_EVENTS:  # said now, and not when all of it is read
+                if self._seen[kind] > MOST_EVENTS:  # fail early, before all of it is read
                     what = "notes" if kind == "note" else f"signs like `{found[0][:10]}`"
                     raise MusiklaError(f"this tune has more than {MOST_EVENTS:,} {what}", place)
 
@@ -103,13 +121,13 @@ class Body:
         voice = self._tune.voice
         length = _length(found["length"], voice.style.unit, place)
         sign, line = found["sign"], letter_and_octave(found["letter"], found["marks"])
-        note, follows_key = voice.tuning.read(sign, *line, self._tune.directives.reach)
+        note, follows_key = voice.pitch_state.read(sign, *line, self._tune.directives.reach)
         drum = self._drum(note, bool(sign), place) if voice.style.drums else None
-        head = voice.tuning.head(note, follows_key, not sign, length, place, drum)
+        head = voice.pitch_state.head(note, follows_key, not sign, length, place, drum)
         if sign and sign not in ALTERATIONS:
-            self._tune.doubts.microtone(place)
+            self._tune.warnings.microtone(place)
         if place.source.text.startswith("#", place.end):
-            self._tune.doubts.add("#", place, "the # after this note is skipped: a sharp is a ^ before it")
+            self._tune.warnings.add("#", place, "the # after this note is skipped: a sharp is a ^ before it")
         if self._graces:
             head.length *= self._tune.directives.grace_scale * voice.tuplet_ratio
         if self._graces and not (self._chord and self._is_grace_chord):
@@ -123,14 +141,14 @@ class Body:
         """On a percussion staff an accidental is the shape of one head, but on channel 10 it lasts, as in abc2midi."""
         voice = self._tune.voice
         typed = note if has_sign else note._replace(alteration=0)
-        moved = note._replace(octave=note.octave + voice.tuning.shifts.get("octave", 0) // 12)
+        moved = note._replace(octave=note.octave + voice.pitch_state.shifts.get("octave", 0) // 12)
         is_literal = voice.channel != DRUM_CHANNEL or self._tune.directives.has_percmap
         for drums in (voice.drum_map, self._tune.directives.drum_map):
             if (drum := drums.find(*((typed, note) if is_literal else (note, moved, typed)))) is not None:
                 return drum
         if voice.channel != DRUM_CHANNEL:
             message = f"no drum is mapped to this note, so it plays General MIDI's drum {moved.pitch}"
-            self._tune.doubts.add("no drum", place, message, "map it like %%MIDI drummap c 38")
+            self._tune.warnings.add("no drum", place, message, "map it like %%MIDI drummap c 38")
         return moved.pitch
 
     def _on_rest(self, found: re.Match[str], place: Place) -> None:
@@ -220,7 +238,7 @@ class Body:
             decorations.symbol(found[0], place, self._tune.voice)
         elif _WORDS.match(*around):
             message = "this looks like words, but its letters from A to G are played as notes"
-            self._tune.doubts.add("words", place, message)
+            self._tune.warnings.add("words", place, message)
 
     def _on_words(self, found: re.Match[str], place: Place) -> None:
         self._tune.decorations.words(found[0][1:-1], place, self._tune.voice)
@@ -241,15 +259,17 @@ class Body:
     def _on_brackets_end(self, found: re.Match[str], place: Place) -> None:
         voice = self._tune.voice
         if not (brackets := voice.brackets):
-            self._tune.doubts.add("&)", place, "this `&)` closes no overlay, and is skipped", "one opens with (&")
+            self._tune.warnings.add("&)", place, "this `&)` closes no overlay, and is skipped", "one opens with (&")
         elif not voice.close_brackets(brackets, self._tune.part):
             message = "this overlay is longer than the music under it, so what follows is late"
-            self._tune.doubts.add("overlay", brackets.place, message)
+            self._tune.warnings.add("overlay", brackets.place, message)
 
     def _on_bar(self, found: re.Match[str], place: Place) -> None:
         voice = self._tune.voice
         if voice.graces:  # they end the last note, and must not delay the first beat of the next bar
-            self._tune.doubts.add("graces", voice.graces[0][0].place, "grace notes at the end of a bar are not played")
+            self._tune.warnings.add(
+                "graces", voice.graces[0][0].place, "grace notes at the end of a bar are not played"
+            )
             voice.graces = []
         ending = _passes(found["passes"], place) if found["passes"] else ()
         voice.bar_line(found["line"], ending, place, self._tune.part)
@@ -260,7 +280,7 @@ class Body:
 
     def _on_stray(self, found: re.Match[str], place: Place) -> None:
         kind = "stray number" if found[0][0].isdigit() else f"stray {found[0][0]}"
-        self._tune.doubts.add(kind, place, f"`{found[0][:10]}` belongs to no note, and is skipped")
+        self._tune.warnings.add(kind, place, f"`{found[0][:10]}` belongs to no note, and is skipped")
 
 
 def _number(digits: str, place: Place | None, most: int = _MOST_DIGITS) -> int:

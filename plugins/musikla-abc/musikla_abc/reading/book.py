@@ -18,6 +18,8 @@ _BEFORE_COMMENT = re.compile(r"(?:[^%\\]++|\\.?)*+")
 
 
 class Line(NamedTuple):
+    """One line of a file, sorted into field, music or blank."""
+
     #: The letter of a field, "I" for a directive, "" for music, or None for a blank line.
     field: str | None
     #: What follows the colon, up to any comment; or all of a line of music.
@@ -25,6 +27,8 @@ class Line(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """One tune of a book, not yet parsed."""
+
     number: int | None
     #: From its X: to the next one.
     place: Place
@@ -53,6 +57,8 @@ def _value(source: Source, start: int, end: int) -> Place:
 
 
 class Book:
+    """The index of the tunes in an ABC file."""
+
     def __init__(self, source: Source) -> None:
         self._name = source.name
         openings = list(_OPENING.finditer(source.text))

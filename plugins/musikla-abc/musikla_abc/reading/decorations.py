@@ -5,8 +5,8 @@ import re
 from musikla_core import Place
 
 from ..text import asks_for_a_jump, decoded, is_marker
-from .bars import SUSTAIN, Cue
-from .doubts import Doubts
+from .bars import SUSTAIN, Attachment
+from .tune_warnings import TuneWarnings
 from .voice import WrittenVoice
 
 _DYNAMICS = {"pppp": 12, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127, "ffff": 127}
@@ -35,11 +35,13 @@ _DEFINITION = re.compile(r'([~H-Wh-w])\s*=\s*(?:[!+]([^!]{1,40})[!+]|("[^"]{0,20
 
 
 class Decorations:
-    def __init__(self, doubts: Doubts) -> None:
-        self._doubts = doubts
+    """Applies dynamics, pedal signs and markers to a voice, and warns of decorations that are not played."""
+
+    def __init__(self, warnings: TuneWarnings) -> None:
+        self._warnings = warnings
         #: What the tune's `U:` fields make of a letter: a decoration's name, or words with their quotes.
         self.defined: dict[str, str] = {}
-        #: The true text of the marker that comes next, if its words only come close.
+        #: The exact text of the next marker, from an `[r:marker=...]` remark.
         self.exact_marker: str | None = None
 
     def define(self, place: Place) -> None:
@@ -47,7 +49,7 @@ class Decorations:
             self.defined[found[1]] = found[2] or found[3] or found[4]
         else:
             hint = "write it like U:T=!trill!, with ~ or a letter from H to W or h to w"
-            self._doubts.add("symbol", place, "this defines no symbol, and is skipped", hint)
+            self._warnings.add("symbol", place, "this defines no symbol, and is skipped", hint)
 
     def symbol(self, letter: str, place: Place, voice: WrittenVoice) -> None:
         if meaning := self.defined.get(letter) or _SYMBOLS.get(letter):
@@ -60,19 +62,19 @@ class Decorations:
         if name in _DYNAMICS:
             voice.change(velocity=_DYNAMICS[name])
         elif name in _PEDAL:
-            voice.cues.append(Cue((SUSTAIN, _PEDAL[name]), place))
+            voice.attachments.append(Attachment((SUSTAIN, _PEDAL[name]), place))
         elif found := _UNPLAYED.fullmatch(name):
             self.warn(found.lastgroup or "", place)
 
     def words(self, text: str, place: Place, voice: WrittenVoice) -> None:
         """A chord symbol or an annotation, without its quotes."""
         if self.exact_marker is not None:
-            voice.cues.append(Cue(self.exact_marker, place))
+            voice.attachments.append(Attachment(self.exact_marker, place))
             self.exact_marker = None
             return
         self.remark(text.lstrip("^_"), place)
         if text.startswith("^") and is_marker(words := decoded(text[1:])):
-            voice.cues.append(Cue(words, place))
+            voice.attachments.append(Attachment(words, place))
 
     def remark(self, text: str, place: Place) -> None:
         if asks_for_a_jump(text):
@@ -82,7 +84,7 @@ class Decorations:
         """An `s:` field."""
         names = re.findall(r"!([^!\s]++)!", place.text)
         if any(name in _DYNAMICS or name in _PEDAL or _UNPLAYED.fullmatch(name) for name in names):
-            self._doubts.add("s:", place, "the signs of an s: line are not played", "put them before their notes")
+            self._warnings.add("s:", place, "the signs of an s: line are not played", "put them before their notes")
 
     def warn(self, kind: str, place: Place) -> None:
-        self._doubts.add(kind, place, *_WARNINGS[kind])
+        self._warnings.add(kind, place, *_WARNINGS[kind])

@@ -7,10 +7,10 @@ from fractions import Fraction
 from musikla_core import Place
 
 from ..pitches import written_note
-from .bars import Cue
-from .doubts import Doubts
+from .bars import Attachment
 from .drums import DrumMap, drum_called
 from .fields import interval, whole_number
+from .tune_warnings import TuneWarnings
 from .voice import WrittenVoice
 
 _BANK_SELECT = (0, 32)
@@ -37,8 +37,10 @@ _UNPLAYED = {
 
 
 class Directives:
-    def __init__(self, doubts: Doubts, voice_called: Callable[[str, Place], WrittenVoice]) -> None:
-        self._doubts, self._voice_called = doubts, voice_called
+    """Applies a tune's directives, and holds the settings that they change."""
+
+    def __init__(self, warnings: TuneWarnings, voice_called: Callable[[str, Place], WrittenVoice]) -> None:
+        self._warnings, self._voice_called = warnings, voice_called
         #: For each voice that shares a staff or a brace, the first voice there.
         self.leaders: dict[str, str] = {}
         #: Each %%score, with the voices that it shows.
@@ -58,11 +60,11 @@ class Directives:
         #: What `>` leaves of the note after it, if not the usual.
         self.broken: Fraction | None = None
 
-    def obey(self, place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
+    def apply(self, place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
         """A transposition is for the `moved` voices, which are all of them if the music has not begun."""
         if re.match(r"MIDI\b", place.text, re.IGNORECASE):
             for command in re.split(r"\bMIDI\s*+=", place.text[4:].lstrip(" \t=")):
-                self._obey_midi(command.split(), place, voice, moved)
+                self._apply_midi(command.split(), place, voice, moved)
             return
         match re.sub(r"^([\w-]++)\s*+=", r"\1 ", place.text).split():
             case ["propagate-accidentals", "not" | "octave" | "pitch" as reach]:
@@ -81,13 +83,13 @@ class Directives:
                 self._map_drum(note, drum, place, voice)
             case ["transpose", amount, *_] if amount != "0":
                 message = "%%transpose moves only the printed music, so the notes are played as they are typed"
-                self._doubts.add("transpose", place, message, "to move the sound, write it like K:C shift=CD")
+                self._warnings.add("transpose", place, message, "to move the sound, write it like K:C shift=CD")
             case ["abc-include", *_]:
-                self._doubts.add("include", place, "the included file is not read")
+                self._warnings.add("include", place, "the included file is not read")
             case ["temperament" | "no-shift" as name, *_]:
-                self._doubts.add(name, place, f"%%{name} is not obeyed")
+                self._warnings.add(name, place, f"%%{name} is not obeyed")
 
-    def _obey_midi(self, words: list[str], place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
+    def _apply_midi(self, words: list[str], place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
         match words:
             case ["nobarlines" | "barlines" as name]:
                 self.reach = "pitch" if name == "barlines" else "not"
@@ -110,7 +112,7 @@ class Directives:
             case ["rtranspose", semitones, *_]:
                 shift = whole_number(semitones, -127, 127, "rtranspose", place)
                 for each in moved:
-                    each.transpose("MIDI", each.tuning.shifts.get("MIDI", 0) + shift)
+                    each.transpose("MIDI", each.pitch_state.shifts.get("MIDI", 0) + shift)
             case ["C" | "c", pitch, *_]:
                 _transpose(moved, "middle C", whole_number(pitch, 0, 127, "a pitch", place) - 60)
             case ["gracedivider", divider, *_]:
@@ -135,9 +137,9 @@ class Directives:
 
     def _skip(self, name: str, place: Place) -> None:
         if what := next((what for what, names in _UNPLAYED.items() if re.fullmatch(names, name)), None):
-            self._doubts.add(what, place, f"%%MIDI {name[:20]} asks for {what}, which is not played")
+            self._warnings.add(what, place, f"%%MIDI {name[:20]} asks for {what}, which is not played")
         else:
-            self._doubts.add("MIDI", place, f"this %%MIDI {name[:20]} is not understood, and is skipped")
+            self._warnings.add("MIDI", place, f"this %%MIDI {name[:20]} is not understood, and is skipped")
 
     def _set_voice(self, words: list[str], place: Place, voice: WrittenVoice) -> None:
         """`%%MIDI voice Tenor instrument=41 mute`, in which the label may be left out."""
@@ -152,12 +154,12 @@ class Directives:
 
     def _control(self, control: int, value: int, place: Place, voice: WrittenVoice) -> None:
         if control not in _BANK_SELECT:
-            voice.cues.append(Cue((control, value), place))
+            voice.attachments.append(Attachment((control, value), place))
         elif value:
             self._skip_bank(place)
 
     def _skip_bank(self, place: Place) -> None:
-        self._doubts.add("bank", place, "this bank is not chosen: the instruments are those of General MIDI")
+        self._warnings.add("bank", place, "this bank is not chosen: the instruments are those of General MIDI")
 
     def _map_drum(self, name: str, sound: str, place: Place, voice: WrittenVoice) -> None:
         """The sound is a number, a note of that pitch, or a name."""
@@ -167,7 +169,7 @@ class Directives:
             drum = as_note.pitch if (as_note := written_note(sound)) else drum_called(sound)
         if not (note := written_note(name)) or drum is None:
             hint = "give a note and a drum's number or General MIDI name, as in c 38 or c acoustic-snare"
-            self._doubts.add("drum name", place, "this maps no note to a drum, and is skipped", hint)
+            self._warnings.add("drum name", place, "this maps no note to a drum, and is skipped", hint)
             return
         voice.drum_map.add(note, drum)
         self.drum_map.add(note, drum)

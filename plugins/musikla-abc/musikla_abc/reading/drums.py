@@ -27,6 +27,8 @@ def drum_called(name: str) -> int | None:
 
 
 class DrumMap:
+    """Maps written notes to General MIDI drums."""
+
     def __init__(self) -> None:
         #: By note and by pitch, since `^E` and `F` may be two drums.
         self._drums: dict[WrittenNote | int, int] = {}

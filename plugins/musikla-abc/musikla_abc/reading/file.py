@@ -25,6 +25,6 @@ def read_file(path: Path, wanted: int | str | None, swing: bool, warn: Callable[
     if has_more:
         called = f', "{tune.title}"' if tune.title else ""
         warn(f"{path.name} has {len(book.entries)} tunes, and this is the first{called}", choose)
-    for place, message, hint in tune.doubts:
+    for place, message, hint in tune.warnings:
         warn(message, hint, place=place)
     return music

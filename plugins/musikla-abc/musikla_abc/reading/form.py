@@ -13,11 +13,11 @@ from .tune import Tune
 
 _FINEST = 10**40
 #: For each voice, its bars and the position at which each is played.
-Played = dict[str, list[tuple[Fraction, Bar]]]
+PlayedBars = dict[str, list[tuple[Fraction, Bar]]]
 
 
-def unfold(tune: Tune) -> tuple[Played, Fraction]:
-    """Also the length of the whole. The limits are checked before anything is unfolded."""
+def unfold(tune: Tune) -> tuple[PlayedBars, Fraction]:
+    """Return each voice's bars in playing order, and the tune's length. The limits are checked first."""
     order = order_of(tune)
     _check_lengths(tune)
     written: dict[str | None, dict[str, list[Bar]]] = {part: {} for part in (None, *set(order))}
@@ -33,7 +33,7 @@ def unfold(tune: Tune) -> tuple[Played, Fraction]:
     _check(parts, Counter(order), tune.order if order else None)
     for part in (None, *sorted(set(order))):
         _check_repeats(tune, written[part], parts[part])
-    played: Played = {label: [] for label in tune.voices}
+    played: PlayedBars = {label: [] for label in tune.voices}
     visits = Counter[str | None]()
     end = Fraction(0)
     for part in (None, *order):
@@ -41,7 +41,7 @@ def unfold(tune: Tune) -> tuple[Played, Fraction]:
         start = end  # the voices begin each part together
         for label, own in parts[part].items():
             position = start
-            for bar in (bar for strain in own for run in strain.runs(visits[part]) for bar in run.bars):
+            for bar in (bar for strain in own for passage in strain.passages(visits[part]) for bar in passage.bars):
                 played[label].append((position, bar))
                 position += bar.length
             end = max(end, position)
@@ -53,37 +53,37 @@ def _check_repeats(tune: Tune, written: dict[str, list[Bar]], played: dict[str, 
     """Each voice follows only its own repeat signs, so those that are written equally long must have the same."""
     for strain in (own[-1] for own in played.values() if own and own[-1].is_open):
         message = "this repeat is never closed, so it is played once"
-        tune.doubts.add("open repeat", strain.place, message, "end it with :|")
+        tune.warnings.add("open repeat", strain.place, message, "end it with :|")
     first_of: dict[Fraction, tuple[str, Fraction]] = {}
     for label, bars in written.items() if len(written) > 1 else ():
-        length = sum((run.length for strain in played[label] for run in strain.runs(1)), Fraction(0))
+        length = sum((passage.length for strain in played[label] for passage in strain.passages(1)), Fraction(0))
         other, expected = first_of.setdefault(sum((bar.length for bar in bars), Fraction(0)), (label, length))
         if length != expected:
             message = f"voice {label} does not repeat as voice {other} does, so they go out of step"
             place = next(bar.place for bar in bars if bar.length)
-            tune.doubts.add("repeats", place, message, "write the repeat signs and endings in every voice")
+            tune.warnings.add("repeats", place, message, "write the repeat signs and endings in every voice")
 
 
-def _compare_bars(tune: Tune, played: Played) -> None:
+def _compare_bars(tune: Tune, played: PlayedBars) -> None:
     """One bar of the wrong length puts its voice out of step for the rest of the tune."""
     first, *others = played
     for label in (label for label in others if len(played[label]) == len(played[first])):
         for (_, theirs), (_, own) in zip(played[first][:-1], played[label], strict=False):
             if own.length != theirs.length:
                 lengths = f"{own.length} of a whole note in voice {label}, but {theirs.length} in voice {first}"
-                tune.doubts.add("step", own.place, f"this bar lasts {lengths}, so they go out of step")
+                tune.warnings.add("step", own.place, f"this bar lasts {lengths}, so they go out of step")
                 return
 
 
 def _check_lengths(tune: Tune) -> None:
-    """Lengths with no common measure make every later position a longer fraction, which memory must hold."""
+    """Refuse lengths whose common denominator is huge, as every later position would then take too much memory."""
     common = 1
     for bar in (bar for voice in tune.voices.values() for bar in voice.bars):
-        for stroke in (stroke for layer in bar.layers for stroke in layer):
-            heads = (head for heads in (stroke.heads, *stroke.graces) for head in heads)
-            for length in (stroke.length, *(head.length for head in heads)):
+        for element in (element for layer in bar.layers for element in layer):
+            heads = (head for heads in (element.heads, *element.graces) for head in heads)
+            for length in (element.length, *(head.length for head in heads)):
                 if (common := lcm(common, length.denominator)) > _FINEST:
-                    raise MusiklaError("this tune divides its notes in more ways than can be kept", stroke.place)
+                    raise MusiklaError("this tune divides its notes in more ways than can be kept", element.place)
 
 
 def _check(parts: dict[str | None, dict[str, list[Strain]]], visits: Counter[str], order: Place | None) -> None:

@@ -11,12 +11,15 @@ from .bars import Bar, Style
 from .repeats import check_size
 
 
-def bring_in(voices: Mapping[str, list[Bar]], layouts: Sequence[tuple[Place, list[str]]]) -> None:
-    """The rests are copies of the bars that were missed, so that they have the same repeats."""
+def pad_late_voices(voices: Mapping[str, list[Bar]], layouts: Sequence[tuple[Place, list[str]]]) -> None:
+    """Insert rests before each voice that enters late.
+
+    They copy the bars that it missed, so it has the same repeats.
+    """
     added = 0
     for place, shown in layouts:
         counts = {label: _count_before(bars, place) for label, bars in voices.items()}
-        # Looking counts too, or very many layouts could take for ever.
+        # The search counts against the limit too, or very many layouts could take for ever.
         added += len(voices) + sum(map(len, voices.values())) // 10
         lengths = {label: sum((bar.length for bar in voices[label][: counts[label]]), Fraction(0)) for label in voices}
         leader = max(lengths, key=lengths.__getitem__)
@@ -40,7 +43,7 @@ def _rests(bars: list[Bar], length: Fraction, style: Style, place: Place) -> lis
             break
         layer = [
             replace(first.silent(min(bar.length, length)), style=style._replace(metre=first.style.metre), place=place)
-            for first in [stroke for layer in bar.layers for stroke in layer][:1]
+            for first in [element for layer in bar.layers for element in layer][:1]
         ]
         rests.append(replace(bar, place=place, layers=[layer], bracketed={}))
         rests[-1].measure()

@@ -15,6 +15,8 @@ _LETTERS = "".join(SEMITONES)
 
 
 class Macros:
+    """The macros that a tune has defined."""
+
     def __init__(self) -> None:
         self._texts: dict[str, str] = {}
         #: By their first character, the longest first.

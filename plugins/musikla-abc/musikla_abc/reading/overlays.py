@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from musikla_core import MusiklaError, Place
 
-from .bars import Bar, Signature, Stroke, length_of
+from .bars import Bar, Element, Signature, length_of
 
 _MOST_LAYERS = 100
 
 
-class State(NamedTuple):
+class LayerState(NamedTuple):
     """What one layer has in force, and another must not inherit."""
 
     signature: Signature
     accidentals: dict[tuple[str, int | None], int]
     tuplets: list[tuple[Fraction, int]]
-    owed: Fraction | None
+    next_ratio: Fraction | None
 
 
 @dataclass
@@ -25,20 +25,20 @@ class Brackets:
     """An overlay from its `(&` on. The music up to its first `&` is the voice itself."""
 
     place: Place
-    #: The number of the bar where it opens, how many strokes of that bar come before it, and how long they last.
+    #: The number of the bar where it opens, how many elements of that bar come before it, and how long they last.
     bar: int
     skipped: int
     offset: Fraction
-    opening: State
+    opening: LayerState
     #: Where the voice goes on from, once it has reached the first `&`.
-    closing: State | None = None
+    closing: LayerState | None = None
     #: The layers after each `&`.
-    layers: list[list[Stroke]] = field(default_factory=list)
+    layers: list[list[Element]] = field(default_factory=list)
     #: The bar line, if nothing has followed it, that the last layer ends with.
     bar_line: tuple[str, tuple[range, ...], Place] | None = None
 
     def lay(self, bars: list[Bar]) -> bool:
-        """The layers go by time, whatever bar lines they have. False if one outlasts the voice, which then waits."""
+        """Add the layers to the bars by time, ignoring their own bar lines. Returns False if one outlasts the voice."""
         covered = [bar for bar in bars[self.bar :] if bar.layers[0]] or [bars[-1]]
         lengths = [length_of(bar.layers[0][self.skipped if bar is bars[self.bar] else 0 :]) for bar in covered]
         longest = max(self.layers, key=length_of, default=[])
@@ -47,36 +47,36 @@ class Brackets:
             covered[-1].layers[0].append(longest[-1].silent(missing))
             lengths[-1] += missing
         lengths[0] += self.offset
-        for number, strokes in enumerate(self.layers, 1):
+        for number, elements in enumerate(self.layers, 1):
             at, position = 0, self.offset
-            for stroke in strokes:
+            for element in elements:
                 while position >= lengths[at]:
                     at, position = at + 1, position - lengths[at]
                 bar = covered[at]
-                layer = open_layer(bar, number, stroke.place)
+                layer = open_layer(bar, number, element.place)
                 if (gap := position - bar.bracketed.get(number, 0)) > 0:
-                    layer.append(stroke.silent(gap))
-                layer.append(stroke)
-                position = bar.bracketed[number] = position + stroke.length
+                    layer.append(element.silent(gap))
+                layer.append(element)
+                position = bar.bracketed[number] = position + element.length
         return missing <= 0
 
 
 class KeysBelow:
     """Follows the music under an overlay, which must be in the same key at each moment."""
 
-    def __init__(self, strokes: list[Stroke], first: int) -> None:
-        self._strokes, self._at, self._into = strokes, first, Fraction(0)
+    def __init__(self, elements: list[Element], first: int) -> None:
+        self._elements, self._at, self._into = elements, first, Fraction(0)
 
     @property
     def signature(self) -> Signature:
-        return self._strokes[self._at].signature
+        return self._elements[self._at].signature
 
     def advance(self, length: Fraction) -> bool:
         """True if the key changes."""
         before = self.signature
         self._into += length
-        while self._at + 1 < len(self._strokes) and self._into >= self._strokes[self._at].length:
-            self._into -= self._strokes[self._at].length
+        while self._at + 1 < len(self._elements) and self._into >= self._elements[self._at].length:
+            self._into -= self._elements[self._at].length
             self._at += 1
         return self.signature is not before
 
@@ -86,7 +86,7 @@ def check_layer(number: int, place: Place) -> None:
         raise MusiklaError(f"a voice may have {_MOST_LAYERS} layers at most", place)
 
 
-def open_layer(bar: Bar, number: int, place: Place) -> list[Stroke]:
+def open_layer(bar: Bar, number: int, place: Place) -> list[Element]:
     """A layer keeps its number from bar to bar, as its ties go by that."""
     check_layer(number, place)
     bar.layers += [[] for _ in range(len(bar.layers), number + 1)]

@@ -130,18 +130,18 @@ def order_of(tune: Tune) -> str:
     if not named:  # many a header's P: is a remark, but an order has part A and something more
         if is_order and re.fullmatch(r"[^I-Z]{2,}", tune.order.text) and "A" in tune.order.text:
             message = "no part has a label, so the tune is played as it stands"
-            tune.doubts.add("order", tune.order, message, "begin each part with a line such as P:A")
+            tune.warnings.add("order", tune.order, message, "begin each part with a line such as P:A")
         return ""
     if not is_order:
         message = "this is no order of parts, so the tune is played as it stands"
-        tune.doubts.add("order", tune.order, message, "write it like P:AAB or P:(AB)2C")
+        tune.warnings.add("order", tune.order, message, "write it like P:AAB or P:(AB)2C")
         return ""
     order = _expanded(tune.order)
     asked = set(order)
     if asked & named and (unused := next((label for label in tune.labels if label.letter not in asked), None)):
-        tune.doubts.add("part", unused.place, f"part {unused.letter} is not in the header's P:, so it is not played")
+        tune.warnings.add("part", unused.place, f"part {unused.letter} is not in the header's P:, so it is not played")
     if missing := sorted(asked - named):
-        tune.doubts.add("order", tune.order, f"no part is called {missing[0]}, so it is left out")
+        tune.warnings.add("order", tune.order, f"no part is called {missing[0]}, so it is left out")
     return order.translate(dict.fromkeys(map(ord, missing)))
 
 

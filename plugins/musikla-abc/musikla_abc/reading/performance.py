@@ -5,130 +5,139 @@ from fractions import Fraction
 
 from musikla_core import Control, Event, Marker, Music, MusiklaError, Note, Place, Rest, Title, Voice
 
-from .bars import SUSTAIN, Bar, Head, Metre, Stroke, Style
+from .bars import SUSTAIN, Bar, Element, Head, Metre, Style
 from .form import unfold
 from .names import names_and_instruments
 from .repeats import check_size
 from .ties import joins
-from .timing import Clock, true_metres
+from .timing import TempoMap, true_metres
 from .tune import Tune
 
 _PEDAL_MOVES = {(SUSTAIN, value) for value in range(128)}
 
 
 @dataclass(slots=True)
-class _Sound:
-    """A note that a tie may still lengthen, or a cue, or with neither a rest."""
+class _PendingEvent:
+    """An event before it is final, as a tie may lengthen it.
+
+    It is a note if it has a head, a marker or control if it has an attachment, and otherwise a rest.
+    """
 
     start: Fraction
     end: Fraction
     voice: Voice
     place: Place
     head: Head | None = None
-    cue: str | tuple[int, int] | None = None
+    attachment: str | tuple[int, int] | None = None
 
 
 def perform(tune: Tune) -> Music:
     played, end = unfold(tune)
     if not end:
         raise MusiklaError("this tune has no notes", tune.place)
-    clock = Clock(played, tune.opening.tempo)
-    check_size(0, float(clock.seconds(end)), tune.place)
+    tempo_map = TempoMap(played, tune.opening.tempo)
+    check_size(0, float(tempo_map.seconds(end)), tune.place)
     # A voice of rests only, such as one that carries the tempos, is no player.
     sounding = [label for label, bars in played.items() if any(_has_notes(bar) for _, bar in bars)]
     events: list[Event] = []
     for label, (name, instrument) in names_and_instruments(tune, sounding or list(played)).items():
-        for sound in _Player(name, instrument, clock, leads=not events).play(played[label]):
-            time = clock.seconds(sound.start)
-            duration = clock.seconds(sound.end) - time
-            if head := sound.head:
-                velocity, voice = sound.voice.velocity, sound.voice
+        for pending in _Performer(name, instrument, tempo_map, leads=not events).play(played[label]):
+            time = tempo_map.seconds(pending.start)
+            duration = tempo_map.seconds(pending.end) - time
+            if head := pending.head:
+                velocity, voice = pending.voice.velocity, pending.voice
                 fields = head.pitch, velocity, head.spelling, head.follows_key
-                events.append(Note(*fields, time=time, duration=duration, voice=voice, place=sound.place))
-            elif isinstance(sound.cue, str):
-                events.append(Marker(sound.cue, time=time, voice=sound.voice, place=sound.place))
-            elif sound.cue is not None:
-                events.append(Control(*sound.cue, time=time, voice=sound.voice, place=sound.place))
+                events.append(Note(*fields, time=time, duration=duration, voice=voice, place=pending.place))
+            elif isinstance(pending.attachment, str):
+                events.append(Marker(pending.attachment, time=time, voice=pending.voice, place=pending.place))
+            elif pending.attachment is not None:
+                events.append(Control(*pending.attachment, time=time, voice=pending.voice, place=pending.place))
             else:
-                events.append(Rest(time=time, duration=duration, voice=sound.voice, place=sound.place))
+                events.append(Rest(time=time, duration=duration, voice=pending.voice, place=pending.place))
     title = [Title(tune.title, voice=events[0].voice, place=tune.title_place)] if tune.title else []
-    return Music.from_events([*title, *events], clock.seconds(end))
+    return Music.from_events([*title, *events], tempo_map.seconds(end))
 
 
 def _has_notes(bar: Bar) -> bool:
-    return any(stroke.heads for layer in bar.layers for stroke in layer)
+    return any(element.heads for layer in bar.layers for element in layer)
 
 
-class _Player:
-    def __init__(self, name: str, instrument: int, clock: Clock, leads: bool) -> None:
-        self._name, self._instrument, self._clock, self._leads = name, instrument, clock, leads
-        self._sounds: list[_Sound] = []
+class _Performer:
+    """Turns one voice's bars into pending events."""
+
+    def __init__(self, name: str, instrument: int, tempo_map: TempoMap, leads: bool) -> None:
+        self._name, self._instrument, self._tempo_map, self._leads = name, instrument, tempo_map, leads
+        self._pending: list[_PendingEvent] = []
         self._voices: dict[tuple[int, Metre | None, int], Voice] = {}
         self._voice: Voice | None = None
         #: The notes that wait for the other end of their ties, by layer and position.
-        self._ties: dict[tuple[int, Fraction], list[tuple[Head, _Sound]]] = {}
+        self._ties: dict[tuple[int, Fraction], list[tuple[Head, _PendingEvent]]] = {}
 
-    def play(self, bars: list[tuple[Fraction, Bar]]) -> list[_Sound]:
+    def play(self, bars: list[tuple[Fraction, Bar]]) -> list[_PendingEvent]:
         for (start, bar), metre in zip(bars, true_metres([bar for _, bar in bars]), strict=True):
             for number, layer in enumerate(bar.layers):
                 position = start
-                for stroke in layer:
-                    end = position + stroke.length
-                    self._strike(stroke, position, end, metre, number)
+                for element in layer:
+                    end = position + element.length
+                    self._play_element(element, position, end, metre, number)
                     position = end
-        pedal = next((sound for sound in reversed(self._sounds) if sound.cue in _PEDAL_MOVES), None)
-        if pedal and pedal.cue != (SUSTAIN, 0):  # or it would blur whatever follows the tune
-            end = max(sound.end for sound in self._sounds)
-            self._sounds.append(_Sound(end, end, pedal.voice, pedal.place, cue=(SUSTAIN, 0)))
-        return self._sounds
+        pedal = next((pending for pending in reversed(self._pending) if pending.attachment in _PEDAL_MOVES), None)
+        if pedal and pedal.attachment != (SUSTAIN, 0):  # or it would blur whatever follows the tune
+            end = max(pending.end for pending in self._pending)
+            self._pending.append(_PendingEvent(end, end, pedal.voice, pedal.place, attachment=(SUSTAIN, 0)))
+        return self._pending
 
-    def _strike(self, stroke: Stroke, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:
-        tempo = self._clock.index(start)
-        voice = self._voice_for(stroke.style, metre, tempo)
-        self._sounds += [_Sound(start, start, voice, place, cue=value) for value, place in stroke.cues]
-        count = len(self._sounds)
+    def _play_element(self, element: Element, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:
+        tempo = self._tempo_map.index(start)
+        voice = self._voice_for(element.style, metre, tempo)
+        self._pending += [
+            _PendingEvent(start, start, voice, place, attachment=value) for value, place in element.attachments
+        ]
+        count = len(self._pending)
         tied = self._ties.pop((layer, start), []) if self._ties else []
-        onset, heads = start, stroke.heads
-        if stroke.graces:  # the note is struck again after them, but with the accidental that a tie brings it
+        onset, heads = start, element.heads
+        if element.graces:  # the note is struck again after them, but with the accidental that a tie brings it
             earlier = _joined(tied, heads)
             heads = [_pitched(head, earlier.get(number)) for number, head in enumerate(heads)]
-            onset, tied = self._graces(stroke, start, voice)
+            onset, tied = self._graces(element, start, voice)
         held = _joined(tied, heads) if tied else {}
         for number, head in enumerate(heads):
-            stop = end if head.length is stroke.length else start + head.length
-            if sound := held.get(number):
-                sound.end = max(sound.end, stop)
+            stop = end if head.length is element.length else start + head.length
+            if pending := held.get(number):
+                pending.end = max(pending.end, stop)
             else:
-                self._sounds.append(sound := _Sound(onset, stop, voice, head.place, head))
+                self._pending.append(pending := _PendingEvent(onset, stop, voice, head.place, head))
             if head.tied:  # a note that outlasts its chord is tied to what comes when it ends
-                self._ties.setdefault((layer, max(stop, end)), []).append((head, sound))
+                self._ties.setdefault((layer, max(stop, end)), []).append((head, pending))
         # Only an event can tell of a new metre or tempo, so one that comes under a held note is given a rest.
-        if not layer and (not stroke.heads or (len(self._sounds) == count and voice is not self._voice)):
-            self._sounds.append(_Sound(onset, end, voice, stroke.place))
+        if not layer and (not element.heads or (len(self._pending) == count and voice is not self._voice)):
+            self._pending.append(_PendingEvent(onset, end, voice, element.place))
         if not layer:
             self._voice = voice
-            for later in range(tempo + 1, self._clock.index(end) + 1) if self._leads else ():
-                if (position := self._clock.positions[later]) < end:
-                    stop = min([end, *self._clock.positions[later + 1 : later + 2]])
-                    self._sounds.append(
-                        _Sound(position, stop, self._voice_for(stroke.style, metre, later), stroke.place)
+            for later in range(tempo + 1, self._tempo_map.index(end) + 1) if self._leads else ():
+                if (position := self._tempo_map.positions[later]) < end:
+                    stop = min([end, *self._tempo_map.positions[later + 1 : later + 2]])
+                    self._pending.append(
+                        _PendingEvent(position, stop, self._voice_for(element.style, metre, later), element.place)
                     )
 
-    def _graces(self, stroke: Stroke, position: Fraction, voice: Voice) -> tuple[Fraction, list[tuple[Head, _Sound]]]:
-        """They come on the beat, and hurry if they would leave nothing of their note. Gives their end and ties."""
-        tied: list[tuple[Head, _Sound]] = []
-        wanted = sum(heads[0].length for heads in stroke.graces)
-        room = min([stroke.length, *(head.length for head in stroke.heads)])
+    def _graces(
+        self, element: Element, position: Fraction, voice: Voice
+    ) -> tuple[Fraction, list[tuple[Head, _PendingEvent]]]:
+        """Add the grace notes on the beat, shortened if they would fill their note. Returns their end and ties."""
+        tied: list[tuple[Head, _PendingEvent]] = []
+        wanted = sum(heads[0].length for heads in element.graces)
+        room = min([element.length, *(head.length for head in element.heads)])
         ratio = 1 if wanted < room else room / 2 / wanted
-        for heads in stroke.graces:
+        for heads in element.graces:
             start, position = position, position + heads[0].length * ratio
             held, tied = _joined(tied, heads), []
             for number, head in enumerate(heads):
-                if not (sound := held.get(number)):
-                    self._sounds.append(sound := _Sound(start, position, voice, head.place, head))
-                sound.end = position
+                if not (pending := held.get(number)):
+                    self._pending.append(pending := _PendingEvent(start, position, voice, head.place, head))
+                pending.end = position
                 if head.tied:
-                    tied.append((head, sound))
+                    tied.append((head, pending))
         return position, tied
 
     def _voice_for(self, style: Style, metre: Metre | None, tempo: int) -> Voice:
@@ -144,19 +153,19 @@ class _Player:
                 beat_unit=beat_unit,
                 key=style.key,
             )
-            per_minute = 60 / (self._clock.whole_notes[tempo] * voice.beat)
+            per_minute = 60 / (self._tempo_map.whole_notes[tempo] * voice.beat)
             voice = voice.replace(tempo=int(per_minute) if per_minute.denominator == 1 else per_minute)
             self._voices[id(style), metre, tempo] = voice
         return voice
 
 
-def _joined(tied: list[tuple[Head, _Sound]], heads: list[Head]) -> dict[int, _Sound]:
-    """By the number of a head, the sound that goes on in it."""
-    found = joins([(head, (sound.head or head).pitch) for head, sound in tied], heads)
+def _joined(tied: list[tuple[Head, _PendingEvent]], heads: list[Head]) -> dict[int, _PendingEvent]:
+    """For each head that continues a tied note, by its index, the event to lengthen."""
+    found = joins([(head, (pending.head or head).pitch) for head, pending in tied], heads)
     return {number: tied[other][1] for number, other in found.items()}
 
 
-def _pitched(head: Head, sound: _Sound | None) -> Head:
-    if not (sound and sound.head):
+def _pitched(head: Head, pending: _PendingEvent | None) -> Head:
+    if not (pending and pending.head):
         return head
-    return replace(head, pitch=sound.head.pitch, spelling=sound.head.spelling, follows_key=sound.head.follows_key)
+    return replace(head, pitch=pending.head.pitch, spelling=pending.head.spelling, follows_key=pending.head.follows_key)

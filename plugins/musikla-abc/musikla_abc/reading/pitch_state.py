@@ -9,15 +9,17 @@ from ..pitches import FIFTHS, WrittenNote, alteration_of, signature
 from .bars import Head, Signature
 
 
-class Tuning:
+class PitchState:
+    """The key, accidentals and transposition that are in force in one voice."""
+
     def __init__(self) -> None:
         self.signature = Signature(Key(), signature(0))
-        #: Semitones, by what asks for them. They add up.
+        #: Transpositions in semitones, by the setting that asks for each. They add up.
         self.shifts: dict[str, int] = {}
         #: Those in force in this bar, by letter and, if they keep to one, by octave.
         self.accidentals: dict[tuple[str, int | None], int] = {}
 
-    def copy(self) -> "Tuning":
+    def copy(self) -> "PitchState":
         other = copy(self)
         other.shifts, other.accidentals = dict(self.shifts), {}
         return other

@@ -13,7 +13,7 @@ from .bars import Bar
 MOST_EVENTS = min(LIMITS.events, 250_000)
 
 
-class Run:
+class Passage:
     """Bars that are played straight through."""
 
     def __init__(self, bars: Sequence[Bar]) -> None:
@@ -27,28 +27,33 @@ class Run:
 
 
 class Ending(NamedTuple):
+    """A numbered ending (volta), and the passes through the repeat on which it is played."""
+
     passes: tuple[range, ...]
-    run: Run
+    passage: Passage
     goes_back: bool
 
 
 class Strain(NamedTuple):
-    """Music that is played so many times, each time with the ending that has that number."""
+    """A section that is played `times` times, each time with the ending that has that number."""
 
-    body: Run
+    body: Passage
     times: int
     endings: Sequence[Ending]
     place: Place
     #: It has a `|:` that nothing closes.
     is_open: bool = False
 
-    def runs(self, visit: int) -> Iterator[Run]:
-        """Endings with no repeat sign among them are for the times that their part comes round."""
+    def passages(self, visit: int) -> Iterator[Passage]:
+        """The passages in playing order.
+
+        If there is no repeat, `visit` (which playing of the part) picks the ending.
+        """
         for time in range(1, self.times + 1) if self.times > 1 else (visit,):
             yield self.body
             for ending in self.endings:
                 if any(time in passes for passes in ending.passes):
-                    yield ending.run
+                    yield ending.passage
                     break
 
     def cost(self) -> tuple[int, float]:
@@ -56,8 +61,8 @@ class Strain(NamedTuple):
         events, seconds = self.body.events * self.times, self.body.seconds * self.times
         for ending in self.endings:
             times = min(sum(map(len, ending.passes)), self.times)
-            events += ending.run.events * times + len(ending.passes) * self.times
-            seconds += ending.run.seconds * times
+            events += ending.passage.events * times + len(ending.passes) * self.times
+            seconds += ending.passage.seconds * times
         return events, seconds
 
 
@@ -78,7 +83,7 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
     def pass_by(end: int, times: int = 1) -> None:
         nonlocal start
         if end > start:
-            found.append(Strain(Run(bars[start:end]), times, (), bars[start].place))
+            found.append(Strain(Passage(bars[start:end]), times, (), bars[start].place))
         start = end
 
     while at < len(bars):
@@ -93,9 +98,9 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
             if repeats:
                 # The repeat sign of a last first ending still sends the player back once more.
                 times = last + (len(endings) == 1 and sum(map(len, endings[0].passes)) == last)
-                found.append(Strain(Run(bars[start:at]), max(times, 2), endings, bar.place))
+                found.append(Strain(Passage(bars[start:at]), max(times, 2), endings, bar.place))
             elif len(endings) > 1:
-                found.append(Strain(Run(bars[start:at]), 1, endings, bar.place))
+                found.append(Strain(Passage(bars[start:at]), 1, endings, bar.place))
             else:
                 pass_by(end)
             if end < len(bars) and bars[end].opens and bars[end].ending is endings[-1].passes:
@@ -104,12 +109,12 @@ def strains(bars: Sequence[Bar], in_parts: bool) -> list[Strain]:
             continue
         at += 1
         if bar.closes:
-            found.append(Strain(Run(bars[start:at]), max(bar.closes, bars[start].opens), (), bar.place))
+            found.append(Strain(Passage(bars[start:at]), max(bar.closes, bars[start].opens), (), bar.place))
             start, has_repeated = at, True
         elif bar.ends_section and has_repeated and not bars[start].opens:
             pass_by(at)
     if start < len(bars):
-        rest = Run(bars[start:])
+        rest = Passage(bars[start:])
         found.append(Strain(rest, 1, (), bars[start].place, is_open=bool(bars[start].opens and rest.bars)))
     return found
 
@@ -128,13 +133,13 @@ def _endings(bars: Sequence[Bar], at: int) -> tuple[list[Ending], int]:
             following += 1
         goes_on = following < len(bars) and any(passes[0] > 1 for passes in bars[following].ending[:1])
         if endings and not goes_on and bars[at].opens:  # after `::2` the last ending is also the next strain
-            return [*endings, Ending(bars[at].ending, Run(()), False)], at
+            return [*endings, Ending(bars[at].ending, Passage(()), False)], at
         if endings and not goes_on and (bars[end - 1].closes or (end < len(bars) and bars[end].ending)):
             # Nothing marks where this last ending stops and the next strain begins: it is as long as the first.
             sounding = [number for number in range(at, end) if bars[number].length]
-            if len(sounding) > (size := len(endings[0].run.bars)) + 1:
+            if len(sounding) > (size := len(endings[0].passage.bars)) + 1:
                 end = sounding[size]
-        endings.append(Ending(bars[at].ending, Run(bars[at:end]), bool(bars[end - 1].closes)))
+        endings.append(Ending(bars[at].ending, Passage(bars[at:end]), bool(bars[end - 1].closes)))
         if not goes_on:
             return endings, end
         at = following

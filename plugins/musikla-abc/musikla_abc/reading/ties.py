@@ -15,7 +15,7 @@ _RULES: list[tuple[Callable[[Head], bool], Callable[[Head, int], Hashable]]] = [
 
 
 def joins(tied: Sequence[tuple[Head, int]], heads: Sequence[Head]) -> dict[int, int]:
-    """For each head that goes on from a tied one, their numbers. A tied head comes with the pitch that it sounds at."""
+    """Map the index of each head that continues a tie to the index in `tied`, which has heads with their pitches."""
     found: dict[int, int] = {}
     for applies, key in _RULES:
         if len(found) == min(len(tied), len(heads)):

@@ -5,26 +5,26 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .bars import Bar, Metre, Tempo
-from .form import Played
+from .form import PlayedBars
 
 _COMMON_TIME = (4, 4)
 
 
-class Clock:
-    """A tempo in any voice holds for them all. Where two voices disagree, the first is right."""
+class TempoMap:
+    """Converts positions to seconds. A tempo in any voice applies to all, and the first voice wins a conflict."""
 
-    def __init__(self, played: Played, opening: Tempo) -> None:
+    def __init__(self, played: PlayedBars, opening: Tempo) -> None:
         changes: dict[Fraction, Fraction] = {}
         for bars in played.values():
             tempo = opening
             for position, bar in bars:
-                if all(stroke.style.tempo is tempo for stroke in bar.layers[0]):
+                if all(element.style.tempo is tempo for element in bar.layers[0]):
                     continue
-                for stroke in bar.layers[0]:
-                    if stroke.style.tempo is not tempo:
-                        tempo = stroke.style.tempo
+                for element in bar.layers[0]:
+                    if element.style.tempo is not tempo:
+                        tempo = element.style.tempo
                         changes.setdefault(position, tempo.whole_note)
-                    position += stroke.length
+                    position += element.length
         changes.setdefault(Fraction(0), opening.whole_note)
         self.positions = sorted(changes)
         #: Seconds, from each of the positions on.

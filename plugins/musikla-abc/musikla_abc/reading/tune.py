@@ -13,10 +13,10 @@ from .body import Body
 from .book import Book, Entry, Line, lines_of
 from .decorations import Decorations
 from .directives import Directives
-from .doubts import Doubts
-from .entries import bring_in
+from .late_voices import pad_late_voices
 from .macros import Macros
-from .slips import looks_like_music
+from .tune_warnings import TuneWarnings
+from .typos import looks_like_music
 from .voice import WrittenVoice
 
 _MOST_VOICES = 1000
@@ -26,6 +26,8 @@ _NEXT_VOICE = re.compile(r"[\n\[]V:[^\S\n]*+([^\s\]]++)")
 
 
 class Tune:
+    """Parses one tune into the written bars of each voice."""
+
     def __init__(self, book: Book, entry: Entry, swing: bool) -> None:
         self.place = Place(entry.place.source, entry.place.start, entry.place.start + 2)
         self.title = ""
@@ -35,15 +37,15 @@ class Tune:
         self.labels: list[Label] = []
         self.part: Label | None = None
         self.is_swung = False
-        self.doubts = Doubts()
+        self.warnings = TuneWarnings()
         self.voices: dict[str, WrittenVoice] = {}
-        self.directives = Directives(self.doubts, self._voice_called)
-        self.decorations = Decorations(self.doubts)
+        self.directives = Directives(self.warnings, self._voice_called)
+        self.decorations = Decorations(self.warnings)
         self.macros = Macros()
         self._swing = swing
         self._end = entry.place.end
-        #: It holds what the header says, and each voice starts as a copy of it.
-        self.voice = self._model = WrittenVoice()
+        #: The template voice has the header's settings, and each voice starts as a copy of it.
+        self.voice = self._template = WrittenVoice()
         self._is_begun = False
         #: The last V: among the music, and whether the first voice has still to be named by one.
         self._last_switch: Place | None = None
@@ -54,7 +56,7 @@ class Tune:
             header.append(line)
             if line.field == "":
                 message = "this line is skipped: it is no field, and music begins only after K:"
-                self.doubts.add("header", line.place, message)
+                self.warnings.add("header", line.place, message)
             if line.field == "K":
                 break
         else:
@@ -64,14 +66,14 @@ class Tune:
         for voice in self.voices.values():
             self._finish(voice)
         if len(self.voices) > 1:
-            bring_in({label: voice.bars for label, voice in self.voices.items()}, self.directives.layouts)
+            pad_late_voices({label: voice.bars for label, voice in self.voices.items()}, self.directives.layouts)
         place = self.directives.drum_map_place
         if place and not any(voice.has_drums for voice in self.voices.values()):
             hint = "give a voice clef=perc, or %%MIDI channel 10"
-            self.doubts.add("drum map", place, "this drum is not played, as no voice is one of drums", hint)
+            self.warnings.add("drum map", place, "this drum is not played, as no voice is one of drums", hint)
 
     def _continued(self, lines: Iterator[Line]) -> Iterator[Line]:
-        """A `+:` mostly goes on with words, which are not played."""
+        """Drop the `+:` continuation lines. Warn if one continues a field that affects the sound."""
         bears_on_sound = False
         for line in lines:
             if line.field != "+":
@@ -79,7 +81,7 @@ class Tune:
                 bears_on_sound = is_midi or line.field in ("K", "L", "M", "P", "Q", "U", "V", "m")
                 yield line
             elif bears_on_sound:
-                self.doubts.add("+:", line.place, "this is skipped", "write it on the line that it continues")
+                self.warnings.add("+:", line.place, "this is skipped", "write it on the line that it continues")
 
     def _finish(self, voice: WrittenVoice) -> None:
         if voice.brackets:
@@ -92,19 +94,19 @@ class Tune:
                 first = max(bar.layers, key=length_of)[0]
                 if first.style.metre and bar.length > Fraction(*first.style.metre):
                     message = "this overlay is longer than its bar, so what follows is late"
-                    self.doubts.add("overlay", first.place, message, "one over several bars is written (& … & … &)")
+                    self.warnings.add("overlay", first.place, message, "one over several bars is written (& … & … &)")
 
     def _read_header(self, lines: list[Line]) -> None:
         """The order of its fields does not matter, except that a directive belongs to the V: before it."""
-        model, last = self._model, {field: place for field, place in lines if place.text or field == "K"}
+        template, last = self._template, {field: place for field, place in lines if place.text or field == "K"}
         metre = fields.metre(last["M"]) if "M" in last else None
-        model.change(metre=metre, unit=Fraction(1, 16 if metre and Fraction(*metre) < Fraction(3, 4) else 8))
+        template.change(metre=metre, unit=Fraction(1, 16 if metre and Fraction(*metre) < Fraction(3, 4) else 8))
         tempos = [place for field, place in lines if field == "Q" and fields.has_tempo(place)]
         if tempos:  # words on a line of their own do not undo it
             last["Q"] = tempos[-1]
         for field in "LQKR":
             if field in last:
-                self._set(model, field, last[field])
+                self._set(template, field, last[field])
         self.order = last.get("P")
         self.title_place = next((place for field, place in lines if field == "T" and place.text), None)
         self.title = decoded(self.title_place.text) if self.title_place else ""
@@ -112,8 +114,8 @@ class Tune:
             if kind == "V":
                 self._switch(place)
             elif kind == "I":
-                is_general = self.voice is model or not place.text.startswith(("MIDI", "octave"))
-                self.directives.obey(place, self.voice, self._everyone() if is_general else [self.voice])
+                is_general = self.voice is template or not place.text.startswith(("MIDI", "octave"))
+                self.directives.apply(place, self.voice, self._all_voices() if is_general else [self.voice])
             elif kind in ("U", "m"):
                 self._define(kind, place)
         self._is_unnamed = not self.voices
@@ -134,11 +136,11 @@ class Tune:
         body.expect_closed()
 
     def _look_past_the_end(self, lines: Iterator[Line]) -> None:
-        """A blank line ends a tune, which is easily forgotten."""
+        """Warn if music follows the blank line that ends the tune, which is a common mistake."""
         following = next((place for field, place in lines if field == ""), None)
         if following and looks_like_music(following.text):
             message = "this music is left out, since the blank line before it ends the tune"
-            self.doubts.add("blank line", following, message)
+            self.warnings.add("blank line", following, message)
 
     def field(self, field: str, place: Place, is_inline: bool = False) -> None:
         """A field among the music, on a line of its own or in brackets."""
@@ -148,9 +150,9 @@ class Tune:
         elif field == "P":
             self._label(place, is_inline)
         elif field in "IKLMQR":
-            voices = [self.voice] if self._is_begun or self.voice.bars else self._everyone()
+            voices = [self.voice] if self._is_begun or self.voice.bars else self._all_voices()
             if field == "I":
-                self.directives.obey(place, self.voice, voices)
+                self.directives.apply(place, self.voice, voices)
             for voice in voices if field != "I" else ():
                 self._set(voice, field, place)
         elif field in "Um":
@@ -161,15 +163,15 @@ class Tune:
             self.decorations.exact_marker = marker_in(place.text)
         self.voice.choose_drums(bool(self.directives.drum_map))
 
-    def _everyone(self) -> list[WrittenVoice]:
-        return [self._model, *self.voices.values()]
+    def _all_voices(self) -> list[WrittenVoice]:
+        return [self._template, *self.voices.values()]
 
     def _define(self, field: str, place: Place) -> None:
         if field == "U":
             self.decorations.define(place)
         elif not self.macros.define(place):
             hint = "write it like m:~G3 = G{A}G{F}G, with at most 200 characters and no field"
-            self.doubts.add("macro", place, "this macro is not used", hint)
+            self.warnings.add("macro", place, "this macro is not used", hint)
 
     def _label(self, place: Place, is_inline: bool) -> None:
         """Only a letter names a part. Anything else is a remark, such as "D.S."."""
@@ -193,15 +195,17 @@ class Tune:
 
     def _set(self, voice: WrittenVoice, field: str, place: Place) -> None:
         if field == "K":
-            signature, rest = fields.key(place, voice.tuning.signature)
-            if signature is not voice.tuning.signature:  # a new clef alone leaves the accidentals in force
-                voice.tuning.accidentals = {}
+            signature, rest = fields.key(place, voice.pitch_state.signature)
+            if signature is not voice.pitch_state.signature:  # a new clef alone leaves the accidentals in force
+                voice.pitch_state.accidentals = {}
             voice.set_key(signature)
             self._set_up(voice, rest, place)
             if fields.has_microtone(rest):
-                self.doubts.microtone(place)
+                self.warnings.microtone(place)
             if word := fields.stray_word(rest):
-                self.doubts.add("key", place, f"`{word[:20]}` is skipped: a key is written like K:Eb, K:F#m or K:Ador")
+                self.warnings.add(
+                    "key", place, f"`{word[:20]}` is skipped: a key is written like K:Eb, K:F#m or K:Ador"
+                )
         elif field == "L":
             voice.change(unit=fields.unit(place))
         elif field == "M":
@@ -211,21 +215,21 @@ class Tune:
         elif tempo := fields.tempo(place, voice.style.unit):
             voice.change(tempo=tempo)
         elif place.text:
-            self.doubts.add("tempo", place, "words alone do not set the tempo", 'write it like Q:"Allegro" 1/4=132')
+            self.warnings.add("tempo", place, "words alone do not set the tempo", 'write it like Q:"Allegro" 1/4=132')
 
     def _set_up(self, voice: WrittenVoice, text: str, place: Place) -> None:
         voice.set_up(text, place)
         instrument = fields.settings(text).get("instrument")
         if instrument and fields.instrument_interval(instrument) is None:
             hint = "it takes the note that a typed c sounds as, such as _B; choose a sound with %%MIDI program"
-            self.doubts.add("instrument", place, f"instrument={instrument[:20]} is skipped", hint)
+            self.warnings.add("instrument", place, f"instrument={instrument[:20]} is skipped", hint)
 
     def _switch(self, place: Place) -> None:
         label, *rest = place.text.split(maxsplit=1) or [""]
         if not label:
             raise MusiklaError("this voice has no name", place, "write it like V:1 or V:Tenor")
         if label == "*":
-            for voice in self._everyone():
+            for voice in self._all_voices():
                 self._set_up(voice, "".join(rest), place)
             return
         if self._is_unnamed and not (self.voice.bars or label.isdecimal() or label in self.voices):
@@ -239,9 +243,9 @@ class Tune:
         if label not in self.voices:
             if len(self.voices) >= _MOST_VOICES:
                 raise MusiklaError(f"a tune may have {_MOST_VOICES:,} voices at most", place)
-            self.voices[label] = self._model.copy(label, len(self.voices) + 1)
+            self.voices[label] = self._template.copy(label, len(self.voices) + 1)
         return self.voices[label]
 
     @property
     def opening(self) -> Style:
-        return self._model.style
+        return self._template.style

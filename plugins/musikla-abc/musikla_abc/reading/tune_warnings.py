@@ -1,4 +1,4 @@
-"""The warnings about a tune: what looks like a slip, and what is read but not played."""
+"""The warnings about a tune: likely mistakes, and what is read but not played."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,24 +6,26 @@ from typing import NamedTuple
 from musikla_core import Place
 
 
-class Doubt(NamedTuple):
+class TuneWarning(NamedTuple):
+    """One warning, with its place in the file."""
+
     place: Place
     message: str
     hint: str | None
 
 
-class Doubts:
-    """Keeps the first of each kind, so that a tune full of trills is told of them once."""
+class TuneWarnings:
+    """Collects warnings. It keeps only the first of each kind, so a tune full of trills gets one warning."""
 
     def __init__(self) -> None:
-        self._by_kind: dict[str, Doubt] = {}
+        self._by_kind: dict[str, TuneWarning] = {}
 
     def add(self, kind: str, place: Place, message: str, hint: str | None = None) -> None:
         if kind not in self._by_kind or place.start < self._by_kind[kind].place.start:
-            self._by_kind[kind] = Doubt(place, message, hint)
+            self._by_kind[kind] = TuneWarning(place, message, hint)
 
     def microtone(self, place: Place) -> None:
         self.add("microtone", place, "microtones are not played: each sounds as a semitone next to it")
 
-    def __iter__(self) -> Iterator[Doubt]:
-        return iter(sorted(self._by_kind.values(), key=lambda doubt: doubt.place.start))
+    def __iter__(self) -> Iterator[TuneWarning]:
+        return iter(sorted(self._by_kind.values(), key=lambda warning: warning.place.start))

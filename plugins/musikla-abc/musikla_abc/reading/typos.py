@@ -1,4 +1,4 @@
-"""What people type or paste by mistake, where it would otherwise change a tune without a word."""
+"""Finds characters that were typed or pasted by mistake, and would otherwise silently change a tune."""
 
 import re
 from unicodedata import name as name_of

@@ -7,62 +7,70 @@ from math import prod
 from musikla_core import MusiklaError, Place
 
 from . import fields
-from .bars import Bar, Cue, Head, Label, Signature, Stroke, Style, length_of
+from .bars import Attachment, Bar, Element, Head, Label, Signature, Style, length_of
 from .drums import DRUM_CHANNEL, DrumMap
-from .overlays import Brackets, KeysBelow, State, check_layer, open_layer
-from .slips import refuse_pasted_signs
-from .tuning import Tuning
+from .overlays import Brackets, KeysBelow, LayerState, check_layer, open_layer
+from .pitch_state import PitchState
+from .typos import refuse_pasted_signs
 
 _MOST_TUPLETS = 8
 _LONG, _SHORT = Fraction(4, 3), Fraction(2, 3)
 
 
 class WrittenVoice:
+    """One voice of a tune as it is written, built up sign by sign."""
+
     def __init__(self, label: str = "", number: int = 0) -> None:
         self.label, self.number = label, number
         self.name: str | None = None
         self.style = Style()
-        self.tuning = Tuning()
+        self.pitch_state = PitchState()
         self.channel: int | None = None
         self.has_percussion_clef = False
         self.drum_map = DrumMap()
         self.is_muted = False
         self.bars: list[Bar] = []
         self.graces: list[list[Head]] = []
-        self.cues: list[Cue] = []
-        self.last: Stroke | None = None
+        self.attachments: list[Attachment] = []
+        self.last: Element | None = None
         self.brackets: Brackets | None = None
         #: The bar and the layer being written. The bar is not the last one after `&&`.
         self._at, self._layer = -1, 0
         #: During an overlay: the key of the voice itself, and the earlier one that the overlay was given.
         self._keys: tuple[Signature, Signature] | None = None
         self._below: KeysBelow | None = None
-        #: Up to the last `(&`: the bar, its strokes and their length.
+        #: Up to the last `(&`: the bar, its elements and their length.
         self._measured = -1, 0, Fraction(0)
         #: Each open tuplet's ratio, and how many notes it has still to take.
         self._tuplets: list[tuple[Fraction, int]] = []
         self._just_opened: tuple[Fraction, int] | None = None
-        self._owed: Fraction | None = None
+        self._next_ratio: Fraction | None = None
 
     def copy(self, label: str, number: int) -> "WrittenVoice":
         """A new voice with the settings of this one."""
         other = WrittenVoice(label, number)
-        other.style, other.tuning, other.drum_map = self.style, self.tuning.copy(), self.drum_map.copy()
+        other.style, other.pitch_state, other.drum_map = self.style, self.pitch_state.copy(), self.drum_map.copy()
         other.channel, other.has_percussion_clef = self.channel, self.has_percussion_clef
-        other.cues = list({cue.value[0]: cue for cue in self.cues if isinstance(cue.value, tuple)}.values())
+        other.attachments = list(
+            {
+                attachment.value[0]: attachment
+                for attachment in self.attachments
+                if isinstance(attachment.value, tuple)
+            }.values()
+        )
         return other
 
     def change(self, **settings: object) -> None:
         self.style = self.style._replace(**settings)  # type: ignore[arg-type]
 
     def transpose(self, cause: str, semitones: int) -> None:
-        self.tuning.shifts[cause] = semitones
-        self.change(key=self.tuning.key)
+        self.pitch_state.shifts[cause] = semitones
+        self.change(key=self.pitch_state.key)
 
     def set_key(self, signature: Signature) -> None:
-        if signature is not self.tuning.signature:
-            self.tuning.signature = signature
-            self.change(key=self.tuning.key)
+        if signature is not self.pitch_state.signature:
+            self.pitch_state.signature = signature
+            self.change(key=self.pitch_state.key)
 
     def set_up(self, text: str, place: Place) -> None:
         """Take the clef and the like from a K: or V: field."""
@@ -76,7 +84,7 @@ class WrittenVoice:
 
     @property
     def has_drums(self) -> bool:
-        return any(stroke.style.drums for bar in self.bars for layer in bar.layers for stroke in layer)
+        return any(element.style.drums for bar in self.bars for layer in bar.layers for element in layer)
 
     def choose_drums(self, are_mapped: bool) -> None:
         """A percussion staff has drums, unless it is given an instrument or a channel and no drum is mapped."""
@@ -101,7 +109,7 @@ class WrittenVoice:
         return self.bars[-1]
 
     def bar_line(self, line: str, ending: tuple[range, ...], place: Place, part: Label | None) -> None:
-        self.tuning.accidentals = {}
+        self.pitch_state.accidentals = {}
         if self.brackets and self.brackets.layers:  # the voice itself has the bar lines that count
             self.brackets.bar_line = line, ending, place
             self._next_bar_of_overlay()
@@ -145,15 +153,15 @@ class WrittenVoice:
         self._at = min(islice(earlier, bar_lines - is_begun), default=self._at)
         self._layer = max(len(bar.layers) for bar in self.bars[self._at :])
         open_layer(self.bars[self._at], self._layer, place)
-        self.tuning.accidentals, self._tuplets, self._owed, self.last = {}, [], None, None
+        self.pitch_state.accidentals, self._tuplets, self._next_ratio, self.last = {}, [], None, None
         self._follow_key()
 
     def open_brackets(self, place: Place, part: Label | None) -> None:
         if self.brackets or self._layer:
             raise MusiklaError("an overlay cannot begin inside another", place, "end the other one first")
-        strokes = self.bar(place, part).layers[0]
+        elements = self.bar(place, part).layers[0]
         _, counted, offset = self._measured if self._measured[0] == self._at else (0, 0, Fraction(0))
-        self._measured = self._at, len(strokes), offset + length_of(strokes[counted:])
+        self._measured = self._at, len(elements), offset + length_of(elements[counted:])
         self.brackets, self.last = Brackets(place, *self._measured, self._state()), None
 
     def close_brackets(self, brackets: Brackets, part: Label | None) -> bool:
@@ -175,50 +183,54 @@ class WrittenVoice:
         return bool(self.bars[self._at].layers[0])
 
     def _follow_key(self, first: int = 0) -> None:
-        strokes = self.bars[self._at].layers[0]
-        self._below = KeysBelow(strokes, first) if first < len(strokes) else None
+        elements = self.bars[self._at].layers[0]
+        self._below = KeysBelow(elements, first) if first < len(elements) else None
         if self._below:
             self._borrow_key(self._below.signature)
 
     def _borrow_key(self, signature: Signature) -> None:
-        self._keys = self._keys[0] if self._keys else self.tuning.signature, signature
+        self._keys = self._keys[0] if self._keys else self.pitch_state.signature, signature
         self.set_key(signature)
 
     def _end_overlay(self) -> None:
-        if self._keys and self.tuning.signature is self._keys[1]:
+        if self._keys and self.pitch_state.signature is self._keys[1]:
             self.set_key(self._keys[0])
         if self._layer:
-            self._tuplets, self._owed = [], None
+            self._tuplets, self._next_ratio = [], None
         self._layer, self._keys, self._below = 0, None, None
 
-    def _state(self) -> State:
-        return State(self.tuning.signature, dict(self.tuning.accidentals), list(self._tuplets), self._owed)
+    def _state(self) -> LayerState:
+        return LayerState(
+            self.pitch_state.signature, dict(self.pitch_state.accidentals), list(self._tuplets), self._next_ratio
+        )
 
-    def _restore(self, state: State) -> None:
+    def _restore(self, state: LayerState) -> None:
         self.set_key(state.signature)
-        self.tuning.accidentals, self._tuplets = dict(state.accidentals), list(state.tuplets)
-        self._owed, self._just_opened, self.last = state.owed, None, None
+        self.pitch_state.accidentals, self._tuplets = dict(state.accidentals), list(state.tuplets)
+        self._next_ratio, self._just_opened, self.last = state.next_ratio, None, None
 
     def add(self, heads: list[Head], length: Fraction, place: Place, part: Label | None) -> None:
         if self.is_muted:
             heads, self.graces = [], []
-        stroke = Stroke(heads, length, self.style, self.tuning.signature, place, self.graces, tuple(self.cues))
-        self.cues.clear()
+        element = Element(
+            heads, length, self.style, self.pitch_state.signature, place, self.graces, tuple(self.attachments)
+        )
+        self.attachments.clear()
         if self._tuplets:
             for ratio, _ in self._tuplets:
-                stroke.stretch(ratio)
+                element.stretch(ratio)
             self._tuplets = [(ratio, left - 1) for ratio, left in self._tuplets if left > 1]
-        if self._owed:
-            stroke.stretch(self._owed)
+        if self._next_ratio:
+            element.stretch(self._next_ratio)
         if self.brackets and self.brackets.layers:
-            self.brackets.layers[-1].append(stroke)
+            self.brackets.layers[-1].append(element)
             self.brackets.bar_line = None
         else:
             bar = self.bar(place, part)
-            (open_layer(bar, self._layer, place) if self._layer else bar.layers[0]).append(stroke)
-        if self._below and self._below.advance(stroke.length):
+            (open_layer(bar, self._layer, place) if self._layer else bar.layers[0]).append(element)
+        if self._below and self._below.advance(element.length):
             self._borrow_key(self._below.signature)
-        self.last, self.graces, self._owed, self._just_opened = stroke, [], None, None
+        self.last, self.graces, self._next_ratio, self._just_opened = element, [], None, None
 
     @property
     def tuplet_ratio(self) -> Fraction:
@@ -236,7 +248,7 @@ class WrittenVoice:
         upper = self.style.metre[0] if self.style.metre else 4
         usual = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}.get(notes, 3 if upper % 3 == 0 and upper > 3 else 2)
         tuplet = Fraction(in_time_of or usual, notes), count or notes
-        if tuplet != self._just_opened:  # `(3(3` is a slip for a slur and a triplet
+        if tuplet != self._just_opened:  # `(3(3` is a common typo for a slur and a triplet
             self._tuplets.append(tuplet)
         self._just_opened = tuplet
 
@@ -245,10 +257,10 @@ class WrittenVoice:
 
         `usual` is what a single sign leaves of the shorter note.
         """
-        if not self.last or self._owed:
+        if not self.last or self._next_ratio:
             return False
         short = usual if len(signs) == 1 else Fraction(1, 2 ** len(signs))
-        first, self._owed = (2 - short, short) if signs[0] == ">" else (short, 2 - short)
+        first, self._next_ratio = (2 - short, short) if signs[0] == ">" else (short, 2 - short)
         self.last.stretch(first)
         return True
 

@@ -6,7 +6,7 @@ from musikla_core import Key, MusiklaError, Score
 
 from ..pitches import SEMITONES, SIGNS, note_text, signature
 
-Spot = tuple[str, int, int]
+StaffPosition = tuple[str, int, int]
 
 #: On a percussion staff abcm2ps draws a sharp as a cross for a head, and a flat as a cross in a circle.
 _SHAPES = {"normal": 0, "circle-x": -1}
@@ -25,8 +25,8 @@ class Accidentals:
         self._by_letter: dict[str, int | None] = {}
         self._by_line: dict[tuple[str, int], int | None] = {}
 
-    def write(self, spot: Spot, shown: bool, carried: bool) -> str:
-        letter, alteration, octave = spot
+    def write(self, position: StaffPosition, shown: bool, carried: bool) -> str:
+        letter, alteration, octave = position
         usual = self._key[letter]
         is_clear = alteration == self._by_letter.get(letter, usual) == self._by_line.get((letter, octave), usual)
         if is_clear and not shown:
@@ -36,10 +36,10 @@ class Accidentals:
         return ("" if carried else SIGNS[alteration]) + note_text(letter, octave)
 
 
-def drum_spots(tones: Iterable[Score.Tone]) -> dict[int, Spot]:
+def drum_positions(tones: Iterable[Score.Tone]) -> dict[int, StaffPosition]:
     """Where each drum is written. A drum map goes by written pitch, so a drum moves if another has its pitch."""
     usual = {tone.note.pitch: tone.drum for tone in tones if tone.drum}
-    spots: dict[int, Spot] = {}
+    positions: dict[int, StaffPosition] = {}
     taken: set[int] = set()
     for drum, (letter, octave, shape) in sorted(usual.items(), key=lambda each: (each[1][2] != "normal", each[0])):
         home, sign = _STEPS.index((letter, octave)), _SHAPES.get(shape, 1)
@@ -52,8 +52,8 @@ def drum_spots(tones: Iterable[Score.Tone]) -> dict[int, Spot]:
             pitch = 12 * (octave + 1) + SEMITONES[letter] + alteration
             if pitch not in taken and pitch < 128:
                 taken.add(pitch)
-                spots[drum] = letter, alteration, octave
+                positions[drum] = letter, alteration, octave
                 break
         else:
             raise MusiklaError("this music has more different drums than a staff has room for")
-    return spots
+    return positions

@@ -13,6 +13,8 @@ _MOST_NOTES = 500_000
 
 
 class AbcOutput(Output):
+    """Writes a piece as one ABC tune."""
+
     def __init__(self, target: Target) -> None:
         super().__init__(target)
         self._file = target.file  # a file that cannot be written is reported before anything plays

@@ -16,6 +16,8 @@ _FINEST_BEAT, _FASTEST = 1024, 20_000
 
 
 class Tempos:
+    """Writes a score's tempos and markers, on the top staff or in a hidden voice."""
+
     def __init__(self, score: Score) -> None:
         self._bars = score.bars
         self.opening = _printed(score.bars[0].tempos[0])

@@ -9,7 +9,7 @@ from statistics import median_low
 from musikla_core import Key, Score
 
 from ..pitches import SIGNS, key_name, note_text
-from .heads import Accidentals, drum_spots
+from .heads import Accidentals, drum_positions
 from .lengths import length_text, rests
 from .tempos import Tempos
 
@@ -19,6 +19,8 @@ _PEDAL = {True: "!ped!", False: "!ped-up!"}
 
 
 class VoiceWriter:
+    """Writes one line of one staff as an ABC voice."""
+
     def __init__(self, score: Score, part: Score.Part, staff: int, line: int, number: int) -> None:
         self.part, self.staff, self.line, self.number = part, staff, line, number
         self._bars, self._measures = score.bars, part.staves[staff]
@@ -33,7 +35,7 @@ class VoiceWriter:
         if self.clefs[0] == "bass-8":  # abc2midi takes no notice of the 8 under this clef
             self.clefs = ["bass transpose=-12"] * len(self.clefs)
         self.tones = [tone for items in self._lines for item in items for tone in item.tones]
-        self._drums = drum_spots(
+        self._drums = drum_positions(
             tone for measure in self._measures for items in measure.lines for item in items for tone in item.tones
         )
         self._instrument = part.instrument
@@ -102,13 +104,15 @@ class VoiceWriter:
         is_carried = not item.offset and not is_cluster and all(tone.tied_from for tone in item.tones)
         lines = Counter((tone.letter, tone.octave) for tone in item.tones) if len(item.tones) > 1 else {}
         for tone in item.tones:
-            spot = self._drums.get(tone.note.pitch) or (tone.letter, tone.alteration, tone.octave + self._octaves)
+            position = self._drums.get(tone.note.pitch) or (tone.letter, tone.alteration, tone.octave + self._octaves)
             if tone.drum:
-                heads.append(accidentals.write(spot, bool(spot[1]), False))
+                heads.append(accidentals.write(position, bool(position[1]), False))
             elif lines.get((tone.letter, tone.octave), 1) > 1:  # F and F sharp together both need their signs
-                heads.append(accidentals.write(spot, True, False))
+                heads.append(accidentals.write(position, True, False))
             else:
-                heads.append(accidentals.write(spot, tone.shows_accidental, is_carried and not tone.shows_accidental))
+                heads.append(
+                    accidentals.write(position, tone.shows_accidental, is_carried and not tone.shows_accidental)
+                )
         if all(tone.tied_to for tone in item.tones):
             return (heads[0] if len(heads) == 1 else f"[{''.join(heads)}]") + length + "-"
         heads = [head + "-" * tone.tied_to for head, tone in zip(heads, item.tones, strict=True)]
