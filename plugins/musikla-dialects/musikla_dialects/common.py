@@ -21,8 +21,8 @@ MOST_NOTES = LIMITS.events // 10
 MOST_STEPS = 10_000_000
 #: How often a length may be doubled or halved.
 MOST_DOUBLINGS = 16
-#: For the languages that have comments and strings.
-CODE_SLIPS = {
+#: Hints for syntax errors, by pattern, for the languages that have comments and strings.
+CODE_SYNTAX_HINTS = {
     r"/\*": "end this comment with */",
     r'"[^"\n]*(\n|$)': 'end this text with " on the same line',
     r"(?<=[0-9]{18})[0-9]": "a number has 18 digits at most",
@@ -39,20 +39,20 @@ def kind_of(node: Node) -> str:
     return str(node.data if hasattr(node, "children") else node.type)
 
 
-class Reading:
-    """One source, and how much work it has made."""
+class Interpreter:
+    """The base of each language's interpreter: it parses a source, makes errors and counts steps."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.steps = 0
 
-    def parse(self, grammar: Grammar, slips: Mapping[str, str]) -> Node:
-        """`slips` has a hint for each pattern that may match where the parser stops."""
+    def parse(self, grammar: Grammar, syntax_hints: Mapping[str, str]) -> Node:
+        """Parse the source. `syntax_hints` maps a pattern to the hint to give if it matches at a syntax error."""
         try:
             tree = grammar.parse(self.source)
         except MusiklaError as error:
             at = error.place.start if error.place else 0
-            hints = (hint for slip, hint in slips.items() if re.compile(slip).match(self.source.text, at))
+            hints = (hint for pattern, hint in syntax_hints.items() if re.compile(pattern).match(self.source.text, at))
             error.hint = next(hints, error.hint)
             raise
         # The parser limits brackets, but a long chain of operators also makes a deep tree.
@@ -92,7 +92,7 @@ def size_of(node: Node) -> int:
 
 
 @dataclass(slots=True)
-class Sound:
+class PendingNote:
     """A note, or with no pitch a rest. A tie may still make it longer."""
 
     start: Exact
@@ -104,36 +104,40 @@ class Sound:
 
 
 class Piece:
+    """Collects notes and rests, checks them against the limits, and makes music of them."""
+
     def __init__(self, unit: Exact = 1) -> None:
         """The times of its sounds are counted in `unit` seconds."""
         self._unit = unit
         self._latest = simplest(Fraction(LIMITS.hours * 3600, unit))
-        self._sounds: list[Sound] = []
+        self._pending: list[PendingNote] = []
 
-    def add(self, sound: Sound) -> Sound:
-        if sound.pitch is not None and not 0 <= sound.pitch <= 127:
-            raise MusiklaError(f"this makes pitch {sound.pitch}, outside 0 to 127", sound.place)
-        if len(self._sounds) >= MOST_NOTES:
-            raise too_many(sound.place)
-        self.lengthen(sound, 0)
-        self._sounds.append(sound)
-        return sound
+    def add(self, pending: PendingNote) -> PendingNote:
+        if pending.pitch is not None and not 0 <= pending.pitch <= 127:
+            raise MusiklaError(f"this makes pitch {pending.pitch}, outside 0 to 127", pending.place)
+        if len(self._pending) >= MOST_NOTES:
+            raise too_many(pending.place)
+        self.lengthen(pending, 0)
+        self._pending.append(pending)
+        return pending
 
-    def lengthen(self, sound: Sound, length: Exact) -> None:
+    def lengthen(self, pending: PendingNote, length: Exact) -> None:
         if length:
-            sound.length += length
-        if sound.start + sound.length > self._latest:
-            raise too_long(sound.place)
+            pending.length += length
+        if pending.start + pending.length > self._latest:
+            raise too_long(pending.place)
 
     def music(self) -> Music:
-        return Music.from_events([self._event(sound) for sound in self._sounds])
+        return Music.from_events([self._event(pending) for pending in self._pending])
 
-    def _event(self, sound: Sound) -> Note | Rest:
-        time, duration = sound.start * self._unit, sound.length * self._unit
-        if sound.pitch is None:
-            return Rest(time=time, duration=duration, voice=sound.voice, place=sound.place)
-        spelling: Any = sound.spelling
-        return Note(sound.pitch, spelling=spelling, time=time, duration=duration, voice=sound.voice, place=sound.place)
+    def _event(self, pending: PendingNote) -> Note | Rest:
+        time, duration = pending.start * self._unit, pending.length * self._unit
+        if pending.pitch is None:
+            return Rest(time=time, duration=duration, voice=pending.voice, place=pending.place)
+        spelling: Any = pending.spelling
+        return Note(
+            pending.pitch, spelling=spelling, time=time, duration=duration, voice=pending.voice, place=pending.place
+        )
 
 
 def simplest(number: Exact) -> Exact:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from musikla_core import LIMITS, Context, Music, Source, Voice, deeper, read_source
 
-from .common import MOST_DOUBLINGS, MOST_STEPS, Node, Piece, Reading, Sound, grammar_beside, kind_of
+from .common import MOST_DOUBLINGS, MOST_STEPS, Interpreter, Node, PendingNote, Piece, grammar_beside, kind_of
 
 _GRAMMAR = grammar_beside(__file__, "mel.lark", {"COUNT": "a number"})
-_SLIPS = {
+_SYNTAX_HINTS = {
     "[♯♭]": "^ goes up a semitone and _ goes down one; then . plays the note",
     "\u02c6": "type ^ instead",
     "(?<=[a-gA-G])[0-9]": "a letter has no octave: it is the nearest such note, and ^{12} goes up an octave",
@@ -25,7 +25,7 @@ _STEPS_A_COMMAND = 8
 
 def read(context: Context, file: Path) -> Music:
     melody = _Melody(read_source(file))
-    melody.play(melody.parse(_GRAMMAR, _SLIPS).children)
+    melody.play(melody.parse(_GRAMMAR, _SYNTAX_HINTS).children)
     if melody.tie:
         raise melody.error(melody.tie, "this tie has no note after it")
     if melody.sharp:
@@ -34,7 +34,9 @@ def read(context: Context, file: Path) -> Music:
     return melody.piece.music()
 
 
-class _Melody(Reading):
+class _Melody(Interpreter):
+    """Runs the commands of a `.mel` file."""
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self.piece = Piece(_SHORTEST)
@@ -42,7 +44,7 @@ class _Melody(Reading):
         #: The first letter that was probably meant to be sharp.
         self.sharp: Node = None
         self._pitch, self._doublings, self._time = 60, 0, 0
-        self._latest: list[Sound] = []
+        self._latest: list[PendingNote] = []
         self._macros: dict[str, list[Node]] = {}
         #: The commands that each call runs, as far as is known where its macro is defined.
         self._sizes: dict[str, int] = {}
@@ -93,7 +95,7 @@ class _Melody(Reading):
         if len(self._calls) >= LIMITS.call_depth:
             raise self.error(command, f"macros are nested more than {LIMITS.call_depth:,} deep")
         if (steps := self._sizes[command] * _STEPS_A_COMMAND) > MOST_STEPS:
-            self.step(command, steps)  # refused now, and not when it has gone that far
+            self.step(command, steps)  # fail now, without running up to the limit
         before = self._pitch, self._doublings
         self._calls[name] = None
         deeper(len(self._calls), partial(self.play, self._macros[name]))
@@ -110,13 +112,13 @@ class _Melody(Reading):
         length = 1 << (self._doublings + MOST_DOUBLINGS)
         pitches = [None if above is None else self._pitch + above for above in _ABOVE[command.type]]
         if self.tie:
-            if pitches != [sound.pitch for sound in self._latest]:
+            if pitches != [pending.pitch for pending in self._latest]:
                 raise self.error(self.tie, "a tie joins notes of the same pitch, and these differ")
-            for sound in self._latest:
-                self.piece.lengthen(sound, length)
+            for pending in self._latest:
+                self.piece.lengthen(pending, length)
         else:
             self._latest = [
-                self.piece.add(Sound(self._time, length, pitch, _VOICE, self.place(command))) for pitch in pitches
+                self.piece.add(PendingNote(self._time, length, pitch, _VOICE, self.place(command))) for pitch in pitches
             ]
         self._time += length
         self.tie = None

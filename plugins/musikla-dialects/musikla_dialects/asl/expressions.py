@@ -8,12 +8,12 @@ from typing import Any
 
 from musikla_core import MusiklaError, Source, deeper
 
-from ..common import MOST_DOUBLINGS, Node, Reading, kind_of
+from ..common import MOST_DOUBLINGS, Interpreter, Node, kind_of
 from .notes import Solfa
 
 #: Each variable is a list of one value, which a reference parameter shares.
 Variables = dict[str, list[Any]]
-Run = Callable[[Variables], Any]
+Closure = Callable[[Variables], Any]
 
 UNSET = [None]
 _NOUNS = {int: "a number", bool: "true or false", str: "a string", Solfa: "a note"}
@@ -34,15 +34,17 @@ _ON_NUMBERS: dict[str, Callable[[int, int], Any]] = {
 }  # fmt: skip
 
 
-class Expressions(Reading):
+class AslExpressions(Interpreter):
+    """Compiles ASL expressions. Types are checked while the program runs."""
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         #: By the name of the function. All the parameters are known before any body is compiled.
         self.parameters: dict[str, list[Node]] = {}
-        self.bodies: dict[str, Run] = {}
+        self.bodies: dict[str, Closure] = {}
         self._depth = 0
 
-    def expect(self, node: Node, wanted: type) -> Run:
+    def expect(self, node: Node, wanted: type) -> Closure:
         run = self.compile(node)
 
         def checked(variables: Variables) -> Any:
@@ -55,7 +57,7 @@ class Expressions(Reading):
     def _not(self, wanted: type, value: object, node: Node) -> MusiklaError:
         return self.error(node, f"{_NOUNS[wanted]} is needed here, not {_NOUNS[type(value)]}")
 
-    def compile(self, node: Node) -> Run:
+    def compile(self, node: Node) -> Closure:
         match kind_of(node):
             case "NAME":
                 return self._variable(node)
@@ -93,7 +95,7 @@ class Expressions(Reading):
             raise self.error(word, f"this note is far too {'high' if note.raised > 0 else 'low'}")
         return note
 
-    def _variable(self, token: Node) -> Run:
+    def _variable(self, token: Node) -> Closure:
         name = str(token)
 
         def run(variables: Variables) -> Any:
@@ -103,7 +105,7 @@ class Expressions(Reading):
 
         return run
 
-    def _prefix(self, mark: Node, inner: Node) -> Run:
+    def _prefix(self, mark: Node, inner: Node) -> Closure:
         if mark.type == "ALTER":
             note = self.expect(inner, Solfa)
             return lambda variables: self.altered(note(variables), mark)
@@ -113,7 +115,7 @@ class Expressions(Reading):
         number = self.expect(inner, int)
         return number if mark == "+" else lambda variables: -number(variables)
 
-    def _binary(self, left: Node, mark: Node, right: Node) -> Run:
+    def _binary(self, left: Node, mark: Node, right: Node) -> Closure:
         if mark in _ON_NUMBERS:
             return self.arithmetic(mark, self.expect(left, int), self.expect(right, int))
         if mark in ("and", "or"):
@@ -131,7 +133,7 @@ class Expressions(Reading):
 
         return compare
 
-    def arithmetic(self, mark: Node, left: Run, right: Run) -> Run:
+    def arithmetic(self, mark: Node, left: Closure, right: Closure) -> Closure:
         """The mark may also be one that changes a variable, such as `+=` or `++`."""
         work = _ON_NUMBERS.get(mark) or _ON_NUMBERS[mark[0]]
 
@@ -146,7 +148,7 @@ class Expressions(Reading):
 
         return run
 
-    def call(self, node: Node, needs_value: bool) -> Run:
+    def call(self, node: Node, needs_value: bool) -> Closure:
         token, *arguments = node.children
         name, place = str(token), self.place(node)
         if name not in self.parameters:
@@ -176,7 +178,7 @@ class Expressions(Reading):
 
         return run
 
-    def _argument(self, parameter: Node, argument: Node) -> tuple[str, Run]:
+    def _argument(self, parameter: Node, argument: Node) -> tuple[str, Closure]:
         by_reference, name = parameter.children
         if not by_reference:
             value = self.compile(argument)

@@ -23,6 +23,8 @@ Armor = dict[tuple[int | None, int], int]
 
 
 class Length(NamedTuple):
+    """A note length in ticks, and whether it is dotted."""
+
     #: Without the dot.
     plain: int
     dotted: bool = False
@@ -37,6 +39,8 @@ class Length(NamedTuple):
 
 
 class Solfa(NamedTuple):
+    """A note or a rest as a value, named in solfège: Do, Re, Mi and so on."""
+
     written: str
     #: None is a rest.
     degree: int | None

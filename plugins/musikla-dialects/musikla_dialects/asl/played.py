@@ -1,4 +1,4 @@
-"""What a program's scores have played. It is put in time only once the program has ended, if it does."""
+"""Collects what a program's scores play. It becomes music only when the program has ended."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from musikla_core import Key, Music, Place, Voice
 
-from ..common import Piece, Sound
+from ..common import PendingNote, Piece
 from .notes import WHOLE, Armor, Solfa, sharps_of
 
 
-class Stroke(NamedTuple):
+class Element(NamedTuple):
     """A note, a chord or a rest."""
 
     notes: list[Solfa]
@@ -21,7 +21,7 @@ class Stroke(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """What holds for one playing of a score."""
+    """The settings for one playing of a score."""
 
     number: int
     beats: int
@@ -33,16 +33,18 @@ class Heading(NamedTuple):
 
 @dataclass(slots=True)
 class Line:
-    """One voice of it."""
+    """One voice of a score, and the notes that it has played."""
 
     heading: Heading
     name: str
     instrument: int
-    strokes: list[Stroke]
+    elements: list[Element]
     bars: int = 0
 
 
-class Performance:
+class PlayedScores:
+    """Everything that the program's scores have played so far."""
+
     def __init__(self) -> None:
         #: They follow one another, and the lines of each sound together.
         self.sections: list[list[Line]] = []
@@ -60,17 +62,17 @@ def _play(line: Line, time: Fraction, piece: Piece) -> Fraction:
     written = sharps_of(heading.armor)
     sharps = (written + 7 * heading.transport + 5) % 12 - 5 if heading.transport % 12 else written
     voice = _voice(line.name, line.instrument, heading.beats, heading.beat_unit, heading.ticks_a_minute, sharps)
-    tied: dict[int | None, Sound] = {}
-    for stroke in line.strokes:
-        length, held, tied = Fraction(60 * stroke.ticks, heading.ticks_a_minute), tied, {}
-        for note in stroke.notes:
+    tied: dict[int | None, PendingNote] = {}
+    for element in line.elements:
+        length, held, tied = Fraction(60 * element.ticks, heading.ticks_a_minute), tied, {}
+        for note in element.notes:
             pitch, spelling = note.pitched(heading.armor, heading.transport, sharps - written)
-            if sound := held.pop(pitch, None):
-                piece.lengthen(sound, length)
+            if pending := held.pop(pitch, None):
+                piece.lengthen(pending, length)
             else:
-                sound = piece.add(Sound(time, length, pitch, voice, stroke.place, spelling))
-            if stroke.tied:
-                tied[pitch] = sound
+                pending = piece.add(PendingNote(time, length, pitch, voice, element.place, spelling))
+            if element.tied:
+                tied[pitch] = pending
         time += length
     return time
 

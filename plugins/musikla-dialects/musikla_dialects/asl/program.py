@@ -5,9 +5,9 @@ from typing import Any
 
 from musikla_core import Music, MusiklaError, Place, Source, read_source
 
-from ..common import CODE_SLIPS, Node, grammar_beside, size_of
-from .expressions import Expressions, Run, Variables
-from .performance import Performance
+from ..common import CODE_SYNTAX_HINTS, Node, grammar_beside, size_of
+from .expressions import AslExpressions, Closure, Variables
+from .played import PlayedScores
 from .score import compile_score
 
 _WORDS = {
@@ -17,7 +17,7 @@ _WORDS = {
     "SPEED_NOTE": "a length such as n",
     "REPEAT": "a repeat",
 } | dict.fromkeys(("SIGN", "TIMES", "COMPARE", "AND", "OR"), "an operator")
-_SLIPS = CODE_SLIPS | {
+_SYNTAX_HINTS = CODE_SYNTAX_HINTS | {
     r"(?<=\s[0-9])\.[0-9]|(?<=[0-9]{2})\.[0-9]": "numbers are whole",
     r"\.": "after a |, the notes are Do Re Mi Fa Sol La Si and Quiet, and the lengths .r .b .n .c .sc .f .sf",
     "[#$♯♭♮]": "an accidental stands before its note: #Fa is sharp, $Si flat and ¬Fa natural",
@@ -28,19 +28,19 @@ _STEPS_A_WRITE = 20
 
 
 def read(file: Path) -> Music:
-    return _Program(read_source(file)).run()
+    return _AslProgram(read_source(file)).run()
 
 
-class _Program(Expressions):
-    """A statement gives None, or a list with the value if it reached a `return`."""
+class _AslProgram(AslExpressions):
+    """Compiles and runs an ASL program. A compiled statement returns None, or `[value]` if it reached a `return`."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self._performance = Performance()
+        self._played = PlayedScores()
         self._answers: list[str] = []
 
     def run(self) -> Music:
-        functions = [function.children for function in self.parse(_GRAMMAR, _SLIPS).children]
+        functions = [function.children for function in self.parse(_GRAMMAR, _SYNTAX_HINTS).children]
         for name, parameters, _ in functions:
             if name in self.parameters:
                 raise self.error(name, f"there are two functions called {name}")
@@ -52,9 +52,9 @@ class _Program(Expressions):
             raise MusiklaError("there is no function called main", Place(self.source, 0, 0), hint)
         self.bodies = {str(name): self._block(body) for name, _, body in functions}
         self.bodies["main"]({})
-        return self._performance.music()
+        return self._played.music()
 
-    def _statement(self, node: Node) -> Run:
+    def _statement(self, node: Node) -> Closure:
         parts = node.children
         match node.data:
             case "block":
@@ -85,9 +85,9 @@ class _Program(Expressions):
             case "write":
                 value = self.compile(parts[0])
                 return lambda variables: self._write(value(variables))
-        return compile_score(self, node, self._performance)
+        return compile_score(self, node, self._played)
 
-    def _block(self, node: Node) -> Run:
+    def _block(self, node: Node) -> Closure:
         statements, size = [self._statement(statement) for statement in node.children], size_of(node)
 
         def run(variables: Variables) -> Any:
@@ -99,7 +99,7 @@ class _Program(Expressions):
 
         return run
 
-    def _loop(self, node: Node, first: Node, condition: Node, then: Node, body: Node) -> Run:
+    def _loop(self, node: Node, first: Node, condition: Node, then: Node, body: Node) -> Closure:
         start, advance = (self._statement(part) if part else _nothing for part in (first, then))
         test = self.expect(condition, bool) if condition else lambda variables: True
         turn, size = self._block(body), size_of(node)
@@ -135,14 +135,14 @@ def _nothing(variables: Variables) -> None:
     pass
 
 
-def _ignoring(call: Run) -> Run:
+def _ignoring(call: Closure) -> Closure:
     def run(variables: Variables) -> None:
         call(variables)
 
     return run
 
 
-def _setting(token: Node, value: Run) -> Run:
+def _setting(token: Node, value: Closure) -> Closure:
     name = str(token)
 
     def run(variables: Variables) -> None:

@@ -8,9 +8,9 @@ from itertools import groupby
 from musikla_core import LIMITS, MusiklaError, Place
 
 from ..common import MOST_DOUBLINGS, MOST_NOTES, Node, kind_of, size_of, too_long, too_many
-from .expressions import UNSET, Expressions, Run, Variables
+from .expressions import UNSET, AslExpressions, Closure, Variables
 from .notes import MOST_TRIPLETS, WHOLE, Length, Solfa
-from .performance import Heading, Line, Performance, Stroke
+from .played import Element, Heading, Line, PlayedScores
 
 _INSTRUMENTS = {
     "Piano": 1, "Xilofono": 14, "Organo": 20, "Guitarra": 31, "Viola": 42, "Trompa": 61, "Saxo": 66, "Flauta": 74,
@@ -18,33 +18,33 @@ _INSTRUMENTS = {
 }  # fmt: skip
 _STEPS_A_VOICE, _STEPS_A_BAR, _STEPS_A_NAMED_NOTE = 20, 5, 10
 
-#: Adds strokes to a line.
+#: A closure that adds elements to a line.
 _Play = Callable[[Variables, Line], None]
 
 
-def compile_score(program: Expressions, node: Node, performance: Performance) -> Run:
+def compile_score(program: AslExpressions, node: Node, played: PlayedScores) -> Closure:
     _, upper, lower, counted, speed, shift, signs, *parts = node.children
     beats, unit, tempo = (_from_one(program, part) for part in (upper, lower, speed))
     transport = program.expect(shift, int) if shift else lambda variables: 0
     armor = {(note.degree, note.octave): note.accidental for note in map(program.note, signs.children if signs else ())}
-    beat, score = Length.of(counted).ticks, _Score(program, performance)
+    beat, score = Length.of(counted).ticks, _ScoreCompiler(program, played)
     sections = [score.section(part) for part in parts]
 
     def run(variables: Variables) -> None:
-        performance.scores += 1
+        played.scores += 1
         metre = beats(variables), unit(variables)
-        heading = Heading(performance.scores, *metre, beat * tempo(variables), transport(variables), armor)
+        heading = Heading(played.scores, *metre, beat * tempo(variables), transport(variables), armor)
         for voices in sections:
-            performance.sections.append([])
+            played.sections.append([])
             for name, instrument, play in voices:
                 program.steps += _STEPS_A_VOICE
-                performance.sections[-1].append(line := Line(heading, name, instrument, []))
+                played.sections[-1].append(line := Line(heading, name, instrument, []))
                 play(variables, line)
 
     return run
 
 
-def _from_one(program: Expressions, node: Node) -> Run:
+def _from_one(program: AslExpressions, node: Node) -> Closure:
     number = program.expect(node, int)
 
     def run(variables: Variables) -> object:
@@ -63,9 +63,11 @@ def _in_turn(parts: list[_Play]) -> _Play:
     return parts[0] if len(parts) == 1 else play
 
 
-class _Score:
-    def __init__(self, program: Expressions, performance: Performance) -> None:
-        self._program, self._performance = program, performance
+class _ScoreCompiler:
+    """Compiles the voices, bars and notes of one score."""
+
+    def __init__(self, program: AslExpressions, played: PlayedScores) -> None:
+        self._program, self._played = program, played
         #: The last length that was written, and the names since, latest first: their notes may have lengths too.
         self._length: Length | None = None
         self._names: tuple[str, ...] = ()
@@ -117,7 +119,7 @@ class _Score:
         return play
 
     def _bar(self, items: list[Node]) -> _Play:
-        program, performance, notes = self._program, self._performance, self._items(items, 0)
+        program, played, notes = self._program, self._played, self._items(items, 0)
         place = program.place(items[0])._replace(end=program.place(items[-1]).end)
         # A bar that is only a condition may be left out altogether.
         may_be_empty = all(item.data == "choice" for item in items)
@@ -125,12 +127,12 @@ class _Score:
         def play(variables: Variables, line: Line) -> None:
             line.bars += 1
             program.steps += _STEPS_A_BAR
-            before, ticks = len(line.strokes), 0
+            before, ticks = len(line.elements), 0
             notes(variables, line)
-            for stroke in line.strokes[before:]:
-                ticks += stroke.ticks
-                performance.notes += len(stroke.notes)
-            if performance.notes > MOST_NOTES:
+            for element in line.elements[before:]:
+                ticks += element.ticks
+                played.notes += len(element.notes)
+            if played.notes > MOST_NOTES:
                 raise too_many(place)
             if ticks * line.heading.beat_unit != line.heading.beats * WHOLE and (ticks or not may_be_empty):
                 raise _wrong_length(line, Fraction(ticks, WHOLE), place)
@@ -156,13 +158,13 @@ class _Score:
         *words, body, tie = node.children
         program, place, last_length, names = self._program, self._program.place(node), self._length, self._names
 
-        def stroke(notes: list[Solfa], written: Length | None, variables: Variables) -> Stroke:
+        def element(notes: list[Solfa], written: Length | None, variables: Variables) -> Element:
             for word in words:
                 notes = [program.altered(note, word) for note in notes]
             if not (length := written or _inherited(last_length, names, variables)):
                 raise MusiklaError("the first note of a score needs a length", place, "as in Do.n")
             ticks = (length.ticks if written else length.plain) << (notes[0].doublings + MOST_DOUBLINGS + triplets)
-            return Stroke(notes, (ticks >> MOST_DOUBLINGS) // 3**triplets, bool(tie), place)
+            return Element(notes, (ticks >> MOST_DOUBLINGS) // 3**triplets, bool(tie), place)
 
         if kind_of(body) == "NAME":
             self._names = str(body), *(name for name in names if name != body)
@@ -171,16 +173,16 @@ class _Score:
             def play(variables: Variables, line: Line) -> None:
                 program.steps += _STEPS_A_NAMED_NOTE
                 note = value(variables)
-                line.strokes.append(stroke([note], note.length, variables))
+                line.elements.append(element([note], note.length, variables))
 
             return play
         notes, written = self._written(body)
         if written:
             self._length, self._names = written, ()
         elif names:
-            return lambda variables, line: line.strokes.append(stroke(notes, None, variables))
-        fixed = stroke(notes, written, {})
-        return lambda variables, line: line.strokes.append(fixed)
+            return lambda variables, line: line.elements.append(element(notes, None, variables))
+        fixed = element(notes, written, {})
+        return lambda variables, line: line.elements.append(fixed)
 
     def _written(self, body: Node) -> tuple[list[Solfa], Length | None]:
         if kind_of(body) == "NOTE":

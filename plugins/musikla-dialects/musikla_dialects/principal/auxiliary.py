@@ -6,27 +6,31 @@ from pathlib import Path
 
 from musikla_core import Source, read_source
 
-from ..common import Exact, Node, Reading, grammar_beside, kind_of
-from .values import INSTRUMENTS, SLIPS, TONE, Instrument, pitch_of
+from ..common import Exact, Interpreter, Node, grammar_beside, kind_of
+from .values import INSTRUMENTS, SYNTAX_HINTS, TONE, Instrument, pitch_of
 
 _GRAMMAR = grammar_beside(__file__, "auxiliary.lark", {"NAME": "a name", "NUMBER": "a number", "TONE": "a note"})
 
 
 @dataclass
 class Setup:
+    """The tempo, instruments and tone names that a program starts with."""
+
     tempo: Exact = 120
     instruments: dict[str, Instrument] = field(default_factory=INSTRUMENTS.copy)
     tones: dict[str, int] = field(default_factory=dict)
 
 
 def read_setup(file: Path) -> Setup:
-    reading = _Auxiliary(read_source(file))
-    for statement in reading.parse(_GRAMMAR, SLIPS).children:
-        reading.take(statement)
-    return reading.setup
+    interpreter = _Auxiliary(read_source(file))
+    for statement in interpreter.parse(_GRAMMAR, SYNTAX_HINTS).children:
+        interpreter.take(statement)
+    return interpreter.setup
 
 
-class _Auxiliary(Reading):
+class _Auxiliary(Interpreter):
+    """Reads an `.auxiliar` file into a Setup."""
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self.setup = Setup()

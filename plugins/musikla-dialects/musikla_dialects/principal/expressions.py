@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from musikla_core import Place, Source
 
-from ..common import MOST_NOTES, Node, Reading, kind_of, simplest
+from ..common import MOST_NOTES, Interpreter, Node, kind_of, simplest
 from .auxiliary import Setup
 from .sequences import compile_sequence
 from .values import STEPS_A_NOTE, TONE, Performance, bounded
@@ -26,6 +26,8 @@ _STEPS_A_FRACTION, _STEPS_A_PERFORMANCE = 15, 4
 
 
 class Typed(NamedTuple):
+    """A compiled expression and its type."""
+
     #: "number", "sequence", "performance" or "instrument"; an array of them ends in [].
     type: str
     run: Callable[[], Any]
@@ -46,7 +48,9 @@ def named(kind: str) -> str:
     return f"an array of {kind[:-2]}s" if kind.endswith("[]") else f"{'an' if kind[0] == 'i' else 'a'} {kind}"
 
 
-class Expressions(Reading):
+class PrincipalExpressions(Interpreter):
+    """Type-checks and compiles the expressions of a `.principal` program."""
+
     def __init__(self, source: Source, setup: Setup) -> None:
         super().__init__(source)
         self.setup = setup
@@ -153,8 +157,8 @@ class Expressions(Reading):
         first, *others = node.children
         parts = [self.compile(other) for other in others]
         if kind_of(first) == "on" and all(part.item == "instrument" for part in parts):
-            band = self._together(node, [self.players(first.children[1]), *parts])
-            return self.on(node, self.playable(first.children[0]), band)
+            ensemble = self._together(node, [self.players(first.children[1]), *parts])
+            return self.on(node, self.playable(first.children[0]), ensemble)
         head = self.compile(first)
         for other, part in zip(others, parts, strict=True):
             if part.item != head.item:

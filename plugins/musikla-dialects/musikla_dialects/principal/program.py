@@ -9,9 +9,9 @@ from musikla_core import Context, Music, Source, read_source
 
 from ..common import Node, grammar_beside, size_of
 from .auxiliary import Setup, read_setup
-from .expressions import Expressions, Typed, named
-from .timetable import Cue, Timetable
-from .values import INSTRUMENTS, SLIPS, STEPS_A_NOTE
+from .expressions import PrincipalExpressions, Typed, named
+from .schedule import PlayRequest, Schedule
+from .values import INSTRUMENTS, STEPS_A_NOTE, SYNTAX_HINTS
 
 _WORDS = {"NAME": "a name", "NUMBER": "a number", "TYPE": "a type", "COMPARE": "a comparison", "STRING": "a string"}
 _WORDS |= {"SEQUENCE": "a sequence", "SIGN": "an operator", "TIMES": "an operator"}
@@ -25,25 +25,27 @@ _COMPARISONS = {
     ">=": operator.ge,
 }
 
-_STEPS_A_CUE = 30
+_STEPS_A_REQUEST = 30
 
-Run = Callable[[], object]
+Closure = Callable[[], object]
 
 
 def read(context: Context, file: Path) -> Music:
     source = read_source(file)
     beside = next(filter(Path.is_file, (file.with_suffix(".auxiliar"), file.with_suffix(".AUXILIAR"))), None)
-    program = _Program(source, read_setup(context.path(beside.absolute())) if beside else Setup())
-    program.block(program.parse(_GRAMMAR, SLIPS))()
-    return program.timetable.music(program.setup.tempo, context.warn)
+    program = _PrincipalProgram(source, read_setup(context.path(beside.absolute())) if beside else Setup())
+    program.block(program.parse(_GRAMMAR, SYNTAX_HINTS))()
+    return program.schedule.music(program.setup.tempo, context.warn)
 
 
-class _Program(Expressions):
+class _PrincipalProgram(PrincipalExpressions):
+    """Type-checks and compiles the statements of a `.principal` program."""
+
     def __init__(self, source: Source, setup: Setup) -> None:
         super().__init__(source, setup)
-        self.timetable = Timetable(self)
+        self.schedule = Schedule(self)
 
-    def block(self, node: Node) -> Run:
+    def block(self, node: Node) -> Closure:
         self.scope = self.scope.new_child()
         statements = [self._statement(statement) for statement in node.children]
         self.scope = self.scope.parents
@@ -56,7 +58,7 @@ class _Program(Expressions):
 
         return run
 
-    def _statement(self, node: Node) -> Run:
+    def _statement(self, node: Node) -> Closure:
         parts = node.children
         match node.data:
             case "block":
@@ -89,7 +91,7 @@ class _Program(Expressions):
         self.scope[str(name)] = kind, [None]
         return self.scope[name][1]
 
-    def _tempo(self, node: Node) -> Run:
+    def _tempo(self, node: Node) -> Closure:
         number = self.expect(node, "number")
 
         def run() -> None:
@@ -99,7 +101,7 @@ class _Program(Expressions):
 
         return run
 
-    def _loop(self, node: Node) -> Run:
+    def _loop(self, node: Node) -> Closure:
         kind, name, source, body = node.children
         if _type(kind).endswith("[]"):
             raise self.error(kind, f"an array cannot hold {named(_type(kind))}")
@@ -115,7 +117,7 @@ class _Program(Expressions):
 
         return run
 
-    def _play(self, node: Node) -> Run:
+    def _play(self, node: Node) -> Closure:
         placing, verb, what, in_turn, count = node.children
         if in_turn and in_turn.children[1]:
             music = self.on(node, self.playable(what), self.players(in_turn.children[1]))
@@ -129,17 +131,17 @@ class _Program(Expressions):
         performances = music.as_array().run
 
         def run() -> None:
-            cue = Cue.of(performances(), bool(in_turn), None if verb == "loop" else times(), node)
-            self.step(node, _STEPS_A_CUE + STEPS_A_NOTE * len(cue.performances))
-            if cue.times is not None and cue.times < 0:
-                raise self.error(count, f"music is played 0 or more times, not {cue.times}")
+            request = PlayRequest.of(performances(), bool(in_turn), None if verb == "loop" else times(), node)
+            self.step(node, _STEPS_A_REQUEST + STEPS_A_NOTE * len(request.performances))
+            if request.times is not None and request.times < 0:
+                raise self.error(count, f"music is played 0 or more times, not {request.times}")
             if after:
                 self.step(node, len(subjects := after()))
-                self.timetable.after(subjects, cue, always=bool(placing.children[1]))
+                self.schedule.after(subjects, request, always=bool(placing.children[1]))
             elif (start := at()) < 0:
                 raise self.error(placing, f"the piece starts at 0, so nothing can play at {start}")
             else:
-                self.timetable.at(start, cue)
+                self.schedule.at(start, request)
 
         return run
 
@@ -148,5 +150,5 @@ def _type(node: Node) -> str:
     return str(node.children[0]) + "[]" * bool(node.children[1])
 
 
-def _setting(cell: list[Any], value: Typed) -> Run:
+def _setting(cell: list[Any], value: Typed) -> Closure:
     return lambda: cell.__setitem__(0, value.run())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from musikla_core import LIMITS, Music, Voice
 
-from ..common import MOST_NOTES, Exact, Node, Piece, Reading, Sound, too_long, too_many
+from ..common import MOST_NOTES, Exact, Interpreter, Node, PendingNote, Piece, too_long, too_many
 from .values import Performance, Sequence
 
 #: What `after` names: performances, or sequences on any instrument.
@@ -18,7 +18,7 @@ Subjects = tuple[Performance | Sequence, ...]
 _STEPS_AN_ENDING = 30
 
 
-class Cue(NamedTuple):
+class PlayRequest(NamedTuple):
     """What one `play` or `loop` asks for."""
 
     performances: list[Performance]
@@ -31,10 +31,10 @@ class Cue(NamedTuple):
     size: int
 
     @staticmethod
-    def of(performances: list[Performance], in_turn: bool, times: int | None, statement: Node) -> "Cue":
+    def of(performances: list[Performance], in_turn: bool, times: int | None, statement: Node) -> "PlayRequest":
         lengths = [each.sequence.length for each in performances]
         size = sum(each.sequence.size or 1 for each in performances)
-        return Cue(performances, in_turn, times, statement, sum(lengths) if in_turn else max(lengths), size)
+        return PlayRequest(performances, in_turn, times, statement, sum(lengths) if in_turn else max(lengths), size)
 
     def entries(self, start: Exact, times: int) -> Iterator[tuple[Exact, Performance]]:
         for turn in range(times):
@@ -52,80 +52,93 @@ class Cue(NamedTuple):
                 yield from ((start + (turn + 1) * self.length, whole) for turn in range(self.times or 0))
 
 
-class Timetable:
-    def __init__(self, reading: Reading) -> None:
-        self._reading = reading
-        self._cues: list[tuple[Exact, Cue]] = []
-        self._waiting: dict[Subjects, list[tuple[Cue, bool]]] = {}
+class Schedule:
+    """Collects the `play` and `loop` statements that ran, and works out when each one starts."""
+
+    def __init__(self, interpreter: Interpreter) -> None:
+        self._interpreter = interpreter
+        self._requests: list[tuple[Exact, PlayRequest]] = []
+        self._waiting: dict[Subjects, list[tuple[PlayRequest, bool]]] = {}
         self._size = 0
 
-    def at(self, start: Exact, cue: Cue) -> None:
-        self._cues.append((start, cue))
+    def at(self, start: Exact, request: PlayRequest) -> None:
+        self._requests.append((start, request))
 
-    def after(self, subjects: list[Performance | Sequence], cue: Cue, always: bool) -> None:
-        self._waiting.setdefault(tuple(subjects), []).append((cue, always))
+    def after(self, subjects: list[Performance | Sequence], request: PlayRequest, always: bool) -> None:
+        self._waiting.setdefault(tuple(subjects), []).append((request, always))
 
     def music(self, tempo: Exact, warn: Callable[..., None]) -> Music:
         self._settle(LIMITS.hours * 60 * tempo, warn)
-        end = max((start + cue.length * cue.times for start, cue in self._cues if cue.times), default=None)
-        cues = [(start, cue, self._times(start, cue, end)) for start, cue in self._cues]
+        end = max(
+            (start + request.length * request.times for start, request in self._requests if request.times), default=None
+        )
+        requests = [(start, request, self._times(start, request, end)) for start, request in self._requests]
         piece, end = Piece(Fraction(60, tempo)), end or 0
         voice = cache(lambda name, program: Voice(name=name, instrument=program, tempo=tempo))
-        for start, cue, times in cues:
-            for time, (sequence, instrument) in cue.entries(start, times):
+        for start, request, times in requests:
+            for time, (sequence, instrument) in request.entries(start, times):
                 for length, notes in sequence.chords():
                     if time >= end:
                         break
-                    cut = length if cue.times else min(length, end - time)
+                    cut = length if request.times else min(length, end - time)
                     for pitch, place in notes:
                         program, sounding = (1, None) if pitch is None else instrument.sounding(pitch, place)
-                        piece.add(Sound(time, cut, sounding, voice(instrument.name, program), place))
+                        piece.add(PendingNote(time, cut, sounding, voice(instrument.name, program), place))
                     time += length
         return piece.music()
 
-    def _times(self, start: Exact, cue: Cue, end: Exact | None) -> int:
-        if cue.times is not None:
-            return cue.times
+    def _times(self, start: Exact, request: PlayRequest, end: Exact | None) -> int:
+        if request.times is not None:
+            return request.times
         if end is None:
-            raise self._reading.error(cue.statement, "a loop lasts until the piece ends, but nothing else is played")
-        times = max(-((start - end) // cue.length), 0) if cue.length else 1
-        self._count(cue, times)
+            raise self._interpreter.error(
+                request.statement, "a loop lasts until the piece ends, but nothing else is played"
+            )
+        times = max(-((start - end) // request.length), 0) if request.length else 1
+        self._count(request, times)
         return times
 
-    def _count(self, cue: Cue, times: int) -> None:
-        self._size += times * cue.size
+    def _count(self, request: PlayRequest, times: int) -> None:
+        self._size += times * request.size
         if self._size > MOST_NOTES:
-            raise too_many(self._reading.place(cue.statement))
+            raise too_many(self._interpreter.place(request.statement))
 
     def _settle(self, latest: Exact, warn: Callable[..., None]) -> None:
         """Go through the endings in time order, and start whatever waits for each."""
-        #: With each, how many `always` in a row led to it. More than there are in all can only be a circle.
+        #: The last item counts the chain of `always` that led to the ending. If it is longer than the number of
+        #: `always` requests, they form a cycle.
         endings: list[tuple[Exact, int, Subjects, int]] = []
         most_in_a_row = sum(always for waiting in self._waiting.values() for _, always in waiting)
         order, reached = count(), set[Subjects]()
 
-        def note_endings(start: Exact, cue: Cue, in_a_row: int) -> None:
+        def note_endings(start: Exact, request: PlayRequest, in_a_row: int) -> None:
             if in_a_row > most_in_a_row:
                 message = "this always comes after its own end, so the music would go on for ever"
-                raise self._reading.error(cue.statement, message, "use `loop`, or a number of `times`")
-            if start + cue.length * (cue.times or 0) > latest:
-                raise too_long(self._reading.place(cue.statement))
-            self._count(cue, cue.times or 0)
+                raise self._interpreter.error(request.statement, message, "use `loop`, or a number of `times`")
+            if start + request.length * (request.times or 0) > latest:
+                raise too_long(self._interpreter.place(request.statement))
+            self._count(request, request.times or 0)
             if self._waiting:
-                self._reading.step(cue.statement, _STEPS_AN_ENDING * (1 + (cue.times or 0) * len(cue.performances)))
-                for time, subjects in dict.fromkeys(each for each in cue.endings(start) if each[1] in self._waiting):
+                self._interpreter.step(
+                    request.statement, _STEPS_AN_ENDING * (1 + (request.times or 0) * len(request.performances))
+                )
+                for time, subjects in dict.fromkeys(
+                    each for each in request.endings(start) if each[1] in self._waiting
+                ):
                     heappush(endings, (time, next(order), subjects, in_a_row))
 
-        for start, cue in self._cues:
-            note_endings(start, cue, 0)
+        for start, request in self._requests:
+            note_endings(start, request, 0)
         while endings:
             time, _, subjects, in_a_row = heappop(endings)
             waiting = self._waiting[subjects]
-            for cue, always in waiting:
-                self.at(time, cue)
-                note_endings(time, cue, in_a_row + 1 if always else 0)
-            waiting[:] = [(cue, always) for cue, always in waiting if always]
+            for request, always in waiting:
+                self.at(time, request)
+                note_endings(time, request, in_a_row + 1 if always else 0)
+            waiting[:] = [(request, always) for request, always in waiting if always]
             reached.add(subjects)
-        never = (cue for subjects, waiting in self._waiting.items() if subjects not in reached for cue, _ in waiting)
-        for place in dict.fromkeys(self._reading.place(cue.statement) for cue in never):
+        never = (
+            request for subjects, waiting in self._waiting.items() if subjects not in reached for request, _ in waiting
+        )
+        for place in dict.fromkeys(self._interpreter.place(request.statement) for request in never):
             warn("this is never played, as what it comes after never ends", place=place)

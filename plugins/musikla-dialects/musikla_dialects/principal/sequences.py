@@ -21,6 +21,8 @@ Lookup = Callable[[str], tuple[str, Callable[[], Any]] | None]
 
 
 class _Item(NamedTuple):
+    """One note, rest or named sequence inside a sequence's brackets."""
+
     #: A pitch, None for a rest, or a way to read a sequence.
     sound: int | Callable[[], Sequence] | None
     length: Callable[[], Exact]
@@ -48,7 +50,7 @@ def compile_sequence(
                 if length != 1:
                     step(STEPS_A_NOTE * inner.size)
                     inner = inner.stretched(length)
-                parts += [inner] if len(inner.parts) > 1 else inner.parts  # never a long way down to few notes
+                parts += [inner] if len(inner.parts) > 1 else inner.parts  # unwrapped, so that nesting stays shallow
                 time, size = bounded(time + inner.length, place), size + inner.size
             else:
                 parts.append(Chord(length, tuple([(pitch, at) for pitch, _, at in items if not callable(pitch)])))
@@ -59,6 +61,8 @@ def compile_sequence(
 
 
 class _Scanner:
+    """Splits the text of a sequence into chords of items."""
+
     def __init__(self, inside: Place, tones: Mapping[str, int], look_up: Lookup) -> None:
         self._source, self._at, self._end = inside
         self._tones, self._look_up = tones, look_up

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from musikla_core import MusiklaError, Place
 
-from ..common import CODE_SLIPS, Exact, simplest
+from ..common import CODE_SYNTAX_HINTS, Exact, simplest
 
 #: What it costs to make one note of a sequence anew.
 STEPS_A_NOTE = 12
-SLIPS = CODE_SLIPS | {
+SYNTAX_HINTS = CODE_SYNTAX_HINTS | {
     "♯": "type # instead",
     "♭": "type b instead",
     r"(?<=[A-GR#b0-8])(\.|\{[^{}]*,)": "a length is a number of beats, as in C{1.5}",
@@ -34,6 +34,8 @@ def bounded(number: Exact, place: Place) -> Exact:
 
 
 class Chord(NamedTuple):
+    """Notes that start together and have one length."""
+
     length: Exact
     #: Each pitch, or None for a rest, and where it is written. Most chords are one note.
     notes: tuple[tuple[int | None, Place], ...]
@@ -41,6 +43,8 @@ class Chord(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sequence:
+    """A sequence value: chords, and other sequences, one after another."""
+
     #: The sequences in it are not copied, so that a long one can be built a note at a time.
     parts: "list[Chord | Sequence]"
     length: Exact
@@ -69,6 +73,8 @@ class Sequence:
 
 @dataclass(frozen=True, eq=False)
 class Instrument:
+    """A General MIDI program with its range, or a split of other instruments by pitch."""
+
     name: str
     #: None if it is made of other instruments, by pitch.
     program: int | None
@@ -87,6 +93,8 @@ class Instrument:
 
 
 class Performance(NamedTuple):
+    """A sequence together with the instrument that plays it."""
+
     sequence: Sequence
     instrument: Instrument
 
