@@ -5,21 +5,17 @@ from collections import deque
 from collections.abc import Callable
 from difflib import get_close_matches
 from math import isfinite, nan
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from musikla_core import LIMITS, Grammar, MusiklaError, Place, Source
 
 from .primitives import OPERATORS, PRIMITIVES, Primitive, shown
+from .program import MOST_STEPS, Program, Stop
 
-if TYPE_CHECKING:
-    from .program import Program
-
-Run = Callable[[], Any]
+Closure = Callable[[], Any]
 #: Trees and tokens that are still to be read.
 Items = deque[Any]
 
-#: A step is about one word that is run. Slower work counts as several, so that a runaway stops in seconds.
-MOST_STEPS = 10_000_000
 _DEEPEST = 2 * LIMITS.nesting
 #: How tightly each operator binds.
 _LEVELS = {mark: level for level, marks in enumerate(("< > = <= >= <>", "+ -", "* / %", "^")) for mark in marks.split()}
@@ -33,13 +29,6 @@ _WANTED = {
     "a": "a value",
 }
 _USUAL = {"n": float, "b": bool, "w": str}
-
-
-class Stop(Exception):
-    """Leaves a procedure."""
-
-    def __init__(self, place: Place, value: Any = None) -> None:
-        self.place, self.value = place, value
 
 
 def _kind(item: Any) -> str:
@@ -57,10 +46,12 @@ def _is_word(item: Any, word: str) -> bool:
 
 
 class Compiler:
-    def __init__(self, program: "Program", source: Source, items: list[Any]) -> None:
+    """Compiles a Logo program. Calling `main` runs it."""
+
+    def __init__(self, program: Program, source: Source, items: list[Any]) -> None:
         self._program, self._source = program, source
         self._inputs: dict[str, list[str]] = {}
-        self._bodies: dict[str, Run] = {}
+        self._bodies: dict[str, Closure] = {}
         self._exits = 0
         #: How many commands and operators wait for the input that is being read.
         self._depth = 0
@@ -83,7 +74,7 @@ class Compiler:
             del body[0]
         return name.lower(), body
 
-    def _block(self, written: list[Any], may_report: bool = False) -> Run:
+    def _block(self, written: list[Any], may_report: bool = False) -> Closure:
         items, commands, program, size = deque(written), [], self._program, len(written)
         while items:
             place = self._place(items[0])
@@ -100,10 +91,10 @@ class Compiler:
 
         return run
 
-    def _expression(self, items: Items, asker: Any, level: int = 0) -> Run:
+    def _expression(self, items: Items, caller: Any, level: int = 0) -> Closure:
         outer = self._depth
-        self._go_deeper(asker)
-        left = self._operand(items, asker)
+        self._go_deeper(caller)
+        left = self._operand(items, caller)
         while items and _kind(items[0]) == "OPERATOR" and _LEVELS[items[0]] >= level:
             self._go_deeper(mark := items.popleft())
             left = self._apply(mark, OPERATORS[mark], [left, self._expression(items, mark, _LEVELS[mark] + 1)])
@@ -115,9 +106,9 @@ class Compiler:
         if self._depth > _DEEPEST:
             raise MusiklaError("this is nested too deeply, or has too many operators in a row", self._place(item))
 
-    def _operand(self, items: Items, asker: Any) -> Run:
+    def _operand(self, items: Items, caller: Any) -> Closure:
         if not items:
-            raise MusiklaError(f"{asker} needs more inputs", self._place(asker))
+            raise MusiklaError(f"{caller} needs more inputs", self._place(caller))
         item = items.popleft()
         place, kind = self._place(item), _kind(item)
         if kind in ("NUMBER", "QUOTED", "list"):
@@ -151,7 +142,7 @@ class Compiler:
         near = get_close_matches(name, [*self._inputs, *_CONTROLS, *PRIMITIVES], n=1)
         return f"did you mean {near[0]}?" if near else None
 
-    def _long_list(self, word: Any, *written: Any) -> Run:
+    def _long_list(self, word: Any, *written: Any) -> Closure:
         """In brackets, `list` takes as many inputs as there are, as a colour needs."""
         items, inputs = deque(written), []
         while items:
@@ -169,7 +160,7 @@ class Compiler:
             return values
         return float(item) if _kind(item) == "NUMBER" else str(item).removeprefix('"')
 
-    def _checked(self, wanted: str, asker: Any, run: Run) -> Run:
+    def _checked(self, wanted: str, caller: Any, run: Closure) -> Closure:
         usual = _USUAL.get(wanted)
 
         def checked() -> Any:
@@ -180,11 +171,11 @@ class Compiler:
                 return value.lower() == "true"
             if wanted == "l" and isinstance(value, list) and all(type(each) is float for each in value):
                 return value
-            raise MusiklaError(f"{asker} needs {_WANTED[wanted]}, not {_described(value)}", self._place(asker))
+            raise MusiklaError(f"{caller} needs {_WANTED[wanted]}, not {_described(value)}", self._place(caller))
 
         return checked
 
-    def _apply(self, word: Any, primitive: Primitive, inputs: list[Run]) -> Run:
+    def _apply(self, word: Any, primitive: Primitive, inputs: list[Closure]) -> Closure:
         program, place, work = self._program, self._place(word), primitive.work
         inputs = [self._checked(wanted, word, each) for wanted, each in zip(primitive.inputs, inputs, strict=True)]
 
@@ -207,12 +198,12 @@ class Compiler:
 
         return run
 
-    def _body(self, items: Items, word: Any, may_report: bool = False) -> Run:
+    def _body(self, items: Items, word: Any, may_report: bool = False) -> Closure:
         if not items or _kind(items[0]) != "list":
             raise MusiklaError(f"{word} needs its commands in [ ]", self._place(items[0] if items else word))
         return self._block(items.popleft().children, may_report)
 
-    def _control(self, name: str, word: Any, items: Items) -> Run:
+    def _control(self, name: str, word: Any, items: Items) -> Closure:
         place = self._place(word)
         if name in ("stop", "output", "op"):
             self._exits += 1
@@ -243,13 +234,13 @@ class Compiler:
 
         return loop
 
-    def _repeat(self, times: Run, body: Run, place: Place, may_leave: bool) -> Run:
+    def _repeat(self, times: Closure, body: Closure, place: Place, may_leave: bool) -> Closure:
         counts = self._program.counts
 
         def run() -> None:
             turns = int(times())
             if turns > MOST_STEPS and not may_leave:
-                self._program.step(place, turns)  # refused now, and not when it has gone that far
+                self._program.step(place, turns)  # fail now, without running up to the limit
             counts.append(0)
             try:
                 for counts[-1] in range(1, turns + 1):

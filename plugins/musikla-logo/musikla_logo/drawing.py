@@ -12,6 +12,8 @@ _MARGIN = 20
 
 
 class Drawing(Output):
+    """Writes the turtle's strokes as an SVG picture."""
+
     def __init__(self, target: Target) -> None:
         super().__init__(target)
         self._file = target.file  # now, so that a bad path is reported before the program runs

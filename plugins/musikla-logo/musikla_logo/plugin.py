@@ -10,7 +10,7 @@ from .turtle import Stroke
 
 
 def _read(context: Context, file: Path) -> Music:
-    from .program import read
+    from .reader import read
 
     return read(file, context.random)
 

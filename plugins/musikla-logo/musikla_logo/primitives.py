@@ -3,18 +3,19 @@
 import math
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from musikla_core import MusiklaError
 
-if TYPE_CHECKING:
-    from .program import Program
+from .program import Program
 
 _MOST_ITEMS = 1000
 _STEPS_A_PRINT = 15
 
 
 class Primitive(NamedTuple):
+    """A built-in command or reporter: the types of its inputs, and its function."""
+
     #: A letter for each input: n a number, b true or false, w a word, l a list of numbers, a anything.
     inputs: str
     work: Callable[..., Any]
@@ -24,23 +25,23 @@ def _pure(inputs: str, function: Callable[..., Any]) -> Primitive:
     return Primitive(inputs, lambda program, *values: function(*values))
 
 
-def _set_position(program: "Program", point: list[float]) -> None:
+def _set_position(program: Program, point: list[float]) -> None:
     if len(point) != 2:
         raise MusiklaError("a position is two numbers, as in [100 100]")
     program.go_to(*point)
 
 
-def _home(program: "Program") -> None:
+def _home(program: Program) -> None:
     program.go_to(0, 0)
     program.turtle.heading = 0
 
 
-def _clear(program: "Program") -> None:
+def _clear(program: Program) -> None:
     _home(program)
     program.traces.clear()
 
 
-def _random(program: "Program", limit: float) -> float:
+def _random(program: Program, limit: float) -> float:
     if limit < 1:
         raise MusiklaError("random needs a number from 1 up")
     return float(program.random.randrange(int(limit)))
@@ -54,7 +55,7 @@ def shown(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _same(program: "Program", one: Any, other: Any) -> bool:
+def _same(program: Program, one: Any, other: Any) -> bool:
     if type(one) is float and type(other) is float:
         return math.isclose(one, other, rel_tol=2e-15)  # so that 0.1 * 3 is 0.3
     first, second = shown(one).lower(), shown(other).lower()
@@ -62,13 +63,13 @@ def _same(program: "Program", one: Any, other: Any) -> bool:
     return first == second
 
 
-def _print(program: "Program", value: Any) -> None:
+def _print(program: Program, value: Any) -> None:
     program.steps += _STEPS_A_PRINT + len(text := shown(value))
     print(text, flush=True)
 
 
-def _list(program: "Program", *items: Any) -> list[Any]:
-    """A list may hold itself twice, again and again, so all that is in it counts."""
+def _list(program: Program, *items: Any) -> list[Any]:
+    """Make a list. Nested items count against the limit, as a list that holds itself twice doubles each time."""
     within = list(items)
     for item in within:
         if isinstance(item, list):

@@ -1,35 +1,30 @@
 """A running program: its turtle, its variables and its limits."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from random import Random
 from typing import Any
 
-from musikla_core import LIMITS, Grammar, Music, MusiklaError, Place, Source, Voice, deeper, read_source
+from musikla_core import LIMITS, MusiklaError, Place, Source, deeper
 
-from .compiler import MOST_STEPS, Compiler, Stop
-from .turtle import Trace, Turtle, strokes
+from .turtle import Trace, Turtle
 
-_ITEMS = ("WORD", "NUMBER", "QUOTED", "VARIABLE", "LSQB", "LPAR")
-_WORDS = {"END": "`end`"} | dict.fromkeys(_ITEMS, "a word")
-_GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"), _WORDS)
+#: A step is about one word that is run. Slower work counts as several, so that a runaway stops in seconds.
+MOST_STEPS = 10_000_000
 #: Lower than the core's limit, as a drawing is held whole in memory.
 _MOST_STROKES = LIMITS.events // 10
 _STEPS_A_CALL, _STEPS_A_MOVE = 12, 3
 
 
-def read(file: Path, random: Random) -> Music:
-    source = read_source(file)
-    program = Program(source, random)
-    try:
-        Compiler(program, source, _GRAMMAR.parse(source).children).main()
-    except Stop as stop:
-        if stop.value is not None:
-            raise MusiklaError("output can be used only inside a procedure", stop.place) from None
-    return Music.from_events(strokes(program.traces, Voice()))
+class Stop(Exception):
+    """Leaves a procedure."""
+
+    def __init__(self, place: Place, value: Any = None) -> None:
+        self.place, self.value = place, value
 
 
 class Program:
+    """The state of a Logo program while it runs."""
+
     def __init__(self, source: Source, random: Random) -> None:
         self.random = random
         self.turtle = Turtle()

@@ -34,6 +34,8 @@ def strokes(traces: Iterable[Trace], voice: Voice) -> list[Stroke]:
 
 
 class Turtle:
+    """The turtle's position, heading and pen."""
+
     def __init__(self) -> None:
         self.x = self.y = 0.0
         #: Degrees clockwise from straight up.
