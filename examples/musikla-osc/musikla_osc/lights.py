@@ -6,6 +6,8 @@ from musikla_core import Context, Event, Music, MusiklaError
 
 
 class Light(Event):
+    """Sets a lamp to a level from 0 to 1."""
+
     lamp: str
     level: float = 1.0
 

@@ -20,6 +20,8 @@ def listen(live: Live) -> Iterator[None]:
     from pythonosc.osc_server import BlockingOSCUDPServer
 
     class Server(BlockingOSCUDPServer):
+        """An OSC server that warns of a bad message and goes on."""
+
         def handle_error(self, *_: object) -> None:  # in place of a traceback
             live.warn("an OSC message could not be read, and is ignored")
 

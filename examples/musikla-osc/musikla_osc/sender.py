@@ -8,6 +8,8 @@ from .lights import Light
 
 
 class OscOutput(LiveOutput):
+    """Sends notes, controls and lights as OSC messages over UDP."""
+
     def __init__(self, target: Target) -> None:
         from pythonosc.udp_client import SimpleUDPClient
 

@@ -43,7 +43,7 @@ _ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯�
 
 
 class Page(NamedTuple):
-    """A staff space is 180 of its units."""
+    """One engraved page. A staff space is 180 of its units."""
 
     width: int
     height: int
@@ -52,6 +52,8 @@ class Page(NamedTuple):
 
 @dataclass(frozen=True)
 class Engraving:
+    """The pages of an engraved score, and the glyphs that they share."""
+
     pages: list[Page]
     #: The outlines that the pages use, by their ids.
     glyphs: dict[str, Element]

@@ -5,13 +5,13 @@ from xml.etree.ElementTree import Element
 
 from .markup import add
 
-#: The height that it takes, in the units of a page.
+#: The height of the title, in page units.
 HEIGHT = 1000
 _LARGEST, _SMALLEST = 720, 420
 
 
 def width_of(title: str, size: int = _LARGEST) -> int:
-    """A generous guess, since the font is the viewer's."""
+    """Estimate a title's width. It errs on the wide side, since the viewer chooses the font."""
     return round(size * sum(map(_ems, title)))
 
 

@@ -9,6 +9,8 @@ from .piece import MOST_ENGRAVED, MOST_NOTES, Piece
 
 
 class ScoreOutput(Output):
+    """Writes a piece as MusicXML, SVG, PDF, HTML or a piano roll."""
+
     def __init__(self, target: Target, format: str) -> None:
         super().__init__(target)
         self._format = format

@@ -1,4 +1,4 @@
-"""Pages to print. Typst binds them: it turns SVG into PDF outlines and text, and brings a font of its own."""
+"""The PDF output. Typst turns the SVG pages into PDF outlines and text, and brings a font of its own."""
 
 import json
 import re
@@ -86,7 +86,7 @@ def _is_built_in(letter: str) -> bool:
 
 
 def _without_a_font(letters: Iterable[str]) -> list[str]:
-    """The letters that are drawn just like one that no font has."""
+    """The letters that no font has. They are found by comparing each with the box drawn for a missing letter."""
     asked = sorted(letter for letter in letters if not _is_built_in(letter))
     if not asked:
         return []

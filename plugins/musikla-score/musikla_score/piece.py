@@ -14,6 +14,8 @@ MOST_NOTES, MOST_ENGRAVED = 500_000, 100_000
 
 
 class Piece:
+    """The events of a piece, with its title, its notes and, on demand, its score."""
+
     def __init__(self, events: Sequence[Event], duration: Fraction, title: str | None) -> None:
         self._events = events
         self._duration = duration

@@ -17,6 +17,8 @@ _TICKS = (0.1, 0.25, 0.5, 1, 2, 5, 10, 30, 60, 300, 600, 3600)
 
 
 class Roll:
+    """Lays out and draws a piano roll as SVG."""
+
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
         names = dict.fromkeys(note.voice.name for note in piece.notes)

@@ -16,8 +16,10 @@ _MARKER_WIDTH, _LONGEST_BOXED = 40, 10
 
 
 class Direction(NamedTuple):
+    """A MusicXML direction: a tempo, marker, dynamic or pedal sign at an offset in its bar."""
+
     offset: Fraction
-    #: With none, it is only heard.
+    #: What is printed. If it is empty, the direction only affects playback.
     signs: Sequence[Element]
     sound: Mapping[str, object]
     above: bool = True

@@ -20,6 +20,8 @@ _VOICES_A_STAFF = 4
 
 
 class PartWriter:
+    """Writes the `<measure>` elements of one part."""
+
     def __init__(self, score: Score, number: int, heads: list[Note] | None, engraved: bool) -> None:
         self._engraved = engraved
         self._bars = score.bars

@@ -35,6 +35,8 @@ def beams(line: Sequence[Score.Item]) -> Iterator[list[str]]:
 
 
 class NoteWriter:
+    """Writes the `<note>` elements of one part."""
+
     def __init__(self, part: Score.Part, number: int, whole: int, heads: list[Note] | None) -> None:
         self._number, self._whole, self._heads = number, whole, heads
         self._names_sounds = part.drums or any(
