@@ -18,7 +18,7 @@ class Channel:
     """One channel of the synthesizer, while a voice is using it."""
 
     number: int
-    #: Samples have channels of their own, where no pedal can hold them past their end.
+    #: Samples have their own channels, so that a pedal cannot hold them past their end.
     for_samples: bool = False
     preset: Preset | None = None
     #: The active notes, by pitch, or the active samples, by their playback number.
@@ -72,7 +72,7 @@ class Channels:
         if control == _RESET:
             part.controls, part.bend = {kept: at for kept, at in part.controls.items() if kept in _KEPT}, 0
         else:
-            part.controls.pop(control, None)  # they are replayed in the order of their last move
+            part.controls.pop(control, None)  # controls are resent in the order in which they last changed
             part.controls[control] = value
         for channel in part.channels:
             if control == _RESET:
@@ -110,7 +110,7 @@ class Channels:
         return channel
 
     def _reclaim(self) -> int:
-        """Free the channel that has been idle longest, as its last note has had most time to die away."""
+        """Free the channel that has been idle longest, since its last note has most likely faded out."""
         idle = [(part, channel) for part in self._parts.values() for channel in part.channels if not channel.held]
         if not idle:
             raise MusiklaError(

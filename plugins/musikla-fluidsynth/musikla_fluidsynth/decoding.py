@@ -24,7 +24,7 @@ class Decoder(soundfile.SoundFile):  # type: ignore[misc]
 
     def __init__(self, file: Path, stream: BinaryIO) -> None:
         self._stream, self._has_failed = stream, False
-        #: Frames so far. They are counted as they come, since a damaged header may claim any length.
+        #: Frames decoded so far. The header's count is not trusted, since it may be damaged.
         self.decoded = 0
         if stream.seekable():
             os.lseek(stream.fileno(), 0, os.SEEK_SET)

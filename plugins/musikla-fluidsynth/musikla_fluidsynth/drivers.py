@@ -58,7 +58,7 @@ class Driver:
         if name == "pipewire" and hasattr(fluid, "pw_init"):
             fluid.pw_init(None, None)  # FluidSynth leaves this to the program
         with ExitStack() as resources:
-            # A sequencer with nothing to play: its clock moves only when the device takes sound.
+            # An empty sequencer serves as a clock: it advances only when the device takes sound.
             self._clock = fluid.new_fluid_sequencer2(False)
             resources.callback(fluid.delete_fluid_sequencer, self._clock)
             fluid.fluid_sequencer_register_fluidsynth(self._clock, synth.pointer)
@@ -70,7 +70,7 @@ class Driver:
                 raise DriverError(name, why[:1].lower() + why[1:])
             resources.callback(self._disconnect, driver)
             self._tick, self._checked_at, self._stalled = 0, time.monotonic(), -_WAKE_UP_TIME
-            self.wait(self.latency + 0.05)  # the first buffers fill in a rush, and a note among them would be early
+            self.wait(self.latency + 0.05)  # the first buffers fill at once, so a note in them would be early
             self._stalled = 0
             self.close = resources.pop_all().close
 

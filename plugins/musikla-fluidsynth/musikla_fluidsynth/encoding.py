@@ -38,7 +38,7 @@ def encode(blocks: Iterable[Frames], length: int, file: IO[bytes], kind: str, ra
         title = ""
     checked, subtype = _CheckedFile(file), _SUBTYPES[kind]
     container = "RF64" if kind == "wav" and length > _LONGEST_WAV else kind.upper()
-    # libsndfile calls back into Python, where a Ctrl-C would be lost. Only the main thread gets one.
+    # libsndfile calls back into Python, where Ctrl-C would be lost, so it runs off the main thread.
     with ThreadPoolExecutor(1) as worker:
         sound = worker.submit(soundfile.SoundFile, checked, "w", rate, 2, subtype, format=container).result()
         try:

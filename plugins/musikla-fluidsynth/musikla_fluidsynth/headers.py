@@ -37,7 +37,7 @@ _UNCOUNTED = 2**63 - 1
 
 
 class _Audio(NamedTuple):
-    """Where a file's header says that its sound is."""
+    """The offset and length of a file's audio data, according to its header."""
 
     start: int
     length: int
@@ -52,7 +52,10 @@ class Patch(NamedTuple):
 
 
 def is_cut_short(file: BinaryIO, kind: str, expected: int, decoded: int) -> bool:
-    """`kind` is libsndfile's name for the format, and the counts are the frames that it expected and then gave."""
+    """Whether audio is missing.
+
+    `kind` is libsndfile's name for the format, and `expected` and `decoded` count frames.
+    """
     size = file.seek(0, os.SEEK_END)
     if kind == "OGG":
         return _ogg_is_cut(file, size)
@@ -79,7 +82,7 @@ def missing_length(file: BinaryIO) -> Patch | None:
 
 
 def _is_placeholder(length: int) -> bool:
-    """A program that writes to a pipe cannot know the length, and puts about the most that the field can hold."""
+    """Whether the length is a placeholder. A program that writes to a pipe puts a value near the field's maximum."""
     return 0x7E00_0000 <= length <= 0x8000_1000 or 0xFFFF_0000 <= length <= 0xFFFF_FFFF or length >= 2**62
 
 
@@ -105,7 +108,7 @@ def _find_audio(file: BinaryIO) -> _Audio | None:
 
 
 def _ogg_is_cut(file: BinaryIO, size: int) -> bool:
-    """A whole stream ends with a whole page that is marked as the last."""
+    """Whether an Ogg stream lacks its end: a complete page that is marked as the last."""
     at, has_ended = 0, False
     while len(header := _read(file, at, 27)) == 27 and header.startswith(b"OggS"):
         at += len(header) + header[26] + sum(file.read(header[26]))

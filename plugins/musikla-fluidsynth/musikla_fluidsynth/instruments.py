@@ -25,7 +25,7 @@ class Instruments:
     def __init__(self, synth: Synth, soundfont: str, warn: Warn) -> None:
         self._synth, self._warn = synth, warn
         self._fonts = {soundfont: self._read(soundfont)}
-        #: The latest first, and the run's own SoundFont always last.
+        #: The most recently loaded comes first, and the default SoundFont last.
         self._stack = [soundfont]
         self._chosen: dict[tuple[str | None, int, int], Preset] = {}
 
@@ -43,7 +43,7 @@ class Instruments:
             self._warn(f"sfunload does nothing here, as sfload has not loaded {file}", None)
 
     def find(self, file: str | None, bank: int, program: int) -> Preset:
-        """`program` counts from 0. With a `file`, no other SoundFont is looked in."""
+        """The preset to play. `program` counts from 0. If `file` is given, only that SoundFont is searched."""
         key = file, bank, program
         if key not in self._chosen:
             self._chosen[key] = self._choose([file] if file and self._font(file) else self._stack, bank, program)
@@ -95,5 +95,5 @@ def _hold(file: str, version: int, library: str) -> object:
         resources.callback(configuration.close)
         resources.enter_context(closing(Synth(configuration))).load(file)
         token = ExitStack()
-        weakref.finalize(token, resources.pop_all().close)  # when the cache lets go of the token
+        weakref.finalize(token, resources.pop_all().close)  # closed when the cache drops the token
         return token

@@ -12,7 +12,7 @@ _PATTERNS = {"win32": "*fluidsynth*.dll", "darwin": "libfluidsynth*.dylib"}
 
 
 def installed_libraries(system: str = sys.platform) -> Iterator[str]:
-    """What the system finds by itself, then what package managers put where it does not look."""
+    """Candidate libraries: those on the system's search path, then those in package managers' folders."""
     yield from filter(None, map(util.find_library, _NAMES if system == "win32" else _NAMES[:1]))
     for folder in _windows_folders() if system == "win32" else _unix_folders(system):
         yield from libraries_in(folder, system)

@@ -30,7 +30,7 @@ class Mp3Frames(NamedTuple):
 
 
 def uncounted_frames(file: BinaryIO) -> Mp3Frames | None:
-    """None unless it is an MP3 with no Xing or Info frame. libsndfile then guesses its length from the first frame."""
+    """The frames of an MP3 with no Xing or Info frame, whose length libsndfile only guesses. None for other files."""
     start = 0
     file.seek(0)
     while len(first := file.read(48)) >= 10 and first.startswith(b"ID3"):
@@ -49,7 +49,7 @@ def uncounted_frames(file: BinaryIO) -> Mp3Frames | None:
 
 
 def _length(header: bytes) -> int:
-    """0 for anything but the header of a frame, such as a tag."""
+    """A frame's length in bytes, or 0 if this is not a frame header."""
     if len(header) < 4 or header[0] != 0xFF or header[1] & 0xE6 != 0xE2:
         return 0
     version = header[1] >> 3 & 3

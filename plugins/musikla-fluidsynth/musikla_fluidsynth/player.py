@@ -22,7 +22,7 @@ _ALL_SOUND_OFF, _RESET, _ALL_NOTES_OFF = 120, 121, 123
 
 
 class ActiveNote(NamedTuple):
-    """A note or a sample that has begun."""
+    """A note or a sample that is sounding, as the handle with which to release it."""
 
     channel: Channel
     key: int
@@ -71,7 +71,7 @@ class SynthPlayer:
 
     def release(self, held: ActiveNote) -> None:
         channel, key = held
-        if channel.held.get(key) is held:  # after a panic, the key may be down again for another note
+        if channel.held.get(key) is held:  # after All Notes Off, another note may have taken this key
             del channel.held[key]
             self._channels.touch(channel)
             if channel.for_samples:

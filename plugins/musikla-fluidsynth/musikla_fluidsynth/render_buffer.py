@@ -12,7 +12,7 @@ Frames = NDArray[np.float32]
 
 #: Frames in memory at a time.
 _CHUNK_FRAMES = 1 << 15
-#: A tail ends where it stays this far below the peak: 66 dB.
+#: The tail ends once it stays 66 dB below the peak.
 _FAINT = 1 / 2000
 #: 100 dB under full scale, which is about what a volume of 0 lets through.
 SILENT = 1e-5

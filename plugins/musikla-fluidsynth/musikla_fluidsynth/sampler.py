@@ -39,7 +39,7 @@ class Sampler:
         self._preset = fluid.new_fluid_preset(self._font, unused, unused, unused, self._note_on, unused)
 
     def start(self, synth: Synth, channel: int, sound: "DecodedSound", velocity: int, wait: int) -> int:
-        """`wait` is in frames, up to half a block either way. Returns the number by which to stop it."""
+        """Start a sample, and return the number for `stop`. `wait` is in frames, up to half a block either way."""
         if sound not in self._samples:
             self._samples[sound] = [self._wrap(side.ctypes.data, len(side), sound.rate) for side in sound.sides]
         self._starting, self._skip = self._samples[sound], BLOCK // 2 - wait

@@ -36,7 +36,7 @@ def can_ask(driver: str) -> bool:
 
 
 def find_silence(configuration: Configuration, driver: str) -> Silence | None:
-    """The driver must be playing: only its stream shows which sink it has reached."""
+    """Why nothing will be heard, or None. Call it while the driver plays, since its stream shows which sink it uses."""
     if driver not in _THROUGH_A_SERVER:
         return None
     if stream := _our_stream(configuration, driver):
@@ -91,7 +91,7 @@ def _is_at_zero(entry: _Entry) -> bool:
 
 
 def _listed(configuration: Configuration, driver: str, kind: str) -> list[_Entry]:
-    """Empty if there is no server, or no pactl. Its JSON would be easier, but came only with version 16."""
+    """Parse `pactl list`, as its JSON needs version 16. The result is empty if there is no server or no pactl."""
     server = configuration.chosen.get("audio.pulseaudio.server", "default") if driver == "pulseaudio" else "default"
     command = ["pactl", *([] if server == "default" else [f"--server={server}"]), "list", kind]
     try:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from musikla_core import MusiklaError, Settings
 
-# Only General MIDI sets are taken unasked: any other file in these folders could be a lone kazoo.
+# Only General MIDI sets are used by default, since any other file may have just one instrument.
 _NAMES = ("default-GM.sf2", "default.sf2", "FluidR3_GM.sf2", "default-GM.sf3", "FluidR3_GM.sf3", "TimGM6mb.sf2")
 _FOLDERS = ("soundfonts", "sounds/sf2", "sounds/sf3")
 _FIX = "name a .sf2 or .sf3 file with --soundfont, or with `soundfont` in musikla.toml"
 
 
 def find_soundfont(settings: Settings) -> str:
-    """The flag's or the settings', else the system's, else the small one that pretty-midi ships."""
+    """The SoundFont that the user chose, or else the system's, or else the small one that pretty-midi ships."""
     found = settings.soundfont or next(filter(os.path.isfile, _candidates()), None)
     if found is None:
         raise MusiklaError("there is no SoundFont to play with", hint=_FIX)

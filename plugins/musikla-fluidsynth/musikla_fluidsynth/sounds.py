@@ -45,7 +45,7 @@ class DecodedSound:
 
 
 def load_sound(file: str, rate: int = NATIVE_RATE) -> DecodedSound:
-    """The file is read only once, unless it changes."""
+    """Load a sound file. It is cached until the file changes."""
     try:
         status = os.stat(file)  # noqa: PTH116 - this is on the way to each live sample
     except OSError as error:

@@ -39,7 +39,7 @@ class Speakers(LiveOutput):
             if silence := find_silence(configuration, self._driver.name):
                 target.warn(f"nothing will be heard, as {silence.why}", silence.fix)
             self._resources = resources.pop_all()
-        # By identity: two events that are equal are still two notes.
+        # Keyed by identity, since two equal events are still two notes.
         self._held: dict[int, list[ActiveNote]] = {}
 
     def send(self, event: Event) -> None:

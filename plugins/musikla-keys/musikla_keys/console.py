@@ -129,7 +129,7 @@ class _InputLoop:
         self._tracker.send_to(None)
         from .editor import Editor
 
-        # pynput hears the key that opens the editor before the terminal does, and it must not be typed there.
+        # pynput reports the key that opens the editor before the terminal does. Wait, or it would be typed there.
         self._stopping.wait(_FRAME_SECONDS)
         self._restore_terminal()
         descriptor = self._terminal.descriptor if self._terminal else None

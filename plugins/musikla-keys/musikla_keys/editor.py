@@ -49,7 +49,7 @@ _STYLE = Style.from_dict(
 _POLL_INTERVAL = 0.02
 #: How long a lone Esc may still turn out to be alt with a key.
 _LONE_ESCAPE = 0.05
-#: How long the next prompt waits for code to be run, so that a quick answer comes before it.
+#: How long the next prompt waits for code to run, so that a quick result is printed before it.
 _TIMEOUT = 0.2
 _LONGEST_ENDING = 2
 
@@ -109,7 +109,7 @@ class Editor:
 
     @contextmanager
     def _terminal(self) -> Iterator[None]:
-        """Standard output may be a file or carry music, so the editor draws on the terminal itself."""
+        """Attach prompt_toolkit to the terminal itself, since standard output may be a file or carry music."""
         with ExitStack() as stack:
             source, sink = sys.__stdin__, sys.__stderr__
             if self._descriptor is not None:

@@ -18,7 +18,7 @@ class _SafeFileHistory(FileHistory):
 
 def history() -> History:
     try:
-        chosen = os.environ.get("XDG_STATE_HOME")  # it counts on every system, as it always has
+        chosen = os.environ.get("XDG_STATE_HOME")  # respected on every system, not only on Linux
         folder = Path(chosen, "musikla") if chosen else platformdirs.user_state_path("musikla", appauthor=False)
         file = folder.expanduser() / "history"
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -23,7 +23,7 @@ class KeyTracker:
         self._send: Callable[[KeyEvent], None] | None = None
         #: The press of each key that is down, by an id for the physical key.
         self._down: dict[Hashable, KeyEvent] = {}
-        #: For keys whose release is guessed: when each was last heard, and whether it is repeating.
+        #: For keys whose release is guessed: when each was last reported, and whether it is repeating.
         self._typed: dict[str, tuple[float, bool]] = {}
         self._spellings: dict[str, Sequence[str]] = {}
 

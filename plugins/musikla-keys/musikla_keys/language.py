@@ -26,7 +26,7 @@ def open_brackets(code: str) -> int:
 
 
 def is_complete(code: str) -> bool:
-    """Two empty lines end any code, so that a stray bracket gets its error."""
+    """Whether Enter should run the code. Two empty lines always end it, so a stray bracket gets its error."""
     goes_on = open_brackets(code) or _without_strings_and_comments(code).rstrip().endswith(("|", "=", "=>"))
     return not goes_on or bool(re.search(r"\n *\n *\Z", code))
 

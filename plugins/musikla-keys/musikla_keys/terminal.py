@@ -16,7 +16,7 @@ if sys.platform != "win32":
 _RELEASES = "\x1b[>31u\x1b[?1004h", "\x1b[?1004l\x1b[<u"
 _CLICKS = "\x1b[?1000h\x1b[?1006h", "\x1b[?1006l\x1b[?1000l"
 _MOVES = "\x1b[?1003h", "\x1b[?1003l"
-# Every terminal answers the second question, so its answer ends the wait for the first.
+# Every terminal answers the attributes query, so that answer ends the wait for the other one.
 _ASK_RELEASES, _ASK_ATTRIBUTES = "\x1b[?u", "\x1b[c"
 _LONGEST_ANSWER = 0.5
 _LONE_ESCAPE = 0.03
@@ -62,7 +62,7 @@ class Terminal:
         """Whether this process is in the foreground. A background job must leave the terminal to the shell."""
         try:
             return not self._is_gone and os.tcgetpgrp(self.descriptor) == os.getpgrp()
-        except OSError:  # it does not control this process, so there are no jobs
+        except OSError:  # it is not the controlling terminal, so there is no job control
             return os.isatty(self.descriptor)
 
     def enter(self, mode: Mode) -> None:
@@ -91,7 +91,7 @@ class Terminal:
         self.mode = None
         if not self.is_in_foreground:
             return
-        if had_reports:  # some are still on their way, and the shell would show them as rubbish
+        if had_reports:  # read the reports still in transit, or the shell would print them
             self._ask("")
         self._early.clear()
         with suppress(termios.error):

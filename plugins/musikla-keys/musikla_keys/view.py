@@ -56,7 +56,7 @@ def _key(kind: str, text: str) -> str:
 
 def _fitted(words: list[_Word], width: int) -> list[list[_Word]]:
     rows = list(_wrapped(words, width))
-    if len(rows) > _MOST_LINES_OF_A_KIND:  # with no room for all, what is sounding matters most
+    if len(rows) > _MOST_LINES_OF_A_KIND:  # if they do not all fit, show only those that are sounding
         lit = [word for word in words if word[1] not in ("", _DIM)]
         rows = list(_wrapped([(f"({len(words)})", _DIM), *lit], width))
     return rows[:_MOST_LINES_OF_A_KIND]

@@ -8,7 +8,7 @@ from musikla_core import LIMITS, MusiklaError, Place, Source, deeper
 
 from .turtle import Trace, Turtle
 
-#: A step is about one word that is run. Slower work counts as several, so that a runaway stops in seconds.
+#: A step is about one word that is run. Slower work counts as several, so an endless program stops in seconds.
 MOST_STEPS = 10_000_000
 #: Lower than the core's limit, as a drawing is held whole in memory.
 _MOST_STROKES = LIMITS.events // 10

@@ -20,7 +20,7 @@ def piano(context: Context, bend_range: float) -> object:
     voices: dict[int | None, Voice] = {}
 
     def moved(control: int | None, event: Event, at_rest: Event) -> Music:
-        # A key may have changed the voice under a pedal that is down, and the old voice must not ring for ever.
+        # If the voice has changed while a pedal was down, release the pedal in the old voice too.
         before = voices.get(control, event.voice)
         voices[control] = event.voice
         return Music.from_events([event] if before.name == event.voice.name else [at_rest.replace(voice=before), event])

@@ -102,7 +102,7 @@ def _drop_keys(drawing: Element, are_drums: list[bool]) -> None:
 
 
 def _tidy(parent: Element, keep_heads: bool) -> None:
-    """Styles become attributes, which every viewer knows and which cannot leak into a page around the picture."""
+    """Turn styles into attributes, which every viewer supports and which cannot leak into a surrounding page."""
     kept: list[Element] = []
     for child in parent:
         kinds = child.get("class", "").split()
@@ -126,7 +126,7 @@ def _tidy(parent: Element, keep_heads: bool) -> None:
 
 
 def _draw_signs(text: Element) -> Iterator[Element]:
-    """The note in a tempo mark is a letter of a music font that the reader does not have, so it becomes an outline."""
+    """Draw the note in a tempo mark as an outline, since the reader may not have the music font."""
     leading = True
     for span in text.iter("tspan"):
         if span.get("font-family") != _FONT:

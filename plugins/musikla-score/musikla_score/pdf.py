@@ -81,7 +81,7 @@ def _keep_on_paper(page: Page, edge: int) -> None:
 
 
 def _is_built_in(letter: str) -> bool:
-    """Looking through the computer's fonts is slow, and Western text does not need them."""
+    """Whether Typst's own font has the letter. If it has them all, the slow search of system fonts is skipped."""
     return letter < "\u0180" or letter in "\u2013\u2014\u2018\u2019\u201c\u201d\u2026"
 
 

@@ -58,7 +58,7 @@ class Head:
     follows_key: bool
     #: Where it stands on the staff: its letter, and its octave and transposition in semitones.
     line: tuple[str, int]
-    #: It has no accidental of its own, so a tie may bring it one.
+    #: It has no accidental of its own, so it may inherit one through a tie.
     is_bare: bool
     length: Fraction
     place: Place
@@ -124,7 +124,7 @@ class Bar:
     #: A double bar line follows it.
     ends_section: bool = False
     length: Fraction = Fraction(0)
-    #: What it counts against the limits each time that it is played.
+    #: Its size for the limits, counted each time that it is played.
     events: int = 1
     seconds: float = 0
 

@@ -138,7 +138,10 @@ class Body:
             self._add([head], length, place)
 
     def _drum(self, note: WrittenNote, has_sign: bool, place: Place) -> int:
-        """On a percussion staff an accidental is the shape of one head, but on channel 10 it lasts, as in abc2midi."""
+        """The drum for a note.
+
+        On a percussion staff an accidental marks one head only; on channel 10 it lasts through the bar, as in abc2midi.
+        """
         voice = self._tune.voice
         typed = note if has_sign else note._replace(alteration=0)
         moved = note._replace(octave=note.octave + voice.pitch_state.shifts.get("octave", 0) // 12)

@@ -47,7 +47,7 @@ class Directives:
         self.layouts: list[tuple[Place, list[str]]] = []
         #: Instruments that were given to a channel rather than to a voice.
         self.programs: dict[int, int] = {}
-        #: What any voice has mapped serves the others too. The place is where the first drum was mapped.
+        #: The drums mapped by any voice, which the other voices share, and the place of the first mapping.
         self.drum_map = DrumMap()
         self.drum_map_place: Place | None = None
         self.has_percmap = False

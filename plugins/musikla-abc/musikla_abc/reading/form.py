@@ -50,7 +50,7 @@ def unfold(tune: Tune) -> tuple[PlayedBars, Fraction]:
 
 
 def _check_repeats(tune: Tune, written: dict[str, list[Bar]], played: dict[str, list[Strain]]) -> None:
-    """Each voice follows only its own repeat signs, so those that are written equally long must have the same."""
+    """Warn of unclosed repeats, and of voices that are written equally long but repeat differently."""
     for strain in (own[-1] for own in played.values() if own and own[-1].is_open):
         message = "this repeat is never closed, so it is played once"
         tune.warnings.add("open repeat", strain.place, message, "end it with :|")
@@ -65,7 +65,7 @@ def _check_repeats(tune: Tune, written: dict[str, list[Bar]], played: dict[str, 
 
 
 def _compare_bars(tune: Tune, played: PlayedBars) -> None:
-    """One bar of the wrong length puts its voice out of step for the rest of the tune."""
+    """Warn of the first bar whose length differs between voices, since they are out of step from there on."""
     first, *others = played
     for label in (label for label in others if len(played[label]) == len(played[first])):
         for (_, theirs), (_, own) in zip(played[first][:-1], played[label], strict=False):

@@ -1,4 +1,7 @@
-"""A `%%score` among the music starts its voices together, so one that it brings in must rest until then."""
+"""Handles voices that enter late.
+
+A `%%score` among the music starts its voices together, so a new one rests until then.
+"""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence

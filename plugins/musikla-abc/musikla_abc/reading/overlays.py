@@ -12,7 +12,7 @@ _MOST_LAYERS = 100
 
 
 class LayerState(NamedTuple):
-    """What one layer has in force, and another must not inherit."""
+    """The parsing state of one layer, which another layer must not inherit."""
 
     signature: Signature
     accidentals: dict[tuple[str, int | None], int]

@@ -69,7 +69,7 @@ def _by_time(voices: dict[str, list[Bar]], labels: Sequence[Label]) -> Lettered:
         seen = Counter[str]()
         for position, letter in starts.items():
             seen[letter] += 1
-            if seen[letter] > given[letter]:  # or it only says again what another voice has said
+            if seen[letter] > given[letter]:  # otherwise it repeats a label of another voice
                 shared.setdefault(position, letter)
         given |= seen
     fullest = max(bar.events for bars in voices.values() for bar in bars)  # it is copied at each label inside it
@@ -127,7 +127,7 @@ def order_of(tune: Tune) -> str:
     if not tune.order:
         return ""
     is_order = re.fullmatch(r"[A-Z(][A-Z0-9().\s-]*", tune.order.text)
-    if not named:  # many a header's P: is a remark, but an order has part A and something more
+    if not named:  # a header's P: is often a remark, so warn only if it looks like an order
         if is_order and re.fullmatch(r"[^I-Z]{2,}", tune.order.text) and "A" in tune.order.text:
             message = "no part has a label, so the tune is played as it stands"
             tune.warnings.add("order", tune.order, message, "begin each part with a line such as P:A")
@@ -159,7 +159,7 @@ def _expanded(place: Place) -> str:
                 raise MusiklaError("this bracket closes nothing", here)
             inner = "".join(groups.pop())
             groups[-1].append(inner)
-            size += len(inner) // 1000  # copying counts a little, or deep brackets could take for ever
+            size += len(inner) // 1000  # copying counts against the limit, or deep brackets could take for ever
         elif not sign.isdecimal():
             groups[-1].append(sign)
             size += 1

@@ -109,7 +109,7 @@ class _Performer:
                 self._pending.append(pending := _PendingEvent(onset, stop, voice, head.place, head))
             if head.tied:  # a note that outlasts its chord is tied to what comes when it ends
                 self._ties.setdefault((layer, max(stop, end)), []).append((head, pending))
-        # Only an event can tell of a new metre or tempo, so one that comes under a held note is given a rest.
+        # Only an event can carry a new metre or tempo, so add a rest if one changes under a held note.
         if not layer and (not element.heads or (len(self._pending) == count and voice is not self._voice)):
             self._pending.append(_PendingEvent(onset, end, voice, element.place))
         if not layer:

@@ -32,7 +32,7 @@ class TempoMap:
         self._times = [Fraction(0)]
         for at, position in enumerate(self.positions[1:]):
             time = self._times[at] + (position - self.positions[at]) * self.whole_notes[at]
-            # Each new tempo would make the fractions longer, without end.
+            # Round a huge denominator, which would otherwise grow with every tempo change.
             self._times.append(time if time.denominator < 10**120 else Fraction(round(time * 10**12), 10**12))
 
     def index(self, position: Fraction) -> int:

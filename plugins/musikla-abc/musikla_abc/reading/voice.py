@@ -36,7 +36,7 @@ class WrittenVoice:
         self.brackets: Brackets | None = None
         #: The bar and the layer being written. The bar is not the last one after `&&`.
         self._at, self._layer = -1, 0
-        #: During an overlay: the key of the voice itself, and the earlier one that the overlay was given.
+        #: During an overlay: the voice's own key, and the earlier key that the overlay uses.
         self._keys: tuple[Signature, Signature] | None = None
         self._below: KeysBelow | None = None
         #: Up to the last `(&`: the bar, its elements and their length.
@@ -237,7 +237,7 @@ class WrittenVoice:
         return Fraction(prod(ratio for ratio, _ in self._tuplets))
 
     def fit_graces(self, length: Fraction) -> None:
-        """Make the grace notes that are waiting last so long together."""
+        """Scale the pending grace notes so that together they have this length."""
         ratio = length / sum(heads[0].length for heads in self.graces)
         for head in chain(*self.graces):
             head.length *= ratio

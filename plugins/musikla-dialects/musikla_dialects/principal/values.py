@@ -21,13 +21,13 @@ TONE = re.compile(r"([A-G])([#b]*)([0-8]?)")
 
 
 def pitch_of(tone: re.Match[str]) -> int:
-    """An accidental stays in its octave, so B# is the C below B."""
+    """The MIDI pitch of a tone. An accidental stays in its octave, so B# is the C below B."""
     letter, marks, octave = tone.groups()
     return 12 * (int(octave or 4) + 1) + ("C D EF G A B".index(letter) + marks.count("#") - marks.count("b")) % 12
 
 
 def bounded(number: Exact, place: Place) -> Exact:
-    """Exact arithmetic slows down without end as its numbers grow."""
+    """Refuse a number with too many digits, since exact arithmetic gets slower as numbers grow."""
     if (abs(number.numerator) | number.denominator).bit_length() > _MOST_BITS:
         raise MusiklaError("this number has too many digits", place)
     return simplest(number)

@@ -8,7 +8,7 @@ from ..standard import CLOCK, START, STOP
 from ..writing.conductor import Conductor
 
 _PULSES_A_QUARTER = 24
-# Seconds: how soon to look again for a first note, and the gap between pulses that a cable can still carry.
+# In seconds: the polling interval before the first note, and the shortest gap between pulses.
 _SOON = 0.001
 
 

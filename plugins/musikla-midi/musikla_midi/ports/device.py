@@ -37,7 +37,7 @@ class InputDevice:
     def _choose(self, names: list[str]) -> str:
         if not self._last:
             return match(self._wanted, names, incoming=True)
-        # Its number may have changed. But an instrument that was there all along must not take its place.
+        # The port's number may have changed, so match by name, but only among ports that have appeared since.
         added = Counter(map(without_number, names)) - Counter(map(without_number, self._others))
         new = [name for name in names if without_number(name) in added]
         new = [name for name in new if name not in self._others] or new

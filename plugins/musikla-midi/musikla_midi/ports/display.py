@@ -83,7 +83,7 @@ def is_terminal(stream: TextIO | None) -> bool:
 
 
 def _is_free_terminal() -> bool:
-    """Whether standard error is a terminal on which nothing else draws, and nothing is written behind our back."""
+    """Whether standard error is a terminal that nothing else draws on or writes to directly."""
     if not (isinstance(sys.stderr, io.TextIOWrapper) and sys.stderr.isatty()):
         return False
     try:

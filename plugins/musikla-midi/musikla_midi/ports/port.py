@@ -11,7 +11,7 @@ from .names import match, without_number
 from .system import JACK, Client, connect
 
 _CLIENT = "Musikla"
-# A list that is read just as a port goes may lack another one, so a port has gone only if it is missed each time.
+# A listing made while another port disappears can be incomplete, so list several times before giving up.
 _LISTINGS = 3
 _MOST_OPENINGS = 10
 
@@ -77,7 +77,7 @@ class Port:
             self._own_name = ours[-1] if ours else None
 
     def _open(self, clients: list[Client], wanted: str, incoming: bool) -> Client:
-        """RtMidi opens a port by its index. If another port comes or goes meanwhile, that may be the wrong one."""
+        """Open the port, and retry if the list changed meanwhile: RtMidi opens by index, so it may be the wrong one."""
         own_name = "in" if incoming else "out"
         if self._virtual:
             self.name = wanted or own_name
@@ -110,7 +110,7 @@ class Port:
             raise MusiklaError(f"cannot open the MIDI port {self.name!r}: {error.message}", hint=hint) from error
 
     def check(self) -> None:
-        """Raise if the port has gone. No system says so when a message is sent, so ask now and then."""
+        """Raise if the port has gone. Sending does not report that, so call this regularly."""
         if self._server and self._server.is_gone:
             raise MusiklaError(f"the MIDI port {self.name!r} has gone, since the JACK server stopped")
         if not self._virtual and not any(self._is_listed() for _ in range(_LISTINGS)):

@@ -38,7 +38,7 @@ def record(context: Context, names: Sequence[str], choices: Choices, cutoff: Mus
             stack.enter_context(listening(name, lambda data: arrivals.put((perf_counter(), data))))
             for name in dict.fromkeys(name or context.settings.midi_input or "" for name in names)
         ]
-        with suppress(KeyboardInterrupt):  # it ends the take, which the program then has
+        with suppress(KeyboardInterrupt):  # Ctrl-C ends the take, and the program goes on with it
             ending = "the cutoff sequence or Ctrl-C" if cutoff is not None else "Ctrl-C"
             print(f"Recording from {', '.join(port.name for port in ports)} until {ending}.", file=sys.stderr)
             while ports and not take.is_over:
@@ -121,7 +121,7 @@ class _Take:
             del self._messages[first:]
 
     def song(self, now: float) -> Song:
-        """It ends with the last thing played, unless a key is still down."""
+        """The take as a Song. It ends with the last message, unless a key is still down."""
         keys = {(each[3], each[4]): each for each in self._messages if each[2] in (NOTE_ON, NOTE_OFF)}
         if any(kind == NOTE_ON and velocity for _, _, kind, _, _, velocity in keys.values()):
             end = self._end if self.is_over else max(self._end, self._tick(now))

@@ -77,7 +77,7 @@ class Client:
             raise
 
     def names(self) -> list[str]:
-        """By index. They are asked for one at a time, so if a port goes meanwhile, another may be missed or empty."""
+        """The port names, by index. If a port disappears meanwhile, another may be missed or empty."""
         return [self._name(index) for index in range(self.midi.get_port_count())]
 
     def _name(self, index: int) -> str:
@@ -106,7 +106,7 @@ class Client:
         return bytes(arrival[0]) if arrival else None
 
     def close_port(self) -> None:
-        """Another can then be opened."""
+        """Close the port but keep the client, so that another port can be opened."""
         with quietly(), suppress(*self._errors):
             self.midi.close_port()
 

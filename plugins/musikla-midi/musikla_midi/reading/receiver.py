@@ -123,7 +123,7 @@ class Receiver:
     def __init__(self, song: Song, master: Master, is_drum_channel: bool) -> None:
         self.notes: list[ReceivedNote] = []
         self.moves: list[ControlChange] = []
-        #: For each key, how many more times it is struck than released.
+        #: For each key, how many more note-ons than note-offs it has in the file.
         self.unreleased: Counter[int] = Counter()
         self.master = master
         self._song = song
@@ -234,7 +234,7 @@ class Receiver:
                 self._song.repair("notes that were transposed out of MIDI's range were moved back by octaves")
                 pitch = pitch % 12 if pitch < 0 else 127 - (127 - pitch) % 12
         sounding = self._sounding[key]
-        # Where releases are missing, waiting for one would put every later note of this pitch out of step.
+        # If this key lacks note-offs, end its last note now, or each later note-off would end the wrong note.
         if sounding and self.unreleased[key] > 0:
             self.unreleased[key] -= 1
             self._end_unreleased(sounding.popleft(), tick)

@@ -63,7 +63,7 @@ class _EventBuilder:
         return tick, _LABELS_FIRST, kind(text, time=self._timeline.time(tick), voice=self._voice_near(tick))
 
     def rests(self, end: int) -> Iterator[_Entry]:
-        """A rest carries each change of tempo, metre or key that no note does."""
+        """Rests for the changes of tempo, metre or key at which no note starts, since only an event can carry them."""
         ticks = [section.tick for section in self._timeline.sections if section.tick < end]
         struck = set(self._note_ticks)
         for tick, stop in zip(ticks, [*ticks[1:], end], strict=False):

@@ -20,7 +20,7 @@ class _Synthesizer:
     def __init__(self, song: Song) -> None:
         self._song = song
         self._changes = [changes_in(message, song.repair) for message in song.exclusives]
-        # A port that has no reset of its own is taken for more channels of the first port's synthesizer.
+        # A port with no reset of its own is treated as more channels of the first port's synthesizer.
         ports = {message[3] // 16 for message in song.messages if message[2] == SYSEX and self._resets(message)}
         self._masters = {port: Master() for port in {0, *ports}}
         #: For each channel and pitch, how many more times it is struck than released.
@@ -51,7 +51,7 @@ class _Synthesizer:
         return any(change.what is Setting.RESET for change in self._changes[message[4]])
 
     def _in_order(self) -> list[Message]:
-        """Tracks have no order within a tick, so resets and then other system messages go before other tracks."""
+        """Sort the messages by tick. Within a tick, resets come first, then other system messages, then the rest."""
         messages = self._song.messages
         if self._song.format == 2 or not any(self._changes):
             return sorted(messages, key=itemgetter(0))

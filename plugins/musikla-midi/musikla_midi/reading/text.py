@@ -15,7 +15,7 @@ class TextDecoder:
     """Decodes the names and markers of one file, and keeps a warning if their encoding is uncertain."""
 
     def __init__(self, texts: Iterable[bytes], encoding: str | None = None) -> None:
-        """One guess serves the whole file, since a single name says little."""
+        """One encoding is guessed for the whole file, since a single name is too short to tell."""
         self._texts, self._chosen = texts, encoding
         #: The track and tick of the first text that could well be read otherwise, and a warning about it.
         self.warning: tuple[int, int, str] | None = None

@@ -14,7 +14,7 @@ from .decoding import Meta, Song
 _USUAL_MICROSECONDS = 500_000
 # How far round tempos may take the music from the file's own times. The writer's drift is a little less.
 _MOST_DRIFT_MICROSECONDS = 350
-# Each odd tempo makes every later time a longer fraction.
+# The limit on tempos that are not whole numbers. Each makes the fractions of all later times longer.
 _MOST_ODD_TEMPOS = 16
 
 
@@ -86,7 +86,7 @@ def _changes(song: Song) -> dict[int, _Markings]:
         before, key_track = marks, None
         for meta in moment:
             if meta[2] == KEY and song.format != 2:
-                # Transposing instruments have keys of their own, so the first track speaks for the piece.
+                # Transposing instruments have their own keys, so only the first track's key is used.
                 key_track = meta[1] if key_track is None else key_track
                 if meta[1] != key_track:
                     continue

@@ -66,7 +66,7 @@ class Channel:
         self.voice: Voice | None = None
         self.controllers = Controllers()
         self.wheel = WHEEL_CENTRE
-        #: When each pitch stops sounding; when they all have; and when the latest began.
+        #: When each pitch stops sounding, when the last of them stops, and when the latest note began.
         self.ends = [-inf] * 128
         self.until = -inf
         self.struck = -inf
@@ -156,7 +156,7 @@ class Channels:
                 self._move(channel, channel.owner, [(control, 0)], time)
 
     def leave(self, time: float) -> None:
-        """Leave a synthesizer in tune and with its pedals up, for whoever plays it next."""
+        """Reset the bends and pedals, so that the synthesizer is left in a clean state."""
         self._lift_pedals(time)
         for channel in self._all:
             if part := channel.owner:
@@ -175,7 +175,7 @@ class Channels:
         return part.pinned or (self._all[DRUM_CHANNEL] if _is_kit(voice) else None)
 
     def _silent(self, part: OutputPart, time: float) -> Channel | None:
-        """The voice's own channel if it can be, or else the one whose last notes have had longest to die away."""
+        """A silent channel: the voice's own if possible, or else the one that has been silent longest."""
         silent = [channel for channel in self._pool if channel.struck < time and channel.until <= time]
         own = [channel for channel in silent if channel.owner is part]
         free = [channel for channel in silent if channel.until == -inf or not channel.controllers.is_pedalled]
@@ -183,7 +183,7 @@ class Channels:
         return next(iter(own + unused), None) or min(free, key=_LONGEST_SILENT, default=None)
 
     def _shared(self, part: OutputPart, patch: Patch, pitch: int, time: float) -> Channel | None:
-        """Another voice's channel, on which the note sounds just as it would on its own."""
+        """Another voice's channel with the same patch, bend and controls, on which this pitch is free."""
         for channel in self._pool:
             owner = channel.owner
             fits = channel.patch == patch and channel.ends[pitch] <= time

@@ -24,7 +24,7 @@ class MessageBuffer:
     """Collects channel messages by time, and stores equal groups of them only once."""
 
     def __init__(self) -> None:
-        #: Messages by their time in seconds. A note's end is added with its start, so it comes first in its moment.
+        #: Messages by time in seconds. A note-off is added with its note-on, so it precedes later notes at its time.
         self.pending: defaultdict[float, list[int]] = defaultdict(list)
         self._store_above = 0
         # The stored moments: the time of each, and its index among the distinct ones.

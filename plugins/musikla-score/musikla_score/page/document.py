@@ -36,7 +36,7 @@ def web_page(piece: Piece) -> str:
 
 
 def _music(piece: Piece, roll: Roll, heads: list[Note]) -> dict[str, object]:
-    """What the player reads. It is all numbers, so it cannot end the element that holds it."""
+    """The data for player.js. It holds only numbers, so it cannot close its script element."""
     heads_of: dict[int, list[int]] = {}
     for number, note in enumerate(heads):
         heads_of.setdefault(id(note), []).append(number)
