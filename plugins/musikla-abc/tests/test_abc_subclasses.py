@@ -1,0 +1,27 @@
+"""A subclass of Note or Rest, as another plugin may define, is written as a note or a rest."""
+
+from pathlib import Path
+
+from musikla_core import Music, Note, Rest, evaluate, save
+
+
+class Sung(Note):
+    syllable: str = "la"
+
+
+class Breath(Rest):
+    pass
+
+
+def subclassed(event):
+    common = {"time": event.time, "duration": event.duration, "voice": event.voice}
+    if isinstance(event, Rest):
+        return Breath(**common)
+    return Sung(event.pitch, event.velocity, event.spelling, event.follows_key, **common)
+
+
+def test_subclasses_give_the_same_tune():
+    events = list(evaluate("T90 S3/4 L/4 C D r [EG] C D T60 r3 T120 F G A").events())
+    save(Music.from_events(events), "plain.abc")
+    save(Music.from_events(map(subclassed, events)), "subclassed.abc")
+    assert Path("subclassed.abc").read_bytes() == Path("plain.abc").read_bytes()
