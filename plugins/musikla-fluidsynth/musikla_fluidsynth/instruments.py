@@ -20,10 +20,12 @@ _Presets = dict[tuple[int, int], Preset]
 
 
 class Instruments:
+    """The loaded SoundFonts. It finds the preset for a bank and program, or a substitute."""
+
     def __init__(self, synth: Synth, soundfont: str, warn: Warn) -> None:
         self._synth, self._warn = synth, warn
         self._fonts = {soundfont: self._read(soundfont)}
-        #: The latest first, and the run's own SoundFont always last.
+        #: The most recently loaded comes first, and the default SoundFont last.
         self._stack = [soundfont]
         self._chosen: dict[tuple[str | None, int, int], Preset] = {}
 
@@ -41,7 +43,7 @@ class Instruments:
             self._warn(f"sfunload does nothing here, as sfload has not loaded {file}", None)
 
     def find(self, file: str | None, bank: int, program: int) -> Preset:
-        """`program` counts from 0. With a `file`, no other SoundFont is looked in."""
+        """The preset to play. `program` counts from 0. If `file` is given, only that SoundFont is searched."""
         key = file, bank, program
         if key not in self._chosen:
             self._chosen[key] = self._choose([file] if file and self._font(file) else self._stack, bank, program)
@@ -64,7 +66,7 @@ class Instruments:
         return found
 
     def _font(self, file: str) -> _Presets:
-        """Empty if it cannot be loaded. The music has begun by now, and may be a take that will not come again."""
+        """A SoundFont's presets. If it cannot be loaded, warn and return none: an error could ruin a live take."""
         if file not in self._fonts:
             try:
                 self._fonts[file] = self._read(file)
@@ -87,11 +89,11 @@ def preload(file: str, settings: Settings) -> None:
 @lru_cache(maxsize=8)
 def _hold(file: str, version: int, library: str) -> object:
     """Load a file into a synthesizer that never plays. FluidSynth shares its sounds with the next to load it."""
-    with ExitStack() as parts:
+    with ExitStack() as resources:
         settings = Settings(sections={"fluidsynth": {LIBRARY_SETTING: library}})
         configuration = Configuration(settings, {}, lambda *_: None, {"synth.polyphony": 1})
-        parts.callback(configuration.close)
-        parts.enter_context(closing(Synth(configuration))).load(file)
+        resources.callback(configuration.close)
+        resources.enter_context(closing(Synth(configuration))).load(file)
         token = ExitStack()
-        weakref.finalize(token, parts.pop_all().close)  # when the cache lets go of the token
+        weakref.finalize(token, resources.pop_all().close)  # closed when the cache drops the token
         return token

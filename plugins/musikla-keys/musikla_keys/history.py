@@ -8,7 +8,9 @@ import platformdirs
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
 
-class _Forgiving(FileHistory):
+class _SafeFileHistory(FileHistory):
+    """A history file that ignores write errors."""
+
     def store_string(self, string: str) -> None:
         with suppress(OSError):  # a full disk must not end a performance
             super().store_string(string)
@@ -16,7 +18,7 @@ class _Forgiving(FileHistory):
 
 def history() -> History:
     try:
-        chosen = os.environ.get("XDG_STATE_HOME")  # it counts on every system, as it always has
+        chosen = os.environ.get("XDG_STATE_HOME")  # respected on every system, not only on Linux
         folder = Path(chosen, "musikla") if chosen else platformdirs.user_state_path("musikla", appauthor=False)
         file = folder.expanduser() / "history"
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -24,4 +26,4 @@ def history() -> History:
         file.open("rb").close()
     except (OSError, RuntimeError):
         return InMemoryHistory()
-    return _Forgiving(file)
+    return _SafeFileHistory(file)

@@ -13,14 +13,14 @@ _KEYBOARD = r"""@keyboard {
 }"""
 
 
-def piano(context: Context, reach: float) -> object:
-    if not 0 <= reach <= WIDEST_BEND:
-        raise MusiklaError(f"the wheel bends from 0 to {WIDEST_BEND} semitones, not {reach}")
+def piano(context: Context, bend_range: float) -> object:
+    if not 0 <= bend_range <= WIDEST_BEND:
+        raise MusiklaError(f"the wheel bends from 0 to {WIDEST_BEND} semitones, not {bend_range}")
     #: The voice in which each pedal, or with None the wheel, was last moved.
     voices: dict[int | None, Voice] = {}
 
     def moved(control: int | None, event: Event, at_rest: Event) -> Music:
-        # A key may have changed the voice under a pedal that is down, and the old voice must not ring for ever.
+        # If the voice has changed while a pedal was down, release the pedal in the old voice too.
         before = voices.get(control, event.voice)
         voices[control] = event.voice
         return Music.from_events([event] if before.name == event.voice.name else [at_rest.replace(voice=before), event])
@@ -33,6 +33,6 @@ def piano(context: Context, reach: float) -> object:
         return moved(control, event, Control(control, 0)) if control in PEDALS else event
 
     def wheel(now: Context, value: float) -> Music:
-        return moved(None, Bend(value * reach, voice=now.voice, place=context.place), Bend(0))
+        return moved(None, Bend(value * bend_range, voice=now.voice, place=context.place), Bend(0))
 
     return context.evaluate(_KEYBOARD, "<keyboard\\midi>", strike=strike, turn=turn, wheel=wheel, controls=_PASSED_ON)

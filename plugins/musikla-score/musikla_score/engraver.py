@@ -43,7 +43,7 @@ _ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯�
 
 
 class Page(NamedTuple):
-    """A staff space is 180 of its units."""
+    """One engraved page. A staff space is 180 of its units."""
 
     width: int
     height: int
@@ -52,6 +52,8 @@ class Page(NamedTuple):
 
 @dataclass(frozen=True)
 class Engraving:
+    """The pages of an engraved score, and the glyphs that they share."""
+
     pages: list[Page]
     #: The outlines that the pages use, by their ids.
     glyphs: dict[str, Element]
@@ -100,7 +102,7 @@ def _drop_keys(drawing: Element, are_drums: list[bool]) -> None:
 
 
 def _tidy(parent: Element, keep_heads: bool) -> None:
-    """Styles become attributes, which every viewer knows and which cannot leak into a page around the picture."""
+    """Turn styles into attributes, which every viewer supports and which cannot leak into a surrounding page."""
     kept: list[Element] = []
     for child in parent:
         kinds = child.get("class", "").split()
@@ -124,7 +126,7 @@ def _tidy(parent: Element, keep_heads: bool) -> None:
 
 
 def _draw_signs(text: Element) -> Iterator[Element]:
-    """The note in a tempo mark is a letter of a music font that the reader does not have, so it becomes an outline."""
+    """Draw the note in a tempo mark as an outline, since the reader may not have the music font."""
     leading = True
     for span in text.iter("tspan"):
         if span.get("font-family") != _FONT:

@@ -1,4 +1,4 @@
-"""Pages to print. Typst binds them: it turns SVG into PDF outlines and text, and brings a font of its own."""
+"""The PDF output. Typst turns the SVG pages into PDF outlines and text, and brings a font of its own."""
 
 import json
 import re
@@ -81,12 +81,12 @@ def _keep_on_paper(page: Page, edge: int) -> None:
 
 
 def _is_built_in(letter: str) -> bool:
-    """Looking through the computer's fonts is slow, and Western text does not need them."""
+    """Whether Typst's own font has the letter. If it has them all, the slow search of system fonts is skipped."""
     return letter < "\u0180" or letter in "\u2013\u2014\u2018\u2019\u201c\u201d\u2026"
 
 
 def _without_a_font(letters: Iterable[str]) -> list[str]:
-    """The letters that are drawn just like one that no font has."""
+    """The letters that no font has. They are found by comparing each with the box drawn for a missing letter."""
     asked = sorted(letter for letter in letters if not _is_built_in(letter))
     if not asked:
         return []

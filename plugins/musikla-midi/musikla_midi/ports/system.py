@@ -27,7 +27,7 @@ _STANDARD_ERROR = threading.RLock()
 
 
 class Binding(NamedTuple):
-    """What differs between the two."""
+    """A Python binding of RtMidi, and the details in which it differs from the other one."""
 
     package: str
     module: str
@@ -44,7 +44,7 @@ class Binding(NamedTuple):
         import_module(self.module)
 
     def libjack(self) -> ctypes.CDLL:
-        """The very copy that it uses."""
+        """The copy of libjack that this binding uses."""
         return (self.has_old_libjack and _own_libjack()) or ctypes.CDLL(sys.modules[self.extension].__file__)
 
 
@@ -77,7 +77,7 @@ class Client:
             raise
 
     def names(self) -> list[str]:
-        """By index. They are asked for one at a time, so if a port goes meanwhile, another may be missed or empty."""
+        """The port names, by index. If a port disappears meanwhile, another may be missed or empty."""
         return [self._name(index) for index in range(self.midi.get_port_count())]
 
     def _name(self, index: int) -> str:
@@ -106,7 +106,7 @@ class Client:
         return bytes(arrival[0]) if arrival else None
 
     def close_port(self) -> None:
-        """Another can then be opened."""
+        """Close the port but keep the client, so that another port can be opened."""
         with quietly(), suppress(*self._errors):
             self.midi.close_port()
 
@@ -144,7 +144,7 @@ def find_binding() -> Binding:
 
 
 def _own_libjack() -> ctypes.CDLL | None:
-    """The machine's own, which fits its server. Its functions take the place of those of any copy loaded later."""
+    """Load the system's libjack, which matches its server. Its symbols override those of any copy loaded later."""
     try:
         return ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL) if sys.platform == "linux" else None
     except OSError:
