@@ -11,9 +11,10 @@ from .music.pitch import Key
 from .music.voice import NamedVoice, Voice
 from .notation.score import Score
 from .plugins.hooks import hook
-from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Live, Reader, View
-from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target
+from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Live, Position, Reader, View
+from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target, TimedOutput
 from .runtime.context import Context
+from .session.handle import Session
 from .settings import Settings
 from .text import read_source
 
@@ -43,12 +44,15 @@ __all__ = [
     "Output",
     "OutputFormat",
     "Place",
+    "Position",
     "Reader",
     "Rest",
     "Score",
+    "Session",
     "Settings",
     "Source",
     "Target",
+    "TimedOutput",
     "Title",
     "View",
     "Voice",

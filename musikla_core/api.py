@@ -1,20 +1,21 @@
 """Musikla from Python. Each call stands alone: it loads the plugins and the user's settings, and keeps nothing."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from .engine.player import Player
 from .interpreter import Interpreter, load_plugins
 from .music.algebra import SILENCE, Music
 from .music.errors import MusiklaError, Source
 from .music.ticks import Number, from_seconds
-from .playback.player import Player
-from .playback.requests import Request, default_request
+from .outputs.requests import Request, default_request
+from .plugins.registry import Registry
 from .runtime.faults import located
-from .settings import disabled_plugins, load_settings
+from .settings import Settings, disabled_plugins, load_settings
 from .stdlib import files
 
 _PICTURE_SECONDS = 120
@@ -61,22 +62,26 @@ def _send(interpreter: Interpreter, music: Music, request: Request, duration: Nu
     if duration is not None and duration < 0:
         raise MusiklaError("the duration cannot be negative")
     failures: list[MusiklaError] = []
-    player = Player(interpreter.world.settings, _warn, failures.append)
-    player.add(request)
+    player = Player(interpreter.world.settings, python_warning, failures.append)
+    player.outputs.add(request)
     player.play(lambda: music, None if duration is None else from_seconds(duration), limit_hint="give a duration")
     if failures:
         raise failures[0]
 
 
-def _warn(warning: MusiklaError) -> None:
+def python_warning(warning: MusiklaError) -> None:
     warnings.warn(f"{warning}{f' ({warning.hint})' if warning.hint else ''}", stacklevel=2)
+
+
+def installed_setup(folder: Path, warn: Callable[[MusiklaError], None]) -> tuple[Registry, Settings]:
+    registry = load_plugins(warn, disabled=disabled_plugins(folder))
+    return registry, load_settings(folder, [plugin.name for plugin in registry.plugins], warn)
 
 
 @contextmanager
 def _interpreter(folder: Path = Path()) -> Iterator[Interpreter]:
-    registry = load_plugins(_warn, disabled=disabled_plugins(folder))
     try:
-        yield Interpreter(registry, load_settings(folder, [plugin.name for plugin in registry.plugins], _warn), _warn)
+        yield Interpreter(*installed_setup(folder, python_warning), python_warning)
     except Exception as error:
         raise located(error, None) from error.__cause__
 

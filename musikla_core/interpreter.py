@@ -4,14 +4,15 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 from . import stdlib
-from .live.inbox import Inbox
+from .controls import rules as keyboard_rules  # noqa: F401 - registers how a keyboard is compiled
+from .controls.actions import KeyMaker
+from .controls.live import LiveRun
+from .controls.prompt import TypedCode
 from .music.algebra import SILENCE, Music
 from .music.errors import NOWHERE, MusiklaError, Source
 from .music.voice import NamedVoice
-from .playback.player import Player
 from .plugins.registry import Plugin, Registry
 from .runtime import rules  # noqa: F401 - registers how each node is compiled
-from .runtime.actions import Kind
 from .runtime.context import Context
 from .runtime.frame import Frame
 from .runtime.host import offered
@@ -20,7 +21,7 @@ from .runtime.stack import allow_nesting
 from .runtime.values import Object, describe, playable
 from .runtime.world import World
 from .settings import Settings
-from .stdlib.files import find_reader, read, request_for
+from .stdlib.intrinsics.files import find_reader, read, request_for
 from .syntax.parser import parse
 from .syntax.tree import Program
 from .text import read_source
@@ -42,6 +43,8 @@ def load_plugins(
 
 
 class Interpreter:
+    """Loads one program, with a library and variables of its own."""
+
     def __init__(
         self,
         registry: Registry,
@@ -51,10 +54,12 @@ class Interpreter:
         seed: int | None = None,
         args: Sequence[str] = (),
         variables: Mapping[str, str] | None = None,
-        inbox: Inbox | None = None,
+        live: LiveRun | None = None,
     ) -> None:
+        """`live` is the run that will play the program."""
         allow_nesting()
-        self.world = World(registry, settings, warn, seed, inbox)
+        self.live = live or LiveRun(registry, settings, warn, warn)
+        self.world = World(registry, settings, warn, seed, self.live, self.live.files_read, TypedCode)
         self._frame = Frame.first(self.world, self.world.library, self.world.voice)
         #: In a rehearsal, the program that was loaded and where it starts.
         self.main: tuple[Program, Frame] | None = None
@@ -66,26 +71,27 @@ class Interpreter:
             if isinstance(value, NamedVoice):
                 home[f":{name}"] = value
         for name, kind in registry.named("key kind").items():
-            library[f"keyboard\\{name}"] = Kind(kind)
+            library[f"keyboard\\{name}"] = KeyMaker(kind)
         library["keyboards\\create"] = library["keyboard\\create"]  # as the English paper has it
         self.world.offered.update(library | self.world.last_resorts)
         library["sys\\args"] = list(args)
         library["sys\\vars"] = Object(variables or {})
+        if live:
+            library["script"] = Object(player=Object(add_sequencer=self._add_sequencer()))
 
     @property
     def context(self) -> Context:
         """For calling the library from outside any program."""
         return Context(self._frame, NOWHERE)
 
-    def share(self, player: Player) -> None:
-        """Let the program add outputs to this player."""
+    def _add_sequencer(self) -> object:
+        outputs = self.live.player.outputs
 
         def add_sequencer(context: Context, target: object) -> None:
             """Send the music to one more output, from here on."""
-            player.add(request_for(context, target))
+            outputs.add(request_for(context, target))
 
-        function = offered("add_sequencer", add_sequencer, self._frame, NOWHERE)
-        self.world.library.own["script"] = Object(player=Object(add_sequencer=function))
+        return offered("add_sequencer", add_sequencer, self._frame, NOWHERE)
 
     def load_file(self, path: Path, imports: Sequence[str] = ()) -> Callable[[], Music]:
         """Check a program, or read a data file. Calling the result starts the music."""
@@ -102,11 +108,14 @@ class Interpreter:
         imports: Sequence[str] = (),
         values: Mapping[str, object] | None = None,
         music_only: bool = False,
+        folder: Path | None = None,
     ) -> Callable[[], Music]:
         world = self.world
         program = parse(source)
         run = compile_program(program)
         frame = file_frame(world, source, path, main=True)
+        if folder:
+            world.folders[source] = folder
         if world.findings is not None:
             self.main = program, frame.fork()
         if path:

@@ -13,20 +13,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
 
+from .controls.keys import KeyName, KeyStep, find_kind
+from .controls.live import LiveRun
+from .engine.clock import VirtualClock
+from .engine.player import Player
 from .interpreter import Interpreter, load_plugins
-from .live.clock import VirtualClock
-from .live.keys import KeyName, find_kind
-from .live.takes import Stroke, replay
 from .music.algebra import Music, alone
 from .music.errors import NOWHERE, MusiklaError, Source
 from .music.events import Event, Note
 from .music.ticks import Number, from_seconds
-from .playback.connection import Connection
-from .playback.player import Player
-from .playback.requests import Request, read_options
+from .outputs.connection import Connection
+from .outputs.requests import Request, read_options
 from .plugins.offers import KeyEvent, KeyKind, KeySource, Reader
-from .plugins.outputs import LiveOutput, Output, OutputFormat
+from .plugins.outputs import Output, OutputFormat
 from .plugins.registry import Plugin
+from .runtime.context import frame_of
 from .runtime.host import HostFunction
 from .settings import Settings
 
@@ -75,27 +76,24 @@ def run(
         if not any(plugin.module is module for plugin in registry.plugins):
             registry.add(Plugin(module.__name__), partial(lambda given: given, module))
             assert not registry.plugins[-1].failure, registry.plugins[-1].failure
-    interpreter = Interpreter(registry, Settings(), recording.warnings.append, seed=0)
-    world = interpreter.world
-    stage = world.stage
-    stage.complain = errors.append
-    player = Player(world.settings, world.warn, errors.append, world.inputs, clock or VirtualClock(), world.inbox)
-    interpreter.share(player)
-    player.session.is_replay = True
-    strokes = []
+    live = LiveRun(
+        registry, Settings(), lambda warning: interpreter.world.warn(warning), errors.append, clock or VirtualClock()
+    )
+    interpreter: Interpreter = Interpreter(registry, Settings(), recording.warnings.append, seed=0, live=live)
+    live.is_replay = True
+    steps = []
     for seconds, event in sorted(keys, key=lambda timed: timed[0]):
         kind = find_kind(registry, event.kind)
         key, *aliases = (KeyName.of(kind, each) for each in (event.key, *event.aliases))
-        strokes.append(Stroke(from_seconds(seconds), event.pressed, kind, key, event.parameters, aliases))
-    if strokes:
-        replay(stage, strokes, 0, stage.wind_down)
-    player.add(Request(OutputFormat("recording", "", lambda target: recording), "", {}))
-    for words in outputs:
-        for request in split(
-            ["-o", *map(str, [words] if isinstance(words, str | Path) else words)], {}, registry
-        ).requests:
-            player.add(request)
-    player.play(interpreter.load(Source("<code>", code)), None if duration is None else from_seconds(duration))
+        steps.append(KeyStep(from_seconds(seconds), event.pressed, kind, key, event.parameters, aliases))
+    if steps:
+        live.replay(steps)
+    live.player.outputs.add(Request(OutputFormat("recording", "", lambda target: recording), "", {}))
+    for output in outputs:
+        words = [output] if isinstance(output, str | Path) else output
+        for request in split(["-o", *map(str, words)], {}, registry).requests:
+            live.player.outputs.add(request)
+    live.player.play(interpreter.load(Source("<code>", code)), None if duration is None else from_seconds(duration))
     if errors:
         raise errors[0]
     return recording
@@ -154,7 +152,7 @@ def check_reader(reader: Reader, file: str | PathLike[str]) -> Music:
     """Check a reader with a good file, whose music is returned, and with spoilt copies of it."""
 
     def read(path: Path) -> Music:
-        frame = _interpreter().context._frame
+        frame = frame_of(_interpreter().context)
         music: Music = HostFunction("read", reader.read, frame, NOWHERE).apply(frame, NOWHERE, path)
         assert isinstance(music, Music), f"the reader returned {music!r}, which is not Music"
         return music
@@ -199,9 +197,9 @@ def check_key_source(source: KeySource, settings: Settings | None = None) -> Non
 
     before = set(threading.enumerate())
     for interrupted in (False, True):
-        inbox = _interpreter(settings).world.inbox
+        live = _interpreter(settings).live
         try:
-            with _must("a key source must start, and stop when its context ends"), source.listen(inbox):
+            with _must("a key source must start, and stop when its context ends"), source.listen(live):
                 if interrupted:
                     raise KeyboardInterrupt
             assert not interrupted, "the source swallowed an interruption"
@@ -228,7 +226,7 @@ def _interrupted() -> Iterator[Event]:
 def _play(request: Request, music: Music) -> None:
     failures: list[MusiklaError] = []
     player = Player(Settings(), _ignore, failures.append, clock=VirtualClock())
-    player.add(request)
+    player.outputs.add(request)
     try:
         player.play(lambda: music)
     finally:
@@ -239,7 +237,7 @@ def _play(request: Request, music: Music) -> None:
 def _is_live(request: Request) -> bool:
     connection = Connection(request, Settings(), _ignore, ())
     connection.close()
-    return isinstance(connection.output, LiveOutput)
+    return connection.live
 
 
 @contextmanager

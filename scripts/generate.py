@@ -6,7 +6,7 @@ from pathlib import Path
 
 from musikla_core import stdlib
 from musikla_core.interpreter import load_plugins
-from musikla_core.stdlib.manual import LISTS, Entry, documented, entry_for
+from musikla_core.stdlib.intrinsics.manual import LISTS, Entry, documented, entry_for
 from musikla_core.syntax.colours import COLOURS
 
 ROOT = Path(__file__).parent.parent

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 from support import compact, write
 
 from musikla_core import KeyKind, KeySource, Note, Output, OutputFormat, Settings, Source, hook
+from musikla_core.controls.live import LiveRun
+from musikla_core.controls.takes import read_take
 from musikla_core.interpreter import Interpreter, load_plugins
-from musikla_core.live import takes
-from musikla_core.playback.player import Player
-from musikla_core.playback.requests import Request
+from musikla_core.outputs.requests import Request
 from musikla_core.plugins.registry import Plugin
 
 KINDS = [
@@ -43,10 +43,9 @@ class Rig:
         sources = [KeySource("script", "", contextmanager(source), kinds=kinds)] if source else []
         plugin = SimpleNamespace(musikla_key_kinds=hook(lambda: KINDS), musikla_inputs=hook(lambda: sources))
         registry.add(Plugin("keys"), lambda: plugin)
-        self.interpreter = Interpreter(registry, Settings(**settings), self.warnings.append)
-        self.world = self.interpreter.world
-        self.world.stage.complain = self.errors.append
-        self.player = Player(Settings(), self.warnings.append, self.errors.append, clock=clock, inbox=self.world.inbox)
+        self.live = LiveRun(registry, Settings(**settings), self.warnings.append, self.errors.append, clock)
+        self.interpreter = Interpreter(registry, self.live.settings, self.warnings.append, live=self.live)
+        self.world, self.player = self.interpreter.world, self.live.player
         rig = self
 
         class Keeper(Output):
@@ -56,14 +55,12 @@ class Rig:
             def finish(self, duration):
                 rig.duration = duration
 
-        self.player.add(Request(OutputFormat("keeper", "", Keeper), "", {}))
+        self.player.outputs.add(Request(OutputFormat("keeper", "", Keeper), "", {}))
 
     def play(self, code, take=None, until=None):
         if take is not None:
-            stage = self.world.stage
-            stage.take = write("replayed.csv", "\n".join(rows(take)))
-            takes.replay(stage, takes.read_take(stage.take, self.world.registry), 0, stage.wind_down)
-            self.player.session.is_replay = True
+            self.live.controls.take = write("replayed.csv", "\n".join(rows(take)))
+            self.live.replay(read_take(self.live.controls.take, self.world.registry))
         self.player.play(self.interpreter.load(Source("main.mkl", "L/4; " + code), Path("main.mkl")), until)
         assert [event.time for event in self.events] == sorted(event.time for event in self.events)
         return self.heard

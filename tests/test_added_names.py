@@ -11,7 +11,7 @@ from musikla_core import Settings, Source, hook
 from musikla_core.interpreter import Interpreter, load_plugins
 from musikla_core.plugins.added_names import ADDED_NAMES
 from musikla_core.plugins.registry import Plugin
-from musikla_core.stdlib.manual import look_up
+from musikla_core.stdlib.intrinsics.manual import look_up
 
 each_name = pytest.mark.parametrize("name", sorted(ADDED_NAMES))
 

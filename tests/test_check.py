@@ -9,7 +9,7 @@ from support import music, musikla, table, write
 
 from musikla_core import Settings
 from musikla_core.review.rehearsal import review
-from musikla_core.stdlib.manual import documented, entry_for
+from musikla_core.stdlib.intrinsics.manual import documented, entry_for
 
 
 def findings(code):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import MUSIKLA, musikla, need, started, write
 
-from musikla_core.playback import files
+from musikla_core import drafts
 
 pytestmark = pytest.mark.slow
 
@@ -225,11 +225,11 @@ def test_an_interrupted_render_leaves_the_old_file(sign, status):
 
 
 def test_a_file_is_replaced_where_it_cannot_be_nameless(monkeypatch):
-    monkeypatch.setattr(files, "_nameless_file", lambda folder: None)
+    monkeypatch.setattr(drafts, "_nameless_file", lambda folder: None)
     target = write("x.txt", "old")
     target.chmod(0o640)
     for keep, left in ((False, "old"), (True, "new")):
-        draft = files.Draft(target)
+        draft = drafts.Draft(target)
         draft.file.write(b"new")
         if keep:
             draft.keep()

@@ -17,11 +17,11 @@ from manual import BLOCK, is_live, lines_of, live_commands
 from support import MUSIKLA, ROOT, musikla, write
 
 from musikla_core import KeyEvent, Source, testing
+from musikla_core.controls.takes import read_take
 from musikla_core.interpreter import load_plugins
-from musikla_core.live.takes import read_take
 from musikla_core.plugins.catalogue import install_hint
 from musikla_core.settings import load_settings
-from musikla_core.stdlib.manual import documented, entry_for
+from musikla_core.stdlib.intrinsics.manual import documented, entry_for
 from musikla_core.syntax.parser import parse
 from musikla_core.syntax.printer import to_code
 

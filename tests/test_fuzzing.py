@@ -15,8 +15,8 @@ from musikla_core import MusiklaError, Score
 from musikla_core.cli import early, groups
 from musikla_core.cli.options import OPTION_SIZES, read_plainly
 from musikla_core.cli.report import render
+from musikla_core.controls.takes import read_take
 from musikla_core.interpreter import load_plugins
-from musikla_core.live.takes import read_take
 from musikla_core.settings import load_settings
 from musikla_core.stdlib import MODULES
 

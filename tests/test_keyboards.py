@@ -9,7 +9,7 @@ from support import failure, heard, table, write
 
 from musikla_core import Control, MusiklaError
 from musikla_core.cli.report import render
-from musikla_core.live.takes import read_take
+from musikla_core.controls.takes import read_take
 
 
 def check(code, expected):

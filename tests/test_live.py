@@ -12,9 +12,10 @@ from keys_support import Rig
 from support import MUSIKLA, musikla, write
 
 from musikla_core import KeyEvent, LiveOutput, MusiklaError, Note, OutputFormat
-from musikla_core.live.clock import VirtualClock
+from musikla_core.engine import playback
+from musikla_core.engine.clock import VirtualClock
 from musikla_core.music.ticks import from_seconds
-from musikla_core.playback.requests import Request
+from musikla_core.outputs.requests import Request
 
 
 class Scripted(VirtualClock):
@@ -65,7 +66,7 @@ def concert(script):
             log.append(f"-{event.pitch}@{round(clock.now(), 3):g}")
 
     rig = Rig(source, clock)
-    rig.player.add(Request(OutputFormat("speaker", "", Speaker), "", {}))
+    rig.player.outputs.add(Request(OutputFormat("speaker", "", Speaker), "", {}))
     return rig, log
 
 
@@ -114,10 +115,11 @@ def test_an_error_in_the_program_does_not_lose_what_was_played():
 
 
 @pytest.mark.parametrize(("loop", "column"), [("while $n < 4", 37), ("for $i in 0..99999999999", 41)])
-def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on(loop, column):
+def test_a_key_that_loops_for_ever_is_stopped_and_the_rest_goes_on(loop, column, monkeypatch):
+    monkeypatch.setattr(playback, "LIVE_LIMIT", 0.1)
     rig, _ = concert({1: down("a"), 2: down("s"), 3: lambda live: live.end()})
     assert rig.play("@keyboard { a: { $n = 0; %s { } }; s: D }".replace("%s", loop)) == "62@2"
-    assert len(rig.errors) == 1 and f"1:{column}: this loop has turned 1,000,000 times" in str(rig.errors[0])
+    assert len(rig.errors) == 1 and f"1:{column}: this is still running after" in str(rig.errors[0])
     assert loop.endswith(rig.errors[0].place.text)
 
 

@@ -6,10 +6,10 @@ import pytest
 from support import music
 
 from musikla_core import Control, LiveOutput, MusiklaError, Note, OutputFormat, Settings
-from musikla_core.live.clock import RealClock, VirtualClock
+from musikla_core.engine.clock import RealClock, VirtualClock
+from musikla_core.engine.player import Player
 from musikla_core.music.ticks import from_seconds
-from musikla_core.playback.player import Player
-from musikla_core.playback.requests import Request
+from musikla_core.outputs.requests import Request
 from musikla_core.stdlib.writers import EventLog
 
 
@@ -39,13 +39,13 @@ class Stage:
             def close(self):
                 stage.log.append("close")
 
-        self.player.add(Request(OutputFormat("live", "", Recorder), "", {}))
+        self.player.outputs.add(Request(OutputFormat("live", "", Recorder), "", {}))
 
     def note(self, what):
         self.log.append(f"{what}@{self.clock.now():.2f}".rstrip("0").rstrip("."))
 
     def with_file(self):
-        self.player.add(Request(OutputFormat("log", "", EventLog), "take.jsonl", {}))
+        self.player.outputs.add(Request(OutputFormat("log", "", EventLog), "take.jsonl", {}))
         return self
 
     def play(self, code, seconds=None):

@@ -12,8 +12,8 @@ from types import SimpleNamespace
 import pytest
 from support import musikla, started, write
 
-from musikla_core.live import clock as clocks
-from musikla_core.live.clock import Alarm, RealClock
+from musikla_core.engine import clock as clocks
+from musikla_core.engine.clock import Alarm, RealClock
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..stdlib.manual import look_up
+from ..stdlib.intrinsics.manual import look_up
 from .shared import Invocation
 
 

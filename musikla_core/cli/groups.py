@@ -1,16 +1,19 @@
 """Takes the `-o` groups out of a command line. typer would lose the order of their options."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from ..drafts import same_file
 from ..music.errors import UsageError
-from ..playback.files import same_file
-from ..playback.requests import Request, find_format, read_options
+from ..outputs.requests import Request, find_format, read_options
 from ..plugins.registry import Registry
+from .options import ADDED_FLAGS
 
 
 class Split(NamedTuple):
+    """A command line, taken apart."""
+
     #: What is left for typer.
     words: list[str]
     requests: list[Request]
@@ -45,20 +48,34 @@ def split(words: Sequence[str], sizes: Mapping[str, int], registry: Registry) ->
             if len(pair) < 2:
                 raise UsageError(f"{word} needs a name and a value", hint="as in -v tempo 90")
             variables[pair[0]] = pair[1]
-        elif flag in sizes:
+        elif flag in sizes and not (groups and flag in ADDED_FLAGS):
             own += [word, *islice(remaining, max(sizes[flag] - (value is not None), 0))]
         else:
             (groups[-1][2] if groups else own).append(word)
     requests = []
     for target, formats, rest in groups:
         output = find_format(registry, target, formats[-1] if formats else None)
-        if taken := next((each.name for each in output.options if f"--{each.name}" in sizes), None):
-            raise UsageError(f"the {output.name} output cannot have an option --{taken}, as the command has that one")
-        options, others = read_options(output, rest)
+        flags = {f"--{each.name}" for each in output.options}
+        if taken := min((flags & sizes.keys()) - ADDED_FLAGS, default=None):
+            raise UsageError(f"the {output.name} output cannot have an option {taken}, as the command has that one")
+        options, others = read_options(output, _without(rest, (ADDED_FLAGS & sizes.keys()) - flags, own))
         own += others
         requests.append(Request(output, target, options))
     _check_distinct(requests)
     return Split(own, requests, list(remaining), variables)
+
+
+def _without(words: Sequence[str], flags: Collection[str], moved: list[str]) -> list[str]:
+    """The words that are left when these flags and their values have been moved to another list."""
+    left: list[str] = []
+    remaining = iter(words)
+    for word in remaining:
+        flag, value = _flag_and_value(word)
+        if flag in flags:
+            moved += [word, *islice(remaining, value is None)]
+        else:
+            left.append(word)
+    return left
 
 
 def _flag_and_value(word: str) -> tuple[str, str | None]:

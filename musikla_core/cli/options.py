@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 
 class RunOptions(NamedTuple):
+    """The command's own options, without the `-o` groups."""
+
     file: str | None = None
     code: str | None = None
     duration: str | None = None
@@ -22,6 +24,10 @@ class RunOptions(NamedTuple):
     compat: bool = False
     print_events: bool = False
     traceback: bool = False
+    start: str | None = None
+    end: str | None = None
+    solo: Sequence[str] = ()
+    mute: Sequence[str] = ()
 
 
 #: Each flag's field, and how its value is read. A switch has no value.
@@ -30,14 +36,18 @@ _FLAGS: dict[str, tuple[str, Callable[[str], Any] | None]] = {
     "--replay": ("replay", Path), "--watch": ("watch", None), "--keys": ("keys", str),
     "--soundfont": ("soundfont", Path), "--midi": ("midi", str), "-i": ("imports", str), "--import": ("imports", str),
     "--compat": ("compat", None), "--print-events": ("print_events", None), "--traceback": ("traceback", None),
+    "--from": ("start", str), "--to": ("end", str), "--solo": ("solo", str), "--mute": ("mute", str),
 }  # fmt: skip
+_REPEATED = ("imports", "solo", "mute")
+#: These came after the first release, so in its own `-o` group an output's option of the same name wins.
+ADDED_FLAGS = frozenset({"--from", "--to", "--solo", "--mute"})
 
 #: How many values each option takes, so that they can be told from an output's.
 OPTION_SIZES = {flag: int(read is not None) for flag, (_, read) in _FLAGS.items()} | {"-h": 0, "--help": 0}
 
 
 def read_plainly(words: Sequence[str]) -> RunOptions | None:
-    values: dict[str, Any] = {"imports": []}
+    values: dict[str, Any] = {field: [] for field in _REPEATED}
     remaining = iter(words)
     for word in remaining:
         if word in _FLAGS:
@@ -46,7 +56,7 @@ def read_plainly(words: Sequence[str]) -> RunOptions | None:
                 value = read(next(remaining)) if read else True
             except (StopIteration, ValueError):
                 return None
-            values[field] = [*values[field], value] if field == "imports" else value
+            values[field] = [*values[field], value] if field in _REPEATED else value
         elif (word.startswith("-") and word != "-") or "file" in values:
             return None
         else:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from ..drafts import Draft
 from ..music.errors import MusiklaError
 from ..music.events import Event, end_of
-from ..playback.files import Draft
 from ..syntax.transcribe import transcribe
 from ..text import expanded, set_aside
 

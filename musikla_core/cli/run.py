@@ -26,6 +26,12 @@ def run(
         str | None, typer.Option("-f", "--format", metavar="FORMAT", help="The format of the -o before it.")
     ] = None,
     duration: Annotated[str | None, typer.Option(metavar="SECONDS", help="Stop there, cutting held notes.")] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="BAR", help="Start at this bar's number, or at a marker.")
+    ] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="BAR", help="Stop before this bar or marker.")] = None,
+    solo: Annotated[list[str] | None, typer.Option(metavar="VOICE", help="Play only this voice. Repeatable.")] = None,
+    mute: Annotated[list[str] | None, typer.Option(metavar="VOICE", help="Silence this voice. Repeatable.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Make random choices repeatable.")] = None,
     replay: Annotated[Path | None, typer.Option(metavar="TAKE", help="Play a take through the keyboards.")] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Play each saved version, from the next bar line.")] = False,
@@ -51,5 +57,5 @@ def run(
     """
     options = RunOptions(
         file, code, duration, seed, replay, watch, keys, soundfont, midi, imports or [], compat, print_events, traceback
-    )
+    )._replace(start=start, end=end, solo=solo or [], mute=mute or [])
     raise typer.Exit(run_program(context.obj, options))

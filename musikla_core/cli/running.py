@@ -1,27 +1,30 @@
 """Runs one program as its options say."""
 
 import random
+import re
 import sys
 import traceback as python_traceback
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from contextlib import AbstractContextManager, ExitStack, redirect_stdout
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
+from ..controls.live import LiveRun
+from ..engine.clock import RealClock
+from ..engine.excerpt import WHOLE_PIECE, Passage, Point
 from ..interpreter import Interpreter
-from ..live.clock import RealClock
-from ..live.inbox import Inbox
-from ..live.stage import Stage
 from ..music.algebra import SILENCE, Music
 from ..music.errors import MusiklaError, Source, UsageError
 from ..music.events import Event, Rest
 from ..music.ticks import Exact, from_seconds
-from ..playback.player import Player
-from ..playback.requests import Request, default_request
+from ..outputs.output_set import OutputSet
+from ..outputs.requests import Request, default_request
 from ..plugins.outputs import Output, OutputFormat
 from ..plugins.registry import Registry
 from ..runtime.faults import located
+from ..session.versions import Versions
 from ..settings import Settings
 from ..text import decode_source
 from . import groups, report
@@ -50,6 +53,10 @@ def run_program(call: Invocation, options: RunOptions) -> int:
         compat=options.compat or settings.compat,
     )
     until = None if options.duration is None else _ticks(options.duration)
+    passage = Passage(_point("--from", options.start), _point("--to", options.end))
+    if isinstance(passage.start, int) and isinstance(passage.end, int) and passage.end <= passage.start:
+        hint = f"--to stops before its bar, so that bar alone is --from {passage.start} --to {passage.start + 1}"
+        raise UsageError(f"bar {passage.end} is not after bar {passage.start}", hint=hint)
     failures: list[MusiklaError] = []
 
     def show(error: MusiklaError) -> None:
@@ -64,45 +71,41 @@ def run_program(call: Invocation, options: RunOptions) -> int:
     def interpreter() -> Interpreter:
         if options.seed is not None:
             random.seed(options.seed)  # for Python code in the program
-        made = Interpreter(
-            call.registry,
-            settings,
-            report.warn,
-            seed=options.seed,
-            args=call.args,
-            variables=call.variables,
-            inbox=inbox,
+        return Interpreter(
+            call.registry, settings, report.warn, seed=options.seed, args=call.args, variables=call.variables, live=live
         )
-        made.share(player)
-        return made
 
     def read(reader: Interpreter) -> Callable[[], Music]:
         if path:
             return reader.load_file(path, options.imports)
         if code is None and Path("/dev/stdin").is_file():
-            inbox.inputs.add(Path("/dev/stdin"))
+            live.files_read.add(Path("/dev/stdin"))
         source = decode_source("<stdin>", sys.stdin.buffer.read()) if code is None else Source("<code>", code)
         return reader.load(source, None, options.imports)
 
-    inbox = Inbox(Stage(report.without_repeats(show)), call.registry, settings, report.warn)
-    inbox.inputs.update(filter(None, [settings.soundfont]))
     clock = RealClock()
-    player = Player(settings, report.warn, fail, inbox.inputs, clock, inbox)
+    live = LiveRun(call.registry, settings, report.warn, fail, clock)
+    live.files_read.update(filter(None, [settings.soundfont]))
+    player = live.player
+    player.sequencer.complain = report.without_repeats(show)
+    player.mutes.soloed, player.mutes.muted = _voices(options.solo), _voices(options.mute)
     handle_signals(player, clock)
     try:
         first = interpreter()
         requests = call.requests or _from_settings(settings, call.registry)
-        # With music on standard output, what the program prints must not get into it.
-        with redirect_stdout(sys.stderr if any(request.name == "-" for request in requests) else sys.stdout):
+        with ExitStack() as stack:
+            if any(request.name == "-" for request in requests):  # what the program prints must not get into the log
+                stack.enter_context(redirect_stdout(sys.stderr))
+            player.playback.on_start = partial(_show_status, live, stack)
             if options.watch and path:
-                from .watch import Watcher
-
-                Watcher(player.session, path, interpreter, read)
+                stack.enter_context(_watching(live, path, passage, lambda: read(interpreter())()))
             start = (lambda: SILENCE) if options.watch else read(first)
             if options.replay:
-                _replay(options.replay, player, first)
-            _play(player, call.registry, start, requests, until, options.print_events)
-        if player.on_demand and not first.world.has_spoken and until != 0:
+                _replay(options.replay, live, call.registry)
+            stack.callback(player.close)
+            _open_outputs(player.outputs, call.registry, requests, options.print_events)
+            player.play(start, until, WHOLE_PIECE if options.watch else passage)
+        if player.outputs.on_demand and not first.world.has_spoken and until != 0:
             hint = "music in a variable plays when a statement names it"
             report.warn(MusiklaError("the program played nothing", hint=hint))
     except BrokenPipeError:
@@ -118,27 +121,60 @@ def run_program(call: Invocation, options: RunOptions) -> int:
             raise
         fail(found)
     finally:
-        if take := player.session.unsaved_take:
-            player.session.is_saving = True
+        if take := player.playback.unsaved_take:
+            player.playback.is_saving = True
             report.warn(rescue(take, settings.compat))
     return int(bool(failures))
 
 
-def _replay(take: Path, player: Player, interpreter: Interpreter) -> None:
-    from ..live import takes
+def _show_status(live: LiveRun, stack: ExitStack) -> None:
+    if sys.stderr.isatty():
+        from .status import showing_status
 
-    world = interpreter.world
-    strokes = takes.read_take(take, world.registry)
+        stack.enter_context(showing_status(live))
 
-    def wind_down() -> None:
-        if strokes and not hand.has_played:
-            first = f"its first is the {strokes[0].kind.name} {strokes[0].key}"
+
+def _watching(
+    live: LiveRun, path: Path, passage: Passage, evaluate: Callable[[], Music]
+) -> AbstractContextManager[None]:
+    from ..session.watch import FileWatcher
+
+    if sys.stdin.isatty():
+        live.wanted_kinds.add("KeyStroke")  # for Ctrl-G
+    return FileWatcher(live, Versions(live, passage, report.warn), path, evaluate, report.say).watching()
+
+
+def _replay(take: Path, live: LiveRun, registry: Registry) -> None:
+    from ..controls.takes import read_take
+
+    steps = read_take(take, registry)
+
+    def check_use() -> None:
+        if steps and not tracker.has_played:
+            first = f"its first is the {steps[0].kind.name} {steps[0].key}"
             report.warn(MusiklaError(f"no key in {take} is bound by the program", hint=first))
-        world.stage.wind_down()
 
-    hand = takes.replay(world.stage, strokes, 0, wind_down)
-    world.inputs.add(take)
-    world.stage.take, player.session.is_replay = take, True
+    tracker = live.replay(steps, check_use)
+    live.files_read.add(take)
+    live.controls.take = take
+
+
+def _point(flag: str, text: str | None) -> Point | None:
+    """A number always means a bar."""
+    if text is None:
+        return None
+    if re.fullmatch("[0-9]{1,9}", text):
+        return int(text)
+    if not text or re.fullmatch(r"[-+]?[0-9]*[.,:]?[0-9]+", text):
+        raise UsageError(
+            f"{flag} needs a bar's number or a marker, not {text!r}", hint=f"as in {flag} 17 or {flag} Chorus"
+        )
+    return text
+
+
+def _voices(names: Sequence[str]) -> set[str]:
+    """Each may have the colon that it has in a program."""
+    return {name.removeprefix(":") for name in names}
 
 
 def _ticks(text: str) -> Exact:
@@ -161,27 +197,18 @@ def _from_settings(settings: Settings, registry: Registry) -> list[Request]:
     return found.requests
 
 
-def _play(
-    player: Player,
-    registry: Registry,
-    start: Callable[[], Music],
-    requests: Sequence[Request],
-    until: Exact | None,
-    print_events: bool,
-) -> None:
+def _open_outputs(outputs: OutputSet, registry: Registry, requests: Sequence[Request], print_events: bool) -> None:
     if not requests:
-        player.on_demand = lambda: default_request(registry)
-    try:
-        for request in requests:
-            player.add(request)
-        if print_events and (player.has_outputs or not requests):
-            player.add(Request(OutputFormat("print-events", "", _EventPrinter), "", {}))
-        player.play(start, until)
-    finally:
-        player.close()
+        outputs.on_demand = lambda: default_request(registry)
+    for request in requests:
+        outputs.add(request)
+    if print_events and (outputs.has_outputs or not requests):
+        outputs.add(Request(OutputFormat("print-events", "", _EventPrinter), "", {}))
 
 
 class _EventPrinter(Output):
+    """For `--print-events`."""
+
     def send(self, event: Event) -> None:
         if not isinstance(event, Rest):
             start, end = event.seconds()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..playback.requests import Request
+from ..outputs.requests import Request
 from ..plugins.registry import Registry
 from ..settings import Settings, load_settings
 from . import report

@@ -9,8 +9,8 @@ import time
 from contextlib import suppress
 from functools import partial
 
-from ..live.clock import RealClock
-from ..playback.player import Player
+from ..engine.clock import RealClock
+from ..engine.player import Player
 
 # Seconds. A closing terminal hangs up twice, and a hurried player presses Ctrl-C twice.
 _ECHO = 0.5
@@ -22,7 +22,7 @@ class _Ending:
     """Every way to end a run becomes KeyboardInterrupt, but none cuts into the saving of a take by accident."""
 
     def __init__(self, player: Player) -> None:
-        self._session = player.session
+        self._playback = player.playback
         self._deaf_until = 0.0
         self._has_warned = False
 
@@ -30,10 +30,10 @@ class _Ending:
         if time.monotonic() < self._deaf_until:
             return
         self._deaf_until = time.monotonic() + _ECHO
-        if self._session.interruptions.put_off():
+        if self._playback.interruptions.put_off():
             _thread.start_new_thread(self._insist, (number,))  # `threading` takes locks that may be held just now
             return
-        if not self._session.is_saving or (number == signal.SIGINT and self._has_warned):
+        if not self._playback.is_saving or (number == signal.SIGINT and self._has_warned):
             raise KeyboardInterrupt
         if number == signal.SIGINT:
             self._has_warned = True
@@ -43,7 +43,7 @@ class _Ending:
     def _insist(self, number: int) -> None:
         """A key's action may never end, and one Ctrl-C has to be enough."""
         time.sleep(2 * _ECHO)
-        if self._session.interruptions.is_waiting:
+        if self._playback.interruptions.is_waiting:
             if sys.platform == "win32":
                 signal.raise_signal(number)
             else:
@@ -53,7 +53,7 @@ class _Ending:
 def _suspend(player: Player, clock: RealClock, number: int, frame: object) -> None:
     """Nothing is left sounding, and the music later goes on from where it was."""
     with clock.paused(), player.scheduler.hushed():
-        time.sleep(_DRAIN * player.scheduler.is_started)
+        time.sleep(_DRAIN * player.transport.is_running)
         handler = signal.signal(number, signal.SIG_DFL)
         try:
             signal.raise_signal(number)

@@ -3,18 +3,17 @@
 Every loop and call passes a checkpoint. While a job is running, a checkpoint lets other work go on, or stops the job.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from time import perf_counter
 from typing import TypeVar
 
-from .errors import Caller, MusiklaError, Place
+from .errors import MusiklaError, Origin, blame
 
-Given = TypeVar("Given")
-Outcome = TypeVar("Outcome")
+Item = TypeVar("Item")
 
 #: Seconds that a job may run before other work has a turn.
-SLICE = 0.005
+_SLICE = 0.005
 #: A longer gap between two checkpoints was a wait, such as Ctrl-Z or loading a file, and counts only as this long.
 _LONGEST_GAP = 0.5
 
@@ -34,12 +33,14 @@ class Job:
         self._limit, self._give_way = limit, give_way
         self._stop: tuple[str, str | None] | None = None
         self._checked = perf_counter()
-        self._next_turn = SLICE
+        self._next_turn = _SLICE
         #: Seconds.
         self.spent = 0.0
+        #: The loop or call that began last.
+        self.origin: Origin = None
 
     def stop(self, message: str, hint: str | None = None) -> None:
-        """Make its next checkpoint raise this error. Any thread may call it."""
+        """Make a checkpoint raise this error, within one slice. Any thread may call it."""
         self._stop = self._stop or (message, hint)
 
     def checkpoint(self) -> None:
@@ -54,18 +55,24 @@ class Job:
         if not self._stop:
             self._give_way(self)
         if self._stop:
-            raise RunawayError(self._stop[0], hint=self._stop[1])
-        self._checked, self._next_turn = perf_counter(), self.spent + SLICE
+            raise blame(RunawayError(self._stop[0], hint=self._stop[1]), self.origin)
+        self._checked, self._next_turn = perf_counter(), self.spent + _SLICE
 
-    def run(self, work: Callable[[Given], Outcome], given: Given, place: Place, caller: Caller) -> Outcome:
+    def excuse_wait(self) -> None:
+        """The time since the last checkpoint was not spent by the code."""
+        self._checked = perf_counter()
+
+    def run(self, work: Callable[[], Item], origin: Origin) -> Item:
         """Run a loop or a call. If the job is stopped, the innermost one that took most of its time is blamed."""
+        self.origin = origin
         self.checkpoint()
         before = self.spent
         try:
-            return work(given)
+            return work()
         except RunawayError as error:
             if not error.is_traced and before <= self.spent / 2:
-                error.place, error.calls, error.is_traced = place, caller.calls(), True
+                error.place, error.is_traced = None, True
+                blame(error, origin)
             raise
 
 
@@ -78,3 +85,7 @@ def checkpoint() -> bool:
     if job := current_job.get():
         job.checkpoint()
     return True
+
+
+def with_checkpoints(items: Iterator[Item]) -> Iterator[Item]:
+    return (item for item in items if checkpoint()) if current_job.get() else items

@@ -13,10 +13,10 @@ from . import layout, marks, quantize, spelling, staves
 from .hands import find_hands
 from .model import Notation
 from .percussion import drum_lines
-from .quantize import Quantized, on_grid, writable
+from .quantize import Quantized, writable
 from .staves import wholes
 from .tempos import Mark, tempo_marks
-from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, full_length, metre_of
+from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, full_length, metre_of, on_grid, tempo_of
 
 
 def notate(events: Sequence[Event], duration: Number) -> Notation:
@@ -34,7 +34,7 @@ class _Engraver:
         #: By the identity of each event that is written otherwise than it sounds, the event as it sounds.
         self._heard: dict[int, Event] = {}
         self._events = events = self._as_written(events, end) if any(map(details_of, events)) else events
-        self._tempos = TempoMap(events)
+        self._tempos = TempoMap(changes(events, tempo_of))
         self._metres = [
             (on_grid(self._tempos.position(time), 16), metre_of(voice)) for time, voice in changes(events, metre_of)
         ]

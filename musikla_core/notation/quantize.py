@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..music.events import Note, end_of, start_of
 from ..music.ticks import Exact
-from .timeline import QUARTER, TempoMap, nearest_of
+from .timeline import QUARTER, TempoMap, nearest_of, on_grid
 
 # Into how many parts a quarter note may be cut.
 _WRITABLE = (1, 2, 4, 3, 8, 6, 5, 7, 16, 12, 9, 10, 11, 13, 14, 32, 18, 20, 24, 28)
@@ -57,11 +57,6 @@ def writable(position: Exact, tolerance: int = 0) -> int | None:
         if -tolerance <= (near := on_grid(position, division)) - position <= tolerance:
             return near
     return None
-
-
-def on_grid(position: Exact, division: int) -> int:
-    step = QUARTER // division
-    return int((position + step // 2) // step) * step
 
 
 def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantized:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from ..music.ticks import Exact
 from ..music.voice import Voice
 from .model import Notation
-from .quantize import on_grid
-from .timeline import WHOLE
+from .timeline import WHOLE, on_grid
 
 #: How far off a tempo may be, as a share of it: after a MIDI file, and after an ABC file.
 _CLOSE, _NEAR = 1e-5, 2e-4

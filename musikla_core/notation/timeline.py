@@ -1,14 +1,14 @@
 """One tempo map and one run of bars for the whole score."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
-from itertools import groupby
 from typing import NamedTuple
 
+from ..music.agreement import SettingChanges
 from ..music.errors import TooLongError
-from ..music.events import Event, span_of, start_of
-from ..music.ticks import TICKS, Exact
+from ..music.events import Event, end_of
+from ..music.ticks import TICKS, Exact, simplest
 from ..music.voice import DEFAULT_VOICE, Voice
 
 #: Positions are whole numbers, this many to the whole note: enough for every tuplet that is written.
@@ -21,39 +21,33 @@ Metre = tuple[int, int]
 
 
 def changes(events: Sequence[Event], setting: Callable[[Voice], Hashable]) -> list[tuple[Exact, Voice]]:
-    """When a setting changes for the piece as a whole. A part that disagrees with one that carries on is overruled."""
-    known: dict[int, Hashable] = {}
-    for event in events:
-        if id(event.voice) not in known:
-            known[id(event.voice)] = setting(event.voice)
-    numbers = {value: number for number, value in enumerate(set(known.values()))}
-    number_of = {voice: numbers[value] for voice, value in known.items()}
-    lasting = [(number_of[id(event.voice)], event) for event in events if span_of(event)]
-    if len(numbers) < 2 or not lasting:
-        return [(0, lasting[0][1].voice if lasting else events[0].voice if events else DEFAULT_VOICE)]
-    starts = {(number, start_of(event)) for number, event in lasting}
-    found: list[tuple[Exact, Voice]] = []
-    current = -1
-    carries_on: Exact = 0
-    for time, group in groupby(lasting, key=lambda pair: start_of(pair[1])):
-        moment = list(group)
-        if time >= carries_on and all(number != current for number, _ in moment):
-            current = moment[0][0]
-            found.append((time if found else 0, moment[0][1].voice))
-        for number, event in moment:
-            if number == current and (number, time + span_of(event)) in starts:
-                carries_on = max(carries_on, time + span_of(event))
-    return found
+    """When a setting changes for the piece as a whole."""
+    tracker = SettingChanges(setting)
+    tracker.hear(events, max(map(end_of, events), default=0) + 1)
+    return tracker.found or [(0, events[0].voice if events else DEFAULT_VOICE)]
+
+
+def tempo_of(voice: Voice) -> Hashable:
+    return voice.whole_note, voice.beat
 
 
 class TempoMap:
-    def __init__(self, events: Sequence[Event]) -> None:
-        self.changes = changes(events, lambda voice: (voice.whole_note, voice.beat))
-        self._times = [time for time, _ in self.changes]
-        self._rates = [Fraction(WHOLE, TICKS) / voice.whole_note for _, voice in self.changes]
-        self._positions: list[Exact] = [0]
-        for at, time in enumerate(self._times[1:]):
-            self._positions.append(self._from(at, time))
+    """Turns times into positions on the page, and back."""
+
+    def __init__(self, found: Iterable[tuple[Exact, Voice]] = ()) -> None:
+        self.changes: list[tuple[Exact, Voice]] = []
+        self._times: list[Exact] = []
+        self._rates: list[Fraction] = []
+        self._positions: list[Exact] = []
+        for time, voice in found:
+            self.add(time, voice)
+
+    def add(self, time: Exact, voice: Voice) -> None:
+        # In this order, another thread can go on asking for positions.
+        self._rates.append(Fraction(WHOLE, TICKS) / voice.whole_note)
+        self._positions.append(self.position(time) if self._times else 0)
+        self._times.append(time)
+        self.changes.append((time, voice))
 
     def _from(self, at: int, time: Exact) -> Exact:
         rate = self._rates[at]
@@ -65,8 +59,18 @@ class TempoMap:
     def position(self, time: Exact) -> Exact:
         return self._from(bisect_right(self._times, time) - 1, time)
 
+    def time(self, position: Exact) -> Exact:
+        at = bisect_right(self._positions, position) - 1
+        return self._times[at] + simplest((position - self._positions[at]) / self._rates[at])
+
     def seconds_a_quarter(self, position: Exact) -> float:
         return float(self.changes[max(bisect_right(self._positions, position) - 1, 0)][1].whole_note) / 4
+
+
+def on_grid(position: Exact, division: int) -> int:
+    """The nearest of so many places in a quarter note."""
+    step = QUARTER // division
+    return int((position + step // 2) // step) * step
 
 
 def metre_of(voice: Voice) -> Metre:
@@ -95,7 +99,7 @@ class Span(NamedTuple):
 
 def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: int) -> list[Span]:
     """The last bar is whole, unless it makes up a bar together with the pickup."""
-    if _opens_with_pickup(metres, start):
+    if opens_with_pickup(metres, start):
         pickup, metres = metres[1][0] - start, [(start, metres[1][1]), *metres[2:]]
     bars: list[Span] = []
     at = 0
@@ -115,7 +119,7 @@ def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: 
     return bars
 
 
-def _opens_with_pickup(metres: Sequence[tuple[int, Metre]], start: int) -> bool:
+def opens_with_pickup(metres: Sequence[tuple[int, Metre]], start: int) -> bool:
     """One short bar in a metre of its own. If that metre is back after a bar, it is the longer bar that is odd."""
     if len(metres) < 2:
         return False

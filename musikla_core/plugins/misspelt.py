@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from types import FunctionType
 
 from ..music.errors import MusiklaError
-from .outputs import LiveOutput, Output
+from .outputs import LiveOutput, Output, TimedOutput
 
 
 def check_methods(output: object, name: str) -> Iterator[MusiklaError]:
     """Raises an error if the output surely hears nothing, and yields warnings where it may be meant."""
     if not isinstance(output, Output):
         return
-    base = LiveOutput if isinstance(output, LiveOutput) else Output
+    base = next(kind for kind in (TimedOutput, LiveOutput, Output) if isinstance(output, kind))
     kinds = [kind for kind in type(output).__mro__ if kind not in base.__mro__]
     own = {method: each for kind in kinds for method, each in vars(kind).items()} | getattr(output, "__dict__", {})
     extra = {
@@ -33,7 +33,7 @@ def check_methods(output: object, name: str) -> Iterator[MusiklaError]:
         if not own.keys() & {"release", "pulse"}:
             takers = [method for method, each in extra.items() if each.__code__.co_argcount == 2]
             yield from (missing("send", method) for method in takers[:1])
-    for wanted in ("finish", "close", "release", "pulse"):
+    for wanted in ("finish", "close", "release", "pulse", "start", "cancel", "move_end"):
         if hasattr(base, wanted) and wanted not in own:
             near = (method for method in extra if _distance(method, wanted) <= 1 and not method.startswith(wanted))
             yield from (missing(wanted, method) for method in near)

@@ -60,6 +60,21 @@ class View(NamedTuple):
     buffers: Sequence[tuple[str, str]]
 
 
+class Position(NamedTuple):
+    """Where a piece has got to."""
+
+    #: Numbered as the score prints it, so a pickup is bar 0.
+    bar: int
+    #: From 1, in the beats that the tempo counts. 2.5 is half way through the second.
+    beat: float
+    #: Since the start of the piece, wherever it was entered.
+    seconds: float
+
+    def __str__(self) -> str:
+        minutes, seconds = divmod(int(self.seconds), 60)
+        return f"bar {self.bar}  beat {int(self.beat)}  {minutes}:{seconds:02}"
+
+
 class Live(Protocol):
     """A run, as its inputs see it. Any thread may use it: one thread owns evaluation, and these calls only queue."""
 
@@ -73,10 +88,16 @@ class Live(Protocol):
 
     def view(self) -> View: ...
 
+    def position(self) -> Position | None:
+        """Where the program's own music is. None while it has none playing."""
+
+    def show(self, name: str, text: str) -> None:
+        """Put a few words on the terminal's status line, in place of the last that were shown under this name."""
+
     def warn(self, message: str, hint: str | None = None) -> None: ...
 
     def hush(self) -> None:
-        """Stop all the music, and go on listening."""
+        """Stop all the music and any code that is holding up the run, and go on listening."""
 
     def end(self) -> None:
         """Stop all the music, finish the files and end the run."""

@@ -69,6 +69,27 @@ class LiveOutput(Output):
         return None
 
 
+class TimedOutput(Output):
+    """An output that keeps time itself: `send` is called ahead of each event's time, from the scheduler's thread.
+
+    An event's time is its stamp. What a key plays comes at once, so its stamp may be just past, and events need not
+    come in time order. A note that a key holds lasts an hour, until `move_end` says otherwise. However the run ends,
+    what has not begun is cancelled, what sounds is ended, and the pedals are lifted before `finish` or `close`.
+    """
+
+    #: How many seconds ahead of their times it wants events, from 0 to 10.
+    lookahead: float = 0.1
+
+    def start(self, now: Callable[[], float]) -> None:
+        """Called before any event. From any thread, `now` tells the time that stamps are in. It starts below 0."""
+
+    def cancel(self, event: Event) -> None:
+        """Do not play an event that was sent. It is the same object. If it has just begun, end it."""
+
+    def move_end(self, event: Event, seconds: float) -> None:
+        """An event that was sent now ends at this time. It is the same object."""
+
+
 @dataclass(frozen=True)
 class Option:
     """`Option("gain", "How loud.", float)` gives an output `--gain VALUE`. Without `parse` it is a switch."""

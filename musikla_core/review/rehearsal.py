@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
+from ..controls.keys import Press, find_kind
 from ..interpreter import Interpreter
-from ..live.keys import Press, find_kind
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, Source
 from ..music.events import Note
@@ -64,8 +64,8 @@ class Review:
 def review(program: Path | Source, registry: Registry, settings: Settings) -> Review:
     found = Review()
     interpreter = Interpreter(registry, settings, found.warnings.append, seed=0)
-    world = interpreter.world
-    world.findings, world.stage.is_rehearsal, world.stage.complain = found.errors, True, found.errors.append
+    world, controls = interpreter.world, interpreter.live.controls
+    world.findings, controls.is_rehearsal, controls.sequencer.complain = found.errors, True, found.errors.append
     world.library.own["script"] = Object(player=Object(add_sequencer=lambda target: None))
     with redirect_stdout(io.StringIO()):
         found.attempt(lambda: _rehearse(interpreter, program, found))
@@ -80,7 +80,7 @@ def _rehearse(interpreter: Interpreter, given: Path | Source, found: Review) -> 
     if found.errors and any(name in found.errors[-1].message for name in world.unsaved):
         place = found.errors.pop().place
         found.warnings.append(MusiklaError("a check saves nothing, so it cannot follow the program past here", place))
-    for binding in [binding for keyboard in world.stage.keyboards for binding in keyboard._bindings.values()]:
+    for binding in [binding for keymap in interpreter.live.controls.keyboards for binding in keymap.bindings.values()]:
         found.keys += 1
         if not binding.key.is_any and getattr(binding.action, "is_written", False):
             press = Press(binding.key, find_kind(world.registry, binding.key.kind).parameters)

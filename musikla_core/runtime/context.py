@@ -8,23 +8,24 @@ from pathlib import Path
 from random import Random
 from typing import Any, BinaryIO
 
+from ..drafts import Draft, same_file
 from ..music.errors import MusiklaError, Place, Source
 from ..music.ticks import TICKS
 from ..music.voice import Voice
-from ..playback.files import Draft, same_file
 from ..plugins.offers import Live
 from ..settings import Settings
 from ..text import reason
 from .faults import located
 from .frame import Frame
 from .functions import Function
+from .world import Prompt, World
 
 
 class Context:
     """The call that is being made: where it stands in the source, and in the music."""
 
-    __slots__ = ("_frame", "_moment", "_place", "_typed")
-    _typed: Frame
+    __slots__ = ("_frame", "_moment", "_own_prompt", "_place")
+    _own_prompt: Prompt
 
     def __init__(self, frame: Frame, place: Place) -> None:
         self._frame = frame
@@ -83,9 +84,9 @@ class Context:
 
     def call(self, function: Callable[..., Any], *offered: object) -> Any:
         """Call back a function of the program's, with as many of the offered arguments as it takes."""
-        offered = offered[: self._wanted(function, len(offered))]
+        offered = offered[: arguments_wanted(function, len(offered))]
         if isinstance(function, Function):
-            return function.apply(self._fork(), self._place, offered)
+            return function.apply(fork_of(self), self._place, offered)
         try:
             return function(*offered)
         except Exception as error:
@@ -94,19 +95,15 @@ class Context:
     @property
     def live(self) -> Live:
         """The way for other threads to reach the run."""
-        return self._frame.world.inbox
+        return self._frame.world.live
 
     def evaluate(self, code: str, name: str = "<code>", /, **variables: object) -> Any:
         """The value of Musikla code, run now as a key action written here would be. It also sees the `variables`."""
-        from .prompt import evaluate
-
-        return evaluate(self, Source(name, code), variables)
+        return self._prompt().evaluate(Source(name, code), variables)
 
     def complete(self, before_cursor: str) -> list[str]:
         """What the name at the end of some code could be, if the code were written here. Nothing is run."""
-        from .prompt import complete
-
-        return complete(self, before_cursor)
+        return self._prompt().complete(before_cursor)
 
     def error(self, message: str, hint: str | None = None) -> MusiklaError:
         """An error that points at this call, even when it is raised later by lazy music."""
@@ -116,22 +113,45 @@ class Context:
         """It points at this call, or at a place in a file that is being read."""
         self._frame.world.warn(MusiklaError(message, place or self._place, hint))
 
-    def _fork(self) -> Frame:
-        fork = self._frame.fork()
-        fork.scope, fork.voice, fork.time = self._moment
-        return fork
+    def set_voice(self, **changes: Any) -> None:
+        """Change fields of the voice for the code that follows, also after the function that it is in has returned."""
+        self._frame.modify_for_callers(changes)
 
-    @staticmethod
-    def _wanted(function: Callable[..., Any], offered: int) -> int:
-        """How many arguments a function takes. A Python function's optional ones are not meant for an index."""
-        if isinstance(function, Function):
-            return min(len(function.definition.names), offered)
-        try:
-            parameters = signature(function).parameters.values()
-        except (TypeError, ValueError):
-            return 1
-        needed = [p for p in parameters if p.default is Parameter.empty and p.kind <= Parameter.POSITIONAL_OR_KEYWORD]
-        return min(len(needed) or bool(parameters), offered)
+    def _prompt(self) -> Prompt:
+        if not hasattr(self, "_own_prompt"):
+            self._own_prompt = self._frame.world.prompt_at(self)
+        return self._own_prompt
 
     def __repr__(self) -> str:
         return f"<context at {self._place}>"
+
+
+# What follows is for the functions that are a part of the language, such as eval. Plugins and programs cannot reach it.
+
+
+def frame_of(context: Context) -> Frame:
+    """The caller's own frame, which may have moved on since the call."""
+    return context._frame  # noqa: SLF001 - of this module
+
+
+def fork_of(context: Context) -> Frame:
+    """A new frame, as things stood at the call."""
+    fork = frame_of(context).fork()
+    fork.scope, fork.voice, fork.time = context._moment  # noqa: SLF001 - of this module
+    return fork
+
+
+def world_of(context: Context) -> World:
+    return frame_of(context).world
+
+
+def arguments_wanted(function: Callable[..., Any], offered: int) -> int:
+    """How many arguments a function takes. A Python function's optional ones are not meant for an index."""
+    if isinstance(function, Function):
+        return min(len(function.definition.names), offered)
+    try:
+        parameters = signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return 1
+    needed = [p for p in parameters if p.default is Parameter.empty and p.kind <= Parameter.POSITIONAL_OR_KEYWORD]
+    return min(len(needed) or bool(parameters), offered)

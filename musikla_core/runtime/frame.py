@@ -1,7 +1,7 @@
 """The state that running code carries along."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..music.algebra import Music
 from ..music.bars import OPENING, Position
@@ -9,9 +9,7 @@ from ..music.errors import MusiklaError, Place, blame
 from ..music.ticks import Exact
 from ..music.voice import Changes, Voice
 from .scope import Scope
-
-if TYPE_CHECKING:
-    from .world import World
+from .world import World
 
 #: Compiled code.
 Run = Callable[["Frame"], Any]
@@ -27,7 +25,7 @@ class Frame:
         "caller", "depth", "lasting", "played", "position", "returned", "scope", "site", "storing",
         "time", "voice", "voices_under", "world",
     )  # fmt: skip
-    world: "World"
+    world: World
     scope: Scope
     voice: Voice
     #: What the voice goes back to at the end of each open sequence that named one, outermost first.
@@ -47,7 +45,7 @@ class Frame:
     lasting: Changes | None
 
     @staticmethod
-    def first(world: "World", scope: Scope, voice: Voice) -> "Frame":
+    def first(world: World, scope: Scope, voice: Voice) -> "Frame":
         frame = Frame()
         frame.world, frame.scope, frame.voice, frame.time = world, scope, voice, 0
         frame.caller, frame.site, frame.depth, frame.storing = None, None, 0, False

@@ -1,9 +1,11 @@
 """Functions written in Musikla."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from ..music.errors import MusiklaError, Place, blame
+from ..music.budget import Job, current_job
+from ..music.errors import MusiklaError, Origin, Place, blame
 from ..syntax import tree
 from .arguments import Argument, Site, match
 from .frame import Frame, Run
@@ -79,6 +81,8 @@ def run_as_call(body: Run, scope: Scope, caller: Frame, site: Place) -> Any:
     frame.voices_under, frame.lasting, frame.position = (), None, caller.position
     frame.played = frame.returned = frame.storing = False
     frame.depth = depth = caller.depth + 1
+    if job := current_job.get():
+        body = partial(_run_in_job, job, body, (site, caller))
     if depth % 16:
         return body(frame)
     try:
@@ -87,6 +91,10 @@ def run_as_call(body: Run, scope: Scope, caller: Frame, site: Place) -> Any:
         return with_room(body, frame)
     except MusiklaError as error:
         raise blame(error, (site, caller)) from error.__cause__
+
+
+def _run_in_job(job: Job, body: Run, origin: Origin, frame: Frame) -> Any:
+    return job.run(lambda: body(frame), origin)
 
 
 class Function:

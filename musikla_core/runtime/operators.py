@@ -24,14 +24,14 @@ _MAX_BITS = 100_000
 _MAX_ITEMS = 100_000_000
 
 
-def transpose(music: Music | Event, amount: object, here: Here) -> Music | Event:
+def transpose(music: Music | Event, amount: object, origin: Origin, drums: bool) -> Music | Event:
+    """Drum notes move only if `drums`."""
     semitones = whole(amount)
     if semitones is None:
         hint = "write music side by side to join it, or with | to play it together" if playable(amount) else None
         raise MusiklaError(f"music is transposed by a whole number of semitones, not by {describe(amount)}", hint=hint)
-    drums = here[1].voice.drums
     if isinstance(music, Music):
-        return Transposed(music, semitones, drums, here)
+        return Transposed(music, semitones, drums, origin)
     return shifted(music, semitones) if isinstance(music, Note) and (drums or not music.voice.drums) else music
 
 
@@ -55,15 +55,15 @@ def stretch(music: Music, goal: Any, origin: Origin) -> Music:
 
 def _add(left: Any, right: Any, here: Here) -> Any:
     if isinstance(left, Music | Event):
-        return transpose(left, right, here)
+        return transpose(left, right, here, here[1].voice.drums)
     if isinstance(right, Music | Event) and is_number(left):
-        return transpose(right, left, here)
+        return transpose(right, left, here, here[1].voice.drums)
     return _python("+", operator.add, left, right)
 
 
 def _subtract(left: Any, right: Any, here: Here) -> Any:
     if isinstance(left, Music | Event):
-        return transpose(left, right if whole(right) is None else -right, here)
+        return transpose(left, right if whole(right) is None else -right, here, here[1].voice.drums)
     return _python("-", operator.sub, left, right)
 
 

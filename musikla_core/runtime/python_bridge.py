@@ -14,6 +14,7 @@ from ..pasted import curly_quote, plain_spaces
 from .faults import SOURCE, located
 from .frame import Frame
 from .lookup import value_of
+from .python_checkpoints import CHECKPOINT_NAMES, with_python_checkpoints
 
 _NOTHING = object()
 
@@ -50,7 +51,7 @@ class Snippet:
         """With `keep`, names that the code defines stay for the file's later Python code."""
         shared = frame.world.python.setdefault(self._place.source, {})
         given = _variables(self._names, frame, shared)
-        names = shared | given | {SOURCE: self._place.source}
+        names = shared | given | {SOURCE: self._place.source} | CHECKPOINT_NAMES
         try:
             exec(self._statements, names)
             value = eval(self._result, names)
@@ -63,7 +64,7 @@ class Snippet:
 
 def _compile(code: Any, filename: str, mode: str, place: Place) -> CodeType:
     ast.increment_lineno(ast.fix_missing_locations(code), place.line - 1)
-    compiled: CodeType = compile(code, filename, mode)
+    compiled: CodeType = compile(with_python_checkpoints(code), filename, mode)
     return compiled.replace(co_name="<expression>") if mode == "eval" else compiled
 
 
@@ -95,9 +96,10 @@ def run_block(code: str, place: Place, frame: Frame, define: Callable[[str, obje
 
     names = frame.world.python.setdefault(place.source, {})
     names.update({"__name__": "__musikla__", "__file__": frame.scope.find("__file__"), "export": export})
-    names[SOURCE] = place.source
+    names.update(CHECKPOINT_NAMES, **{SOURCE: place.source})
     try:
-        compiled = compile("\n" * (place.line - 1) + textwrap.dedent(plain_spaces(code)), place.source.name, "exec")
+        block = ast.parse("\n" * (place.line - 1) + textwrap.dedent(plain_spaces(code)), place.source.name)
+        compiled = compile(with_python_checkpoints(block), place.source.name, "exec")
     except SyntaxError as error:
         raise _bad_python(error, line_place(place.source, error.lineno or 1)) from None
     try:

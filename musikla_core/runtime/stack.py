@@ -7,6 +7,7 @@ into a crash. So deep work moves to a fresh thread, with a fresh stack, while th
 import sys
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Any
 
 from ..music.errors import MusiklaError
@@ -29,23 +30,25 @@ def too_deep() -> MusiklaError:
 
 
 class _Deeper(threading.Thread):
+    """Goes on with the work of the thread that made it, on a fresh stack."""
+
     def __init__(self, work: Callable[[], Any]) -> None:
         super().__init__(daemon=True)
         self.level: int = getattr(threading.current_thread(), "level", 0) + 1
-        self.work = work
+        self.work, self.variables = work, copy_context()
         self.value: Any = None
         self.error: BaseException | None = None
 
     def run(self) -> None:
         try:
-            self.value = self.work()
+            self.value = self.variables.run(self.work)
         except BaseException as error:
             self.error = error
 
 
 def with_room(work: Callable[[Any], Any], argument: object) -> Any:
     try:
-        sys._getframe(_FRAMES_A_THREAD)
+        sys._getframe(_FRAMES_A_THREAD)  # noqa: SLF001 - documented
     except ValueError:
         pass
     else:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..music.algebra import Music, alone
+from ..music.budget import with_checkpoints
 from ..music.errors import MusiklaError
 from ..music.events import Event
 from ..music.harmony import Interval, Scale
@@ -51,6 +52,12 @@ class Code:
         return to_code(self.node)
 
 
+class PlaysByItself:
+    """A value that may stand among music and takes no time there, as a keyboard does."""
+
+    __slots__ = ()
+
+
 def playable(value: object) -> Music | None:
     """The value as music, if it is music or a single event."""
     return value if isinstance(value, Music) else alone(value) if isinstance(value, Event) else None
@@ -75,7 +82,7 @@ def items_of(value: object) -> Iterator[Any]:
     if not isinstance(value, Iterable):
         hint = f"to count, write 0..{value}" if whole(value) is not None else None
         raise MusiklaError(f"{describe(value)} has no items to go through", hint=hint)
-    return iter(value)
+    return with_checkpoints(iter(value))
 
 
 _NOUNS: list[tuple[type | tuple[type, ...], str]] = [

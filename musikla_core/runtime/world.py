@@ -1,31 +1,45 @@
 """What all the code of one run shares. Two runs in one process share nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from random import Random
+from typing import Any, Protocol
 
-from ..live.inbox import Inbox
-from ..live.stage import Stage
 from ..music.errors import MusiklaError, Place, Source
 from ..music.voice import Voice
+from ..plugins.offers import Live
 from ..plugins.registry import Registry
 from ..settings import Settings
 from ..text import expanded
 from .scope import CLOSED, Scope
 
 
+class Prompt(Protocol):
+    """Runs and completes code that is typed at one place in a program."""
+
+    def evaluate(self, source: Source, variables: Mapping[str, object]) -> Any: ...
+
+    def complete(self, before_cursor: str) -> list[str]: ...
+
+
 class World:
+    """The library, the imported files and the random numbers of one program. A reloaded program has a new one."""
+
     def __init__(
         self,
         registry: Registry,
         settings: Settings,
         warn: Callable[[MusiklaError], None],
-        seed: int | None = None,
-        inbox: Inbox | None = None,
+        seed: int | None,
+        live: Live,
+        inputs: set[Path],
+        prompt_at: Callable[[Any], Prompt],
     ) -> None:
-        """A program that is reloaded gets a new world, with the `inbox` and the stage of the old one."""
-        self.inbox = inbox or Inbox(Stage(warn), registry, settings, warn)
-        self.stage = self.inbox.stage
+        self.live = live
+        #: Every file that the run has read, so that no output overwrites one.
+        self.inputs = inputs
+        #: Makes the prompt for a context.
+        self.prompt_at = prompt_at
         self.registry = registry
         self.settings = settings
         self._warn = warn
@@ -44,7 +58,6 @@ class World:
         self.folders: dict[Source, Path] = {}
         #: The names made by each source's `@python` block.
         self.python: dict[Source, dict[str, object]] = {}
-        self.inputs = self.inbox.inputs
         #: In a rehearsal, errors that need not stop the run go here, and nothing is saved.
         self.findings: list[MusiklaError] | None = None
         self.unsaved: set[str] = set()

@@ -7,24 +7,19 @@ from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
 from . import (
     arithmetic,
-    buffers,
     chance,
     clock,
-    code,
     details,
-    files,
-    general,
     grids,
     harmony,
     items,
-    keyboards,
-    manual,
     music,
     numbers,
     rhythm,
     variation,
     voices,
 )
+from .intrinsics import buffers, code, files, general, keyboards, manual
 from .writers import EventLog, SourceFile
 
 MODULES = (

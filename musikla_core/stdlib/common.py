@@ -2,19 +2,28 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..music.algebra import Music, deferred
-from ..music.errors import MusiklaError, TooLongError, blame
+from ..music.errors import Caller, MusiklaError, Place, TooLongError, blame
 from ..music.events import Note
 from ..music.measuring import only_note
 from ..music.pitch import out_of_range, readable
 from ..music.ticks import Number, exact
 from ..runtime.context import Context
-from ..runtime.operators import Here
 
 
-def here(context: Context) -> Here:
-    return context.place, context._frame
+class _Callers(NamedTuple):
+    """The calls that led to a library function, found only if an error needs them."""
+
+    context: Context
+
+    def calls(self) -> list[Place]:
+        return self.context.error("").calls
+
+
+def here(context: Context) -> tuple[Place, Caller]:
+    return context.place, _Callers(context)
 
 
 def whole_first(context: Context, music: Music, work: Callable[[], Music]) -> Music:

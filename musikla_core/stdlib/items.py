@@ -11,8 +11,9 @@ from ..music.measuring import to_the_end
 from ..music.streams import without_rests
 from ..music.ticks import simplest, to_milliseconds
 from ..runtime.context import Context
-from ..runtime.members import MISSING, find_member, get_member, set_member
+from ..runtime.members import set_member
 from ..runtime.values import Object, describe, items_of, playable
+from .intrinsics.members import getattr_, hasattr_
 from .names import Names, stands_for
 
 NAMES = Names()
@@ -137,24 +138,8 @@ def pack(*values: object) -> list[object]:
     return list(values)
 
 
-@NAMES.add
-def hasattr_(context: Context, owner: object, name: str) -> bool:
-    """Whether `::` would find the name.
-
-    >>> print(hasattr(@{ verse = C }, "verse"))
-    """
-    return find_member(owner, name, context._frame.world.library) is not MISSING
-
-
-@NAMES.add
-def getattr_(context: Context, owner: object, name: str, default: object = MISSING) -> Any:
-    """What `::` finds, or else the default.
-
-    >>> getattr(@{ verse = C }, "chorus", G)
-    """
-    if default is not MISSING and not hasattr_(context, owner, name):
-        return default
-    return get_member(owner, name, context._frame.world.library)
+NAMES.add(hasattr_)
+NAMES.add(getattr_)
 
 
 @NAMES.add

@@ -39,7 +39,8 @@ def transpose(
 
     >>> transpose(C E G; octaves = -1)
     """
-    return operators.transpose(music, interval(semitones + semitone, octaves + octave), here(context))
+    amount = interval(semitones + semitone, octaves + octave)
+    return operators.transpose(music, amount, here(context), context.voice.drums)
 
 
 @NAMES.add

@@ -1,10 +1,8 @@
 """Drums, rhythms written as steps, and the bar check."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from ..music.algebra import Music, Phrase, alone, series
-from ..music.bars import bar_length
 from ..music.drums import DRUMS, spread
 from ..music.errors import MusiklaError, nearest
 from ..music.events import Note, Rest, placed
@@ -15,6 +13,7 @@ from ..music.scales import plain_name
 from ..music.ticks import MAX_EVENTS, Number
 from ..runtime.context import Context
 from .common import seconds_of, whole_first, within
+from .intrinsics.bar_check import bar
 from .names import Names
 
 NAMES = Names()
@@ -69,23 +68,4 @@ def _stepped(context: Context, music: Music, hits: Sequence[bool]) -> Music:
     return whole_first(context, music, work)
 
 
-@NAMES.add
-def bar(context: Context) -> None:
-    """Check that this place is on a bar line. Music in a variable counts from its own start.
-
-    >>> S3/4 L/4 C D E bar() F3 bar()
-    """
-    frame = context._frame
-    _, late, voice = frame.position.at(frame.time, context.voice)
-    if late and voice:
-        early = Fraction(bar_length(voice) - late)
-        short, past = (str(each) if each.denominator < 1000 else f"about {float(each):.3f}" for each in (early, late))
-        how = f"{short} short of one" if early <= late else f"{past} past one"
-        other = f"{past} past the one before" if early <= late else f"{short} short of the next"
-        hint = f"it is {other}, in {voice.beats}/{voice.beat_unit} time; lengths are in whole notes"
-        error = context.error(f"this is not on a bar line, but {how}", hint)
-        if frame.world.findings is None:
-            raise error
-        # Counting afresh from here, so that one slip is reported once.
-        frame.world.findings.append(error)
-        frame.position = frame.position._replace(time=frame.time, into_bar=0, voice=voice)
+NAMES.add(bar)

@@ -30,7 +30,7 @@ def setinstrument(context: Context, number: int | str, bank: int | None = None, 
         if (name := plain_name(number)) not in VOICES:
             hint = nearest(name, VOICES) or "`musikla doc voices` lists them"
             raise MusiklaError(f"there is no instrument called {number!r}", hint=hint)
-        context._frame.modify_for_callers(VOICES[name].changes)
+        context.set_voice(**VOICES[name].changes)
         return
     if not 1 <= number <= 128:
         raise MusiklaError(f"the instrument must be from 1 to 128, not {number}")
@@ -39,7 +39,7 @@ def setinstrument(context: Context, number: int | str, bank: int | None = None, 
     if soundfont and not soundfont.is_file():
         raise MusiklaError(f"cannot find the SoundFont {soundfont}")
     font = str(soundfont.absolute()) if soundfont else None
-    context._frame.modify_for_callers({"instrument": number, "bank": bank or 0, "soundfont": font})
+    context.set_voice(instrument=number, bank=bank or 0, soundfont=font)
 
 
 @NAMES.add
@@ -49,7 +49,7 @@ def setvoice(context: Context, voice: NamedVoice | str) -> None:
     >>> setvoice($cello); C, G,
     """
     changes = {"name": voice} if isinstance(voice, str) else {**voice.changes, "name": voice.name}
-    context._frame.modify_for_callers(changes)
+    context.set_voice(**changes)
 
 
 @NAMES.add

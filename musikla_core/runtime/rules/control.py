@@ -1,9 +1,11 @@
 """Blocks, conditions, loops, and the ways out of them."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from ...music.algebra import Endless, Music, Then
+from ...music.budget import Job, current_job
 from ...music.errors import MusiklaError, Place
 from ...music.ticks import Exact
 from ...syntax import tree
@@ -12,7 +14,7 @@ from ..faults import located
 from ..frame import Frame, Run
 from ..scope import OPEN, UNDEFINED, Scope
 from ..values import describe, items_of, playable
-from .runaways import watched
+from .checked_loops import limited
 from .turns import in_turn
 
 
@@ -130,14 +132,16 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Plac
     may_leave = body.leaves
 
     def run(frame: Frame) -> Any:
-        outer, scopes = frame.scope, watched(turns(frame), frame, place)
-        open_voices = len(frame.voices_under)
+        outer, open_voices = frame.scope, len(frame.voices_under)
+        scopes = turns(frame) if frame.world.findings is None else limited(turns(frame), frame, place)
         # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
         began = frame.time
         playing: Music | None = None
 
-        def go_on(elapsed: Exact | None = None) -> Any:
+        def go_on(elapsed: Exact | None = None, job: Job | None = None) -> Any:
             nonlocal began, playing
+            if job is None and (job := current_job.get()):
+                return job.run(partial(go_on, elapsed, job), (place, frame))
             if elapsed is not None:
                 frame.resume(outer, began, elapsed, playing)
                 if may_leave and frame.returned and _ends_loop(frame, open_voices):
@@ -150,6 +154,8 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Plac
                 if value is not None and (music := value if isinstance(value, Music) else playable(value)):
                     frame.played, began, playing = True, frame.time, music if frame.world.counts_bars else None
                     return Then(music, go_on)
+                if job:
+                    job.checkpoint()
             return None
 
         return go_on()

@@ -3,7 +3,6 @@
 from itertools import groupby
 from typing import Any
 
-from ...live.keys import Bindings
 from ...music.algebra import SILENCE, Music, series, together
 from ...music.errors import MusiklaError
 from ...music.voice import NamedVoice, Voice, switched_to
@@ -13,7 +12,7 @@ from ...syntax.tree import Node
 from ..compiled import Compiled, branch, compile_node, made_of, operand
 from ..frame import Frame
 from ..lookup import find_voice
-from ..values import Code, describe, playable
+from ..values import Code, PlaysByItself, describe, playable
 from .sounds import Written, compile_row
 from .turns import after, in_turn
 
@@ -88,7 +87,7 @@ def _only_music(compiled: Compiled, node: Node, previous: Node | None, role: str
             return value
         if music := playable(value):
             return music
-        if isinstance(value, Bindings):  # a keyboard plays by itself
+        if isinstance(value, PlaysByItself):
             return None
         message = f"{describe(value)} cannot {role}: only music can"
         raise frame.error(message, node.place, _why_no_music(value, node, previous))

@@ -1,0 +1,1 @@
+"""What a person plays with: keyboards, takes, buffers and the prompt."""

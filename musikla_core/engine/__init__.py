@@ -1,0 +1,1 @@
+"""Plays music: the transport, the running parts and the scheduler."""

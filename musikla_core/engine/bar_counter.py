@@ -1,0 +1,138 @@
+"""Counts bars and beats while music plays, as its score would number them."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..music.agreement import SettingChanges
+from ..music.events import Event, Note, end_of, start_of
+from ..music.ticks import TICKS, Exact
+from ..music.voice import Voice
+from ..music.written import as_written
+from ..notation.timeline import (
+    WHOLE,
+    Metre,
+    TempoMap,
+    changes,
+    find_pickup,
+    full_length,
+    metre_of,
+    on_grid,
+    opens_with_pickup,
+    tempo_of,
+)
+from ..plugins.offers import Position
+
+#: An upbeat that is not written as a short bar is guessed from this many notes.
+NOTES_FOR_PICKUP = 2000
+
+
+class _Section(NamedTuple):
+    """Bars in one metre."""
+
+    start: int
+    #: How many bars come before it.
+    index: int  # type: ignore[assignment]
+    voice: Voice
+
+    @property
+    def bar_length(self) -> int:
+        return full_length(metre_of(self.voice))
+
+
+class BarCounter:
+    """Hears a piece's events in time order. Past the last one, it takes the tempo and the metre to go on."""
+
+    def __init__(self, pickup: int = 0) -> None:
+        """`pickup` is the length of an upbeat that the metre does not show."""
+        self._pickup = pickup
+        self._tempo_changes, self._metre_changes = SettingChanges(tempo_of), SettingChanges(metre_of)
+        self._tempos = TempoMap()
+        self._metres: list[tuple[int, Metre]] = []
+        self._sections: list[_Section] = []
+        self._is_numbered = bool(pickup)
+        #: Where the piece ends, once that is known.
+        self.end: Exact | None = None
+
+    def hear(self, events: Sequence[Event]) -> None:
+        if events:
+            self._hear(events, start_of(events[-1]))
+
+    def finish(self, end: Exact) -> None:
+        self._hear((), end + 3600 * TICKS)  # later than any note can ring on
+        self.end, self._is_numbered = end, True
+
+    def _hear(self, events: Sequence[Event], now: Exact) -> None:
+        self._tempo_changes.hear(events, now)
+        self._metre_changes.hear(events, now)
+        for change in self._tempo_changes.found[len(self._tempos.changes) :]:
+            self._tempos.add(*change)
+        for time, voice in self._metre_changes.found[len(self._metres) :]:
+            if time <= self._tempo_changes.settled:
+                self._change_metre(on_grid(self._tempos.position(time), 16), voice)
+
+    def _change_metre(self, start: int, voice: Voice) -> None:
+        """A new metre starts a new bar."""
+        self._metres.append((start, metre_of(voice)))
+        if self._sections:
+            last = self._sections[-1]
+            self._sections.append(_Section(start, last.index - (last.start - start) // last.bar_length, voice))
+        else:
+            self._sections += [_Section(0, 0, voice), *[_Section(self._pickup, 1, voice)] * bool(self._pickup)]
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._sections)
+
+    @property
+    def settled(self) -> Exact:
+        """Up to this time, nothing that is still to come can move a bar line or change a bar's number."""
+        time = min(self._tempo_changes.settled, self._metre_changes.settled)
+        if self._sections and not self._is_numbered:
+            # Whether the first bar is a pickup shows at its end, and is sure at the end of the second.
+            bars = self._sections[: 1 + opens_with_pickup(self._metres, 0)]
+            self._is_numbered = self._tempos.position(time) > sum(each.bar_length for each in bars)
+        return time if self._is_numbered else 0
+
+    @property
+    def _first_number(self) -> int:
+        return 0 if self._pickup or opens_with_pickup(self._metres, 0) else 1
+
+    def start_of_bar(self, number: int) -> Exact:
+        index = max(number - self._first_number, 0)
+        section = self._sections[bisect_right(self._sections, index, key=lambda each: each.index) - 1]
+        return self._tempos.time(section.start + (index - section.index) * section.bar_length)
+
+    def bar_at(self, time: Exact) -> int:
+        return self._locate(self._tempos.position(time))[0]
+
+    def next_bar_line(self, time: Exact) -> Exact:
+        """The first that is not before this time."""
+        number = self.bar_at(time)
+        return time if self.start_of_bar(number) == time else max(self.start_of_bar(number + 1), time)
+
+    def position(self, time: Exact) -> Position | None:
+        if not self._sections or (self.end is not None and time >= self.end):
+            return None
+        number, offset, section = self._locate(self._tempos.position(time))
+        if number == 0:  # a pickup has the last beats of a bar
+            section = self._sections[1]
+            offset += section.bar_length - section.start
+        return Position(number, 1 + float(Fraction(offset, WHOLE) / section.voice.beat), float(time / TICKS))
+
+    def _locate(self, position: Exact) -> tuple[int, Exact, _Section]:
+        section = self._sections[bisect_right(self._sections, position, key=lambda each: each.start) - 1]
+        bars, offset = divmod(position - section.start, section.bar_length)
+        return self._first_number + section.index + bars, offset, section
+
+
+def guess_pickup(opening: Sequence[Event]) -> int:
+    """The upbeat that a score would find in a piece that opens with these events."""
+    events = sorted(filter(None, map(as_written, opening)), key=start_of)
+    tempos, metres = TempoMap(changes(events, tempo_of)), changes(events, metre_of)
+    notes = [each for each in events if isinstance(each, Note) and (len(metres) < 2 or end_of(each) <= metres[1][0])]
+    spans = [(tempos.position(start_of(note)), tempos.position(end_of(note))) for note in notes[:NOTES_FOR_PICKUP]]
+    written = [(start, end) for start, end in spans if isinstance(start, int) and isinstance(end, int)]
+    # Notes that lie off every grid were played by hand, and a score gives those no upbeat.
+    return find_pickup(written, metre_of(metres[0][1])) if len(written) > len(spans) / 2 else 0

@@ -1,0 +1,1 @@
+"""Chooses, opens and closes the outputs of a run."""

@@ -1,1 +1,0 @@
-"""Sends music to outputs."""

@@ -1,0 +1,1 @@
+"""A run that goes on while its program is replaced."""

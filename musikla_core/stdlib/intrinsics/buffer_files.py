@@ -1,0 +1,97 @@
+"""Saved buffers. The file is Musikla code that a person can edit, but it is read as data."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...controls.live import controls_of
+from ...music.algebra import SILENCE, Music, Phrase
+from ...music.errors import MusiklaError, Place
+from ...music.measuring import measure, to_the_end
+from ...music.voice import Voice
+from ...runtime.compiled import as_value
+from ...runtime.context import Context, world_of
+from ...runtime.faults import located
+from ...runtime.modules import file_frame, warn_of_slips
+from ...runtime.scope import CLOSED, Scope
+from ...runtime.values import playable
+from ...syntax import tree
+from ...syntax.parser import parse
+from ...syntax.transcribe import transcribe
+from ...text import read_source, set_aside
+
+_HEADING = "# Musikla buffers, format 1"
+_FORM = "each line is $buffers::set(1; C D E), with notes, modifiers, voices and controls"
+_FUNCTIONS = {
+    "cc", "sustain", "sustainon", "sustainoff", "panic", "setinstrument", "setvoice", "pan", "volume", "reverb",
+    "sound", "score\\mark", "score\\written",
+}  # fmt: skip
+_MUSIC = (tree.Sound, tree.Tie, tree.Modifier, tree.VoiceName, tree.Sequence, tree.Parallel, tree.Group)
+_ARITHMETIC = (tree.Constant, tree.Chain, tree.Unary, tree.Token)
+
+
+def save(context: Context, contents: Sequence[Music], path: Path) -> None:
+    seen = controls_of(world_of(context)).buffer_files
+    lines = [_HEADING, "$buffers = @{};"]
+    for index, music in enumerate(contents):
+        if music is not SILENCE:
+            code, left_out = transcribe(to_the_end(music), measure(music)[0])
+            lines.append(f"$buffers::set({index}; (\n  {code}\n));")
+            if left_out:
+                context.warn(f"{path} leaves out events of these types: {', '.join(sorted(left_out))}")
+    with context.writing(path) as file:
+        file.write("\n".join([*lines, ""]).encode())
+        file.flush()
+        if world_of(context).findings is None and path.resolve() not in seen:  # loops never seen here
+            set_aside(path)
+    seen.add(path.resolve())
+
+
+def load(context: Context, path: Path, count: int) -> dict[int, Music]:
+    """Every buffer in the file, or an error: never a part of them."""
+    world, source = world_of(context), read_source(path)
+    program = parse(source)
+    if program.python:
+        raise _not_data(program.python.place._replace(start=program.python.place.start - len("@python")))
+    frame = file_frame(world, source, path, main=False)
+    # A plugin's event is made by the function of its name. These are the plugins' own, whatever the program defined.
+    allowed = _FUNCTIONS | world.registry.named("event").keys()
+    frame.scope = Scope.inside(None, CLOSED)
+    frame.scope.own.update({name: value for name, value in world.offered.items() if name in allowed or name[0] == ":"})
+    if " ".join(source.text.split()).startswith(_HEADING):
+        frame.voice = Voice()  # a file with no heading may be from musikla 0.7, and follows --compat
+    warn_of_slips(program, frame)
+    found: dict[int, Music] = {}
+    for statement in program.statements:
+        match statement:
+            case tree.Assign(tree.Variable("buffers"), tree.Token("="), tree.ObjectOf([])):
+                pass
+            case tree.Call(
+                tree.Member(tree.Variable("buffers"), tree.Token("set")), [(None, tree.Constant(index)), (None, node)]
+            ):
+                if not str(index).isdecimal() or int(str(index)) >= count:
+                    raise MusiklaError(f"there is no buffer {index}: they are 0 to {count - 1}", statement.place)
+                _check(node, allowed)
+                try:
+                    music = playable(as_value(node).run(frame.fork())) or SILENCE
+                    found[int(str(index))] = Phrase(list(to_the_end(music)), measure(music))
+                except Exception as error:
+                    raise located(error, (node.place, frame)) from error.__cause__
+            case _:
+                raise _not_data(statement.place)
+    controls_of(world).buffer_files.add(path.resolve())
+    return found
+
+
+def _check(node: tree.Node, functions: set[str]) -> None:
+    called: set[Place] = set()
+    for part in tree.walk(node):
+        if isinstance(part, tree.Call) and isinstance(part.callee, tree.Variable) and part.callee.name in functions:
+            called.add(part.callee.place)
+        elif isinstance(part, _MUSIC + _ARITHMETIC) or not hasattr(part, "place"):
+            pass
+        elif not (isinstance(part, tree.Variable) and part.place in called):
+            raise _not_data(part.place)
+
+
+def _not_data(place: Place) -> MusiklaError:
+    return MusiklaError("a file of buffers holds only music, and this is code", place, _FORM)
