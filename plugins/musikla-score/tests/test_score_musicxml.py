@@ -213,3 +213,35 @@ def test_titles_and_names_stay_text():
 
 def test_the_title_option_wins():
     assert texts(tree('title("Own") C', "--title", "Other"), ".//work-title") == ["Other"]
+
+
+def test_a_dot_is_on_a_chord_once_and_on_the_last_of_tied_notes(parsed):
+    root = tree("staccato([CE] D F3; 1/2) staccato(G3; 0.9)")
+    dots = [note.find("notations/articulations/staccato") is not None for note in root.iter("note")]
+    assert dots == [True, False, True, False, True, False]
+    assert texts(root, ".//note/type") == ["quarter", "quarter", "quarter", "half", "quarter", "half"]
+    assert [len(note.articulations) for note in parsed().flatten().notes] == [1, 1, 0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("swing(c/ * 8 | [C,,G,,]/ * 8)", [["Swing"]]),
+        ("swing(c/ * 8) (c/ * 8) swing(c/ * 8)", [["Swing", "Straight", "Swing"]]),
+        (":flute swing(c/ * 8) | :cello r2 swing(C,/ * 4)", [["Swing"], []]),
+        (":flute c4 (c/ * 8) | :drums swing(^F,,/ * 8)", [[], ["Swing"]]),
+        (":flute c4 | :cello r/ r/ swing(C,/ * 6)", [["Swing"], []]),
+        (":flute c/ * 8 | :cello swing(C,/ * 8)", [[], ["Swing"]]),
+    ],
+)
+def test_swing_is_said_once_unless_the_parts_differ(code, expected):
+    root = tree(code)
+    assert [texts(part, ".//words") for part in root.iter("part")] == expected
+    assert set(texts(root, ".//direction[@placement='above']/staff")) == {"1"}
+
+
+def test_each_part_has_its_swing_for_playback(parsed):
+    root = tree(":flute swing(c/ * 8) swing(c/ * 8; 3/5) (c/ * 8) | :cello swing(C,/ * 8)")
+    swings = [[[each.text or each.tag for each in swing] for swing in part.iter("swing")] for part in root.iter("part")]
+    assert swings == [[["2", "1", "eighth"], ["3", "2", "eighth"], ["straight"]], [["2", "1", "eighth"]]]
+    assert {note.quarterLength for note in parsed().flatten().notes} == {0.5}

@@ -11,18 +11,21 @@ from musikla_core import INSTRUMENTS, Score
 from ..labels import for_verovio
 from ..markup import add, plain
 from .notes import TYPES
+from .swing import STRAIGHT
 
 _MARKER_WIDTH, _LONGEST_BOXED = 40, 10
 
 
 class Direction(NamedTuple):
-    """A MusicXML direction: a tempo, marker, dynamic or pedal sign at an offset in its bar."""
+    """A MusicXML direction: a tempo, marker, dynamic, pedal sign or swing at an offset in its bar."""
 
     offset: Fraction
     #: What is printed. If it is empty, the direction only affects playback.
     signs: Sequence[Element]
     sound: Mapping[str, object]
     above: bool = True
+    #: For playback: the `<swing>` element that goes inside the `<sound>`.
+    swing: Element | None = None
 
 
 def opens_section(bar: Score.Bar) -> bool:
@@ -64,6 +67,24 @@ def of_item(item: Score.Item) -> Iterator[Direction]:
         sign = Element("dynamics")
         add(sign, item.dynamic)
         yield Direction(item.offset, [sign], {}, above=False)
+
+
+def of_swing_words(offset: Fraction, text: str) -> Direction:
+    sign = _words("words", text)
+    sign.set("font-weight", "bold")
+    return Direction(offset, [sign], {})
+
+
+def of_swing_share(offset: Fraction, share: Fraction) -> Direction:
+    swing = Element("swing")
+    if share == STRAIGHT:
+        add(swing, "straight")
+    else:
+        first, whole = min(max(share.limit_denominator(100), Fraction(1, 100)), Fraction(99, 100)).as_integer_ratio()
+        add(swing, "first", first)
+        add(swing, "second", whole - first)
+        add(swing, "swing-type", "eighth")
+    return Direction(offset, [], {}, swing=swing)
 
 
 def _words(tag: str, text: str, style: str = "normal") -> Element:

@@ -11,6 +11,7 @@ from ..markup import add
 from . import directions
 from .directions import Direction
 from .notes import NoteWriter, beams
+from .swing import Words, played_shares
 
 _CLEFS = {
     "treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "treble-8": ("G", 2), "bass-8": ("F", 4),
@@ -22,7 +23,7 @@ _VOICES_A_STAFF = 4
 class PartWriter:
     """Writes the `<measure>` elements of one part."""
 
-    def __init__(self, score: Score, number: int, heads: list[Note] | None, engraved: bool) -> None:
+    def __init__(self, score: Score, number: int, swing_words: Words, heads: list[Note] | None, engraved: bool) -> None:
         self._engraved = engraved
         self._bars = score.bars
         self._part = part = score.parts[number]
@@ -31,6 +32,13 @@ class PartWriter:
         lengths |= {offset for staff in part.staves for bar in staff for offset, _ in bar.pedals}
         lengths |= {tempo.offset for bar in score.bars for tempo in bar.tempos}
         lengths |= {offset for bar in score.bars for offset, _ in bar.markers}
+        #: By bar, for the top staff.
+        self._swing: dict[int, list[Direction]] = {}
+        for (at, offset), text in swing_words:
+            self._swing.setdefault(at, []).append(directions.of_swing_words(offset, text))
+        for (at, offset), share in () if engraved else played_shares(part):
+            self._swing.setdefault(at, []).append(directions.of_swing_share(offset, share))
+        lengths |= {mark.offset for marks in self._swing.values() for mark in marks}
         #: Divisions to the whole note.
         self._whole = lcm(4, *(length.denominator for length in lengths))
         self._notes = NoteWriter(part, number, self._whole, heads)
@@ -78,6 +86,7 @@ class PartWriter:
         bar, started = self._bars[at], False
         for staff, measures in enumerate(self._part.staves):
             marks = [*directions.of_bar(bar, self._engraved)] if self._is_top and not staff else []
+            marks += [] if staff else self._swing.get(at, [])
             marks += directions.of_pedal(measures[at], self._engraved)
             for number, line in enumerate(measures[at].lines):
                 if all(item.hidden for item in line):
@@ -103,6 +112,8 @@ class PartWriter:
         delay = int((mark.offset - item.offset) * self._whole)
         if not mark.signs:
             sound = add(measure, "sound", **mark.sound)
+            if mark.swing is not None:
+                sound.append(mark.swing)
             if delay:
                 add(sound, "offset", delay)
             return

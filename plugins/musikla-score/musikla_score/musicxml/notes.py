@@ -66,7 +66,7 @@ class NoteWriter:
             add(note, "staff", staff + 1)
             for level, beam in enumerate(() if at else levels, 1):
                 add(note, "beam", beam, number=level)
-            _notations(note, ties, None if at else item.tuplet)
+            _notations(note, ties, None if at else item.tuplet, () if at else item.articulations)
 
     def _sound(self, note: Element, tone: Score.Tone) -> None:
         note.set("dynamics", f"{tone.note.velocity * 100 / _FORTE:.2f}")
@@ -102,9 +102,9 @@ def _look(note: Element, item: Score.Item, tone: Score.Tone | None) -> None:
         add(note, "notehead", tone.drum[2])
 
 
-def _notations(note: Element, ties: Sequence[str], tuplet: Score.Tuplet | None) -> None:
+def _notations(note: Element, ties: Sequence[str], tuplet: Score.Tuplet | None, articulations: Sequence[str]) -> None:
     ends = ["start"] * tuplet.starts + ["stop"] * tuplet.ends if tuplet else []
-    if ties or ends:
+    if ties or ends or articulations:
         notations = add(note, "notations")
         for tie in ties:
             add(notations, "tied", type=tie)
@@ -112,3 +112,7 @@ def _notations(note: Element, ties: Sequence[str], tuplet: Score.Tuplet | None) 
             # Beamed duplets look just like plain notes, so a number alone is easy to miss.
             is_even = tuplet and tuplet.notes % 2 == 0 and end == "start"
             add(notations, "tuplet", type=end, bracket="yes" if is_even else None)
+        if articulations:
+            signs = add(notations, "articulations")
+            for name in articulations:
+                add(signs, name)
