@@ -19,9 +19,11 @@ _ESCAPE = re.compile(
 _LOOKALIKES = str.maketrans('"\\%;', "\u201d\u2216\uff05,")
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
 #: Fingerings, and the words that a score makes anew from the tempos.
-_NO_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
+_NEVER_A_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
 _JUMP = re.compile(r"\bD(?:\. ?)?[CS]\b|(?i:\bd\.[cs]\b|^d[cs]$|\bda ?capo\b|\bdal ?segno\b|\b(?:to|al) coda\b)")
 _LONGEST_WORDS = 40
+#: A remark for words that are only printed.
+NO_MARKER = "no marker"
 
 
 def _one_line(text: str) -> str:
@@ -41,7 +43,7 @@ def _meaning(found: re.Match[str]) -> str:
 
 
 def is_marker(words: str) -> bool:
-    return not _NO_MARKER.fullmatch(words)
+    return not _NEVER_A_MARKER.fullmatch(words)
 
 
 def asks_for_a_jump(words: str) -> bool:
@@ -50,6 +52,11 @@ def asks_for_a_jump(words: str) -> bool:
 
 def annotation(words: str) -> str:
     return f'"^{encoded(words, _LONGEST_WORDS, quoted=True)}"'
+
+
+def printed_only(words: str) -> str:
+    """Words above the staff that are not read back as a marker."""
+    return f"[r:{NO_MARKER}]{annotation(words)}"
 
 
 def marker(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -69,6 +70,10 @@ def survives(abc2midi, program, same_notes):
     return check
 
 
+def tail(code, lines):
+    return written(f"L/4; {code}").splitlines()[-lines:]
+
+
 def test_it_keeps_the_promises_of_an_output():
     check_output(*musikla_outputs())
 
@@ -85,7 +90,7 @@ def test_a_melody_is_plain_abc():
     [
         ("^F f F, ^F", "^F2 =f2 F,2 ^F2 |]"),
         ("r3 ^F2 F3", "z4 z2 ^F2- | F2 =F6 |]"),
-        ("C/3 D/3 E/3 swing(F/ G/) (A/5 * 5) r", "(3CDE (3:2:2F2 G (5:4:5A/A/A/A/A/ z2 |]"),
+        ("C/3 D/3 E/3 F2/3 G/3 (A/5 * 5) r", "(3CDE (3:2:2F2 G (5:4:5A/A/A/A/A/ z2 |]"),
         ("[CEG]4 K_B S3/4 T90 B3", "[CEG]8 | [K:Bb][M:3/4][Q:1/4=90]B6 |]"),
         ('marker("B") sustainon() C2 sustainoff() I41 D2', '"^B"!ped!C4 [I:MIDI=program 40]!ped-up!D4 |]'),
         ("(C2 D2 | r sustainon() r2 sustainoff())", "!ped!C4 D4!ped-up! |]"),
@@ -258,6 +263,113 @@ def test_any_marker_is_read_back(text, survives):
     back = run('read("tune.abc")')
     assert [(event.text, event.time) for event in back.events if isinstance(event, Marker)] == [(text, 1), ("B", 1)]
     assert not back.warnings
+
+
+SWING, STRAIGHT = '[r:no marker]"^Swing"', '[r:no marker]"^Straight"'
+
+
+@pytest.mark.parametrize(
+    ("code", "directive", "music"),
+    [
+        ("staccato(C D E F; 1/2)", "staccato=1/2", ".C2 .D2 .E2 .F2 |]"),
+        ("C staccato([EG] F3; 0.37) G3", "staccato=37/100", "C2 .[EG]2 F4- | .F2 G6 |]"),
+        ("staccato(C D; 0.9) E F", "legato=9/10", "C2 D2 [r:musikla legato=1]E2 F2 |]"),
+        ("staccato(C D; 1/2) staccato(E F; 1/4)", "staccato=1/2", ".C2 .D2 [r:musikla staccato=1/4].E2 .F2 |]"),
+        ("swing(L/8 C D E F G A B c)", "swing=2/3", f"{SWING}CDEF GABc |]"),
+        ("staccato(swing(L/8 C D E F G4; 0.6); 1/2)", "swing=3/5 staccato=1/2", f"{SWING}.C.D.E.F .G4 |]"),
+        ("swing(C/ D/ E) F/ G/ A", "swing=2/3", f"{SWING}CD E2 [r:musikla swing=1/2]{STRAIGHT}FG A2 |]"),
+    ],
+)
+def test_the_written_rhythm_is_shown_and_reads_back_exactly(code, directive, music):
+    assert tail(code, 2) == [f"%%musikla {directive}", music]
+    back, original = run('read("tune.abc")'), run(f"L/4; {code}")
+    assert [(note.time, note.duration, note.written, note.marks) for note in back.notes] == [
+        (note.time, note.duration, note.written, note.marks) for note in original.notes
+    ]
+    assert not back.warnings and not any(isinstance(event, Marker) for event in back.events)
+
+
+@pytest.mark.parametrize(
+    ("code", "music"),
+    [
+        ("swing(swing(C/ D/; 3/4); 1/2) swing(swing(E/ F/; 3/4); 3/4) G2", "C3/2D/ E7/4F/4 G4 |]"),
+        ("(staccato(C4; 1/2) | staccato(E4; 1/2) | r2 marker('B') r2)", '[CE]4 "^B"z4 |]'),
+        (r"score\written(C2 D2; printed = false)", "C4 D4 |]"),
+    ],
+)
+def test_what_the_directive_cannot_say_is_written_as_it_sounds(code, music):
+    assert tail(code, 2) == ["%%MIDI chordattack 0" if "[" in music else "%%MIDI beat 127 127 127 1", music]
+
+
+def test_a_pickup_that_only_the_written_rhythm_suggests_does_not_change_the_length():
+    written("L/4; staccato(F3/2 G/ E G/4 A/4 B/ [EG]/ ^F/; 1/2) swing(E r F3/2 G/ A/ C/ E/ G/ E/) C")
+    assert read("tune.abc").duration == 15
+
+
+def test_humanized_notes_are_written_on_their_beats():
+    assert tail("humanize(V80 C D E F; 20, 40)", 2) == ["%%MIDI beat 80 80 80 1", "C2 D2 E2 F2 |]"]
+
+
+@pytest.mark.parametrize("bass", ["swing(C,/ * 8)", "C,4", "r2 swing(C,/ * 4)"])
+def test_swing_is_said_once_for_the_system(bass):
+    text = written(f"L/4; :flute swing(c/ * 8) | :cello {bass}")
+    assert text.count(SWING) == 1 and f"[V:1] {SWING}" in text
+
+
+def test_a_part_that_swings_alone_has_the_word():
+    text = written("L/4; :flute c/ * 8 | :cello swing(C,/ * 8)")
+    assert text.count(SWING) == 1 and f"[V:2] {SWING}" in text
+
+
+def test_a_marker_called_swing_is_still_a_marker():
+    written('L/4; swing(marker("Swing") C/ D/ E/ marker("x") F/)')
+    markers = [(event.text, event.time) for event in read("tune.abc").events() if isinstance(event, Marker)]
+    assert markers == [("Swing", 0), ("x", Fraction(5, 3))]
+
+
+PHRASE = st.lists(
+    st.sampled_from(["C/ D/", "E", "[EG]/ ^F/", "r/ A/", "G/4 A/4 B/", "c3", "tuplet(c d e)", "F3/2 G/", "A/"]),
+    min_size=1,
+    max_size=4,
+).map(" ".join)
+MANNER = st.sampled_from(
+    [
+        "({})",
+        "staccato({}; 1/2)",
+        "staccato({}; 1/4)",
+        "staccato({}; 0.9)",
+        "swing({})",
+        "swing({}; 3/4)",
+        "humanize({}; 20, 10)",
+        "tempo_ramp({}; 120, 90)",
+    ]
+)
+PHRASED = st.lists(
+    st.builds(lambda outer, inner, notes: outer.format(inner.format(notes)), MANNER, MANNER, PHRASE),
+    min_size=1,
+    max_size=3,
+).map(" ".join)
+
+
+@settings(
+    max_examples=examples(80),
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(st.sampled_from(["4/4", "3/4", "6/8", "2/2"]), PHRASED, st.just("r") | PHRASED)
+def test_phrased_music_reads_back_exactly_or_as_its_sounding_rhythm_does(abc2midi, program, metre, one, other):
+    def times(notes):
+        return [value for row in sorted((note.pitch, *note.seconds()) for note in notes) for value in row]
+
+    played = run(f"L/4 T120 S{metre}; :flute {one} | :cello ({other}) - 24", outputs=["tune.abc"])
+    heard = [event.replace(written=None, marks={}) for event in played.events]
+    save(Music.from_events(heard, played.duration), "heard.abc")
+    back = pytest.approx(times(read_back()), abs=0.001)
+    assert times(played.notes) == back or times(read("heard.abc").notes()) == back
+    assert len(abc2midi()) == len(read_back())
+    drawn = subprocess.run([program("abcm2ps"), "tune.abc", "-O", "tune.ps"], capture_output=True, text=True)
+    assert "1 title" in drawn.stdout + drawn.stderr and "Bad character" not in drawn.stderr
 
 
 def test_a_line_opens_with_its_first_instrument():

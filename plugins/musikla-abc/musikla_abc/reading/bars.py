@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from musikla_core import Key, Place
 
+from ..phrasing import PLAIN, Phrasing
+
 Metre = tuple[int, int]
 SUSTAIN = 64
 
@@ -47,6 +49,7 @@ class Style(NamedTuple):
     instrument: int | None = None
     drums: bool = False
     velocity: int = 96
+    phrasing: Phrasing = PLAIN
 
 
 @dataclass(slots=True)
@@ -63,6 +66,7 @@ class Head:
     length: Fraction
     place: Place
     tied: bool = False
+    staccato: bool = False
 
 
 class Attachment(NamedTuple):

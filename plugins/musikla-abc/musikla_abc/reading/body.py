@@ -28,6 +28,7 @@ _SIGN = re.compile(
       (?P<note>(?P<sign>{ACCIDENTAL})?(?P<letter>[A-Ga-g])(?P<marks>[,']*+)(?P<length>{_LENGTH}))
     | (?P<hidden_bar>\[\|\](?=:++\|))
     | (?P<bar>(?P<line>(?:::++|:\s*+)?\[?\|[|\]]*+:*+|::++|:\](?:\[?:++)?|\[:++)(?P<passes>{_PASSES})?)
+    | (?P<dot>\.(?![-)]|\((?![0-9])))  # before a tie or a slur, it makes that dotted
     | (?P<unplayed>[\s`$\\#*;?@]++|[.)Y]|y{_LENGTH}|%.*) | (?P<symbol>[~H-Wh-w])
     | (?P<words>"(?:[^"\\]|\\"(?=[AEIOUYaeiouy][^"]*+")|\\)*+"|!(?i:d\.[cs]\.?|da|dal|to)(?:\ [A-Za-z]{{2,5}}){{1,3}}!)
     | (?P<rest>[zx]{_LENGTH}) | (?P<bars_rest>[ZX][0-9]*+)
@@ -234,6 +235,10 @@ class Body:
 
     def _on_decoration(self, found: re.Match[str], place: Place) -> None:
         self._tune.decorations.sign(found[0][1:-1], place, self._tune.voice)
+
+    def _on_dot(self, found: re.Match[str], place: Place) -> None:
+        if not self._graces:
+            self._tune.decorations.sign("staccato", place, self._tune.voice)
 
     def _on_symbol(self, found: re.Match[str], place: Place) -> None:
         decorations, around = self._tune.decorations, (found.string, found.start(), found.endpos)

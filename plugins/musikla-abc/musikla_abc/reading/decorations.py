@@ -11,6 +11,7 @@ from .voice import WrittenVoice
 
 _DYNAMICS = {"pppp": 12, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127, "ffff": 127}
 _PEDAL = {"ped": 127, "ped(": 127, "ped-up": 0, "ped-end": 0, "ped)": 0}
+_STACCATO = ("staccato", "dot", ".")
 _SYMBOLS = {"~": "roll", "H": "fermata", "M": "lowermordent", "O": "coda", "P": "uppermordent", "S": "segno"}
 _SYMBOLS |= {"T": "trill", "R": "roll", "J": "slide"}
 _UNPLAYED = re.compile(
@@ -35,7 +36,7 @@ _DEFINITION = re.compile(r'([~H-Wh-w])\s*=\s*(?:[!+]([^!]{1,40})[!+]|("[^"]{0,20
 
 
 class Decorations:
-    """Applies dynamics, pedal signs and markers to a voice, and warns of decorations that are not played."""
+    """Applies dynamics, pedal signs, dots and markers to a voice, and warns of decorations that are not played."""
 
     def __init__(self, warnings: TuneWarnings) -> None:
         self._warnings = warnings
@@ -43,6 +44,8 @@ class Decorations:
         self.defined: dict[str, str] = {}
         #: The exact text of the next marker, from an `[r:marker=...]` remark.
         self.exact_marker: str | None = None
+        #: The next words are no marker, as an `[r:no marker]` remark says.
+        self.skips_words = False
 
     def define(self, place: Place) -> None:
         if found := _DEFINITION.fullmatch(place.text):
@@ -63,11 +66,16 @@ class Decorations:
             voice.change(velocity=_DYNAMICS[name])
         elif name in _PEDAL:
             voice.attachments.append(Attachment((SUSTAIN, _PEDAL[name]), place))
+        elif name in _STACCATO:
+            voice.has_dot = True
         elif found := _UNPLAYED.fullmatch(name):
             self.warn(found.lastgroup or "", place)
 
     def words(self, text: str, place: Place, voice: WrittenVoice) -> None:
         """A chord symbol or an annotation, without its quotes."""
+        if self.skips_words:
+            self.skips_words = False
+            return
         if self.exact_marker is not None:
             voice.attachments.append(Attachment(self.exact_marker, place))
             self.exact_marker = None

@@ -61,7 +61,7 @@ class Directives:
         self.broken: Fraction | None = None
 
     def apply(self, place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
-        """A transposition is for the `moved` voices, which are all of them if the music has not begun."""
+        """A transposition or `%%musikla` is for the `moved` voices: all of them, if the music has not begun."""
         if re.match(r"MIDI\b", place.text, re.IGNORECASE):
             for command in re.split(r"\bMIDI\s*+=", place.text[4:].lstrip(" \t=")):
                 self._apply_midi(command.split(), place, voice, moved)
@@ -84,10 +84,21 @@ class Directives:
             case ["transpose", amount, *_] if amount != "0":
                 message = "%%transpose moves only the printed music, so the notes are played as they are typed"
                 self._warnings.add("transpose", place, message, "to move the sound, write it like K:C shift=CD")
+            case ["musikla", *settings]:
+                self._set_phrasing(settings, place, moved)
             case ["abc-include", *_]:
                 self._warnings.add("include", place, "the included file is not read")
             case ["temperament" | "no-shift" as name, *_]:
                 self._warnings.add(name, place, f"%%{name} is not obeyed")
+
+    def _set_phrasing(self, settings: list[str], place: Place, voices: Sequence[WrittenVoice]) -> None:
+        for setting in settings:
+            for voice in voices:
+                if phrasing := voice.style.phrasing.changed(setting):
+                    voice.change(phrasing=phrasing)
+                else:
+                    hint = "write it like %%musikla swing=2/3 staccato=1/2 legato=9/10, with shares between 0 and 1"
+                    self._warnings.add("musikla", place, f"`{setting[:20]}` is not understood, and is skipped", hint)
 
     def _apply_midi(self, words: list[str], place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
         match words:

@@ -1,10 +1,13 @@
 """Plays the bars: joins tied notes, fits grace notes in, and makes the events."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
-from musikla_core import Control, Event, Marker, Music, MusiklaError, Note, Place, Rest, Title, Voice
+from musikla_core import Control, Event, Marker, Music, MusiklaError, Note, Place, Rest, Title, Voice, Written
 
+from ..phrasing import PLAIN, STRAIGHT, Phrasing, swing_delay
 from .bars import SUSTAIN, Bar, Element, Head, Metre, Style
 from .form import unfold
 from .names import names_and_instruments
@@ -29,6 +32,9 @@ class _PendingEvent:
     place: Place
     head: Head | None = None
     attachment: str | tuple[int, int] | None = None
+    phrasing: Phrasing = PLAIN
+    #: It has a dot, on any of its tied heads.
+    staccato: bool = False
 
 
 def perform(tune: Tune) -> Music:
@@ -41,21 +47,47 @@ def perform(tune: Tune) -> Music:
     sounding = [label for label, bars in played.items() if any(_has_notes(bar) for _, bar in bars)]
     events: list[Event] = []
     for label, (name, instrument) in names_and_instruments(tune, sounding or list(played)).items():
-        for pending in _Performer(name, instrument, tempo_map, leads=not events).play(played[label]):
-            time = tempo_map.seconds(pending.start)
-            duration = tempo_map.seconds(pending.end) - time
-            if head := pending.head:
-                velocity, voice = pending.voice.velocity, pending.voice
-                fields = head.pitch, velocity, head.spelling, head.follows_key
-                events.append(Note(*fields, time=time, duration=duration, voice=voice, place=pending.place))
-            elif isinstance(pending.attachment, str):
-                events.append(Marker(pending.attachment, time=time, voice=pending.voice, place=pending.place))
-            elif pending.attachment is not None:
-                events.append(Control(*pending.attachment, time=time, voice=pending.voice, place=pending.place))
-            else:
-                events.append(Rest(time=time, duration=duration, voice=pending.voice, place=pending.place))
+        bar_lines = [edge for start, bar in played[label] for edge in (start, start + bar.length)]
+        performer = _Performer(name, instrument, tempo_map, leads=not events)
+        events += [_event(pending, tempo_map, bar_lines) for pending in performer.play(played[label])]
     title = [Title(tune.title, voice=events[0].voice, place=tune.title_place)] if tune.title else []
     return Music.from_events([*title, *events], tempo_map.seconds(end))
+
+
+def _event(pending: _PendingEvent, tempo_map: TempoMap, bar_lines: list[Fraction]) -> Event:
+    time, end = tempo_map.seconds(pending.start), tempo_map.seconds(pending.end)
+    common: dict[str, Any] = {"time": time, "duration": end - time, "voice": pending.voice, "place": pending.place}
+    if pending.phrasing is not PLAIN:
+        start, stop = map(tempo_map.seconds, _sounding(pending, bar_lines))
+        common |= {"time": start, "duration": stop - start, "written": Written(end - time, time - start)}
+    if head := pending.head:
+        is_swung = pending.phrasing is not PLAIN and pending.phrasing.swing != STRAIGHT
+        if is_swung or pending.staccato:  # a mark of None is left out
+            common["marks"] = {
+                "swing": pending.phrasing.swing if is_swung else None,
+                "staccato": pending.staccato or None,
+            }
+        return Note(head.pitch, pending.voice.velocity, head.spelling, head.follows_key, **common)
+    if isinstance(pending.attachment, str):
+        return Marker(pending.attachment, **common)
+    return Rest(**common) if pending.attachment is None else Control(*pending.attachment, **common)
+
+
+def _sounding(pending: _PendingEvent, bar_lines: list[Fraction]) -> tuple[Fraction, Fraction]:
+    """Its start and end as `%%musikla` has them: first swung, and then shortened."""
+
+    def swung(position: Fraction) -> Fraction:
+        passed = bisect_right(bar_lines, position)
+        if not 0 < passed < len(bar_lines):
+            return position
+        delay = swing_delay(position - bar_lines[passed - 1], pending.phrasing.swing)
+        return min(position + delay, bar_lines[passed])
+
+    start, end = swung(pending.start), swung(pending.end)
+    if end <= start:  # a triplet stays in place, so a swung note may pass it
+        end = start + pending.end - pending.start
+    share = pending.phrasing.staccato if pending.staccato else pending.phrasing.legato
+    return start, start + (end - start) * share if pending.head else end
 
 
 def _has_notes(bar: Bar) -> bool:
@@ -90,8 +122,9 @@ class _Performer:
     def _play_element(self, element: Element, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:
         tempo = self._tempo_map.index(start)
         voice = self._voice_for(element.style, metre, tempo)
+        phrasing = element.style.phrasing
         self._pending += [
-            _PendingEvent(start, start, voice, place, attachment=value) for value, place in element.attachments
+            _PendingEvent(start, start, voice, place, None, value, phrasing) for value, place in element.attachments
         ]
         count = len(self._pending)
         tied = self._ties.pop((layer, start), []) if self._ties else []
@@ -106,12 +139,13 @@ class _Performer:
             if pending := held.get(number):
                 pending.end = max(pending.end, stop)
             else:
-                self._pending.append(pending := _PendingEvent(onset, stop, voice, head.place, head))
+                self._pending.append(pending := _PendingEvent(onset, stop, voice, head.place, head, phrasing=phrasing))
+            pending.staccato |= head.staccato
             if head.tied:  # a note that outlasts its chord is tied to what comes when it ends
                 self._ties.setdefault((layer, max(stop, end)), []).append((head, pending))
         # Only an event can carry a new metre or tempo, so add a rest if one changes under a held note.
         if not layer and (not element.heads or (len(self._pending) == count and voice is not self._voice)):
-            self._pending.append(_PendingEvent(onset, end, voice, element.place))
+            self._pending.append(_PendingEvent(onset, end, voice, element.place, phrasing=phrasing))
         if not layer:
             self._voice = voice
             for later in range(tempo + 1, self._tempo_map.index(end) + 1) if self._leads else ():
@@ -134,7 +168,8 @@ class _Performer:
             held, tied = _joined(tied, heads), []
             for number, head in enumerate(heads):
                 if not (pending := held.get(number)):
-                    self._pending.append(pending := _PendingEvent(start, position, voice, head.place, head))
+                    pending = _PendingEvent(start, position, voice, head.place, head, phrasing=element.style.phrasing)
+                    self._pending.append(pending)
                 pending.end = position
                 if head.tied:
                     tied.append((head, pending))

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from musikla_core import MusiklaError, Place
 
-from ..text import decoded, marker_in
+from ..text import NO_MARKER, decoded, marker_in
 from . import fields
 from .bars import Label, Style, length_of
 from .body import Body
@@ -114,7 +114,7 @@ class Tune:
             if kind == "V":
                 self._switch(place)
             elif kind == "I":
-                is_general = self.voice is template or not place.text.startswith(("MIDI", "octave"))
+                is_general = self.voice is template or not place.text.startswith(("MIDI", "octave", "musikla"))
                 self.directives.apply(place, self.voice, self._all_voices() if is_general else [self.voice])
             elif kind in ("U", "m"):
                 self._define(kind, place)
@@ -159,8 +159,11 @@ class Tune:
             self._define(field, place)
         elif field == "s":
             self.decorations.symbol_line(place)
+        elif field == "r" and is_inline and re.match(r"musikla \w+=", place.text):
+            self.directives.apply(place, self.voice, [self.voice])
         elif field == "r":
             self.decorations.exact_marker = marker_in(place.text)
+            self.decorations.skips_words = place.text == NO_MARKER
         self.voice.choose_drums(bool(self.directives.drum_map))
 
     def _all_voices(self) -> list[WrittenVoice]:

@@ -32,6 +32,8 @@ class WrittenVoice:
         self.bars: list[Bar] = []
         self.graces: list[list[Head]] = []
         self.attachments: list[Attachment] = []
+        #: A staccato dot has been read, and waits for its note or chord.
+        self.has_dot = False
         self.last: Element | None = None
         self.brackets: Brackets | None = None
         #: The bar and the layer being written. The bar is not the last one after `&&`.
@@ -109,7 +111,7 @@ class WrittenVoice:
         return self.bars[-1]
 
     def bar_line(self, line: str, ending: tuple[range, ...], place: Place, part: Label | None) -> None:
-        self.pitch_state.accidentals = {}
+        self.pitch_state.accidentals, self.has_dot = {}, False
         if self.brackets and self.brackets.layers:  # the voice itself has the bar lines that count
             self.brackets.bar_line = line, ending, place
             self._next_bar_of_overlay()
@@ -212,6 +214,10 @@ class WrittenVoice:
     def add(self, heads: list[Head], length: Fraction, place: Place, part: Label | None) -> None:
         if self.is_muted:
             heads, self.graces = [], []
+        if self.has_dot:
+            self.has_dot = False
+            for head in heads:
+                head.staccato = True
         element = Element(
             heads, length, self.style, self.pitch_state.signature, place, self.graces, tuple(self.attachments)
         )

@@ -1,12 +1,11 @@
 """Gathers a whole piece, and then writes it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
-from musikla_core import Event, MusiklaError, Note, Output, Score, Target
+from musikla_core import Event, MusiklaError, Note, Output, Target
 
-from .tune import tune_text
+from .choice import best_draft
 
 #: Lower than the core's limit, as a score is laid out whole in memory.
 _MOST_NOTES = 500_000
@@ -32,9 +31,9 @@ class AbcOutput(Output):
             raise MusiklaError(message, events[-1].place, "take a part of it with --duration")
 
     def finish(self, duration: Fraction) -> None:
-        score = Score.from_events(self._events, duration)
-        if not score.parts:
+        draft = best_draft(self._events, duration, self.target.options["title"])
+        if not draft:
             raise MusiklaError(f"there is nothing to put in {self.target.name}: the music has no notes")
-        if (title := self.target.options["title"]) is not None:
-            score = replace(score, title=title)
-        self._file.write(tune_text(score, self.target.warn).encode())
+        for warning in draft.warnings:
+            self.target.warn(warning)
+        self._file.write(draft.text.encode())

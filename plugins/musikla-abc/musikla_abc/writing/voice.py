@@ -1,6 +1,6 @@
 """One line of one staff, bar by bar."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -8,9 +8,14 @@ from statistics import median_low
 
 from musikla_core import Key, Score
 
+from ..phrasing import PLAIN
 from ..pitches import SIGNS, key_name, note_text
+from ..text import printed_only
+from .details import written_velocity
 from .heads import Accidentals, drum_positions
 from .lengths import length_text, rests
+from .phrasings import phrasings
+from .swing import Words
 from .tempos import Tempos
 
 #: The first notes of a voice give it its loudness.
@@ -21,7 +26,7 @@ _PEDAL = {True: "!ped!", False: "!ped-up!"}
 class VoiceWriter:
     """Writes one line of one staff as an ABC voice."""
 
-    def __init__(self, score: Score, part: Score.Part, staff: int, line: int, number: int) -> None:
+    def __init__(self, score: Score, part: Score.Part, staff: int, line: int, number: int, swing_words: Words) -> None:
         self.part, self.staff, self.line, self.number = part, staff, line, number
         self._bars, self._measures = score.bars, part.staves[staff]
         self._lines = [
@@ -39,18 +44,23 @@ class VoiceWriter:
             tone for measure in self._measures for items in measure.lines for item in items for tone in item.tones
         )
         self._instrument = part.instrument
+        self._phrasings = phrasings(score.bars, self._lines)
+        self._phrasing = self._opening_phrasing = next(iter(self._phrasings.values()), PLAIN)
+        self._swing_words = deque(swing_words)
 
     def directives(self) -> Iterator[str]:
         if self.part.instrument != 1 or not self.part.drums:
             yield f"%%MIDI program {self.part.instrument - 1}"
         # Left alone, abc2midi accents the beats and spreads the chords.
-        velocity = median_low([tone.note.velocity for tone in self.tones[:_OPENING_NOTES]] or [0])
+        velocity = median_low([written_velocity(tone.note) for tone in self.tones[:_OPENING_NOTES]] or [0])
         yield f"%%MIDI beat {velocity} {velocity} {velocity} 1"
         if any(len(item.tones) > 1 for items in self._lines for item in items):
             yield "%%MIDI chordattack 0"
         for drum in sorted({tone.note.pitch for tone in self.tones if tone.drum}):
             letter, alteration, octave = self._drums[drum]
             yield f"%%MIDI drummap {SIGNS[alteration] * bool(alteration)}{note_text(letter, octave)} {drum}"
+        if directive := self._opening_phrasing.text(PLAIN):
+            yield f"%%{directive}"
 
     def bars(self, tempos: Tempos | None) -> list[str]:
         """The top voice is given the tempos."""
@@ -80,7 +90,10 @@ class VoiceWriter:
             end = item.offset + item.length
             while pedals and (pedals[0][0] <= item.offset or any(down and offset < end for offset, down in pedals)):
                 signs += _PEDAL[pedals.pop(0)[1]]
-            text += fields + self._new_instrument(item) + _tuplet(items, number) + words + signs
+            while self._swing_words and self._swing_words[0][0] < (at, end):
+                words += printed_only(self._swing_words.popleft()[1])
+            fields += self._new_instrument(item) + self._new_phrasing(at, item)
+            text += fields + _tuplet(items, number) + words + signs + "." * ("staccato" in item.articulations)
             text += self._item(item, accidentals, is_whole) + " " * (item.beam in (None, "end"))
         return text.rstrip() + "".join(_PEDAL[down] for _, down in pedals)
 
@@ -90,6 +103,12 @@ class VoiceWriter:
             return ""
         self._instrument = struck.instrument
         return f"[I:MIDI=program {self._instrument - 1}]"
+
+    def _new_phrasing(self, at: int, item: Score.Item) -> str:
+        if not self._phrasings:
+            return ""
+        before, self._phrasing = self._phrasing, self._phrasings.get((at, item.offset), self._phrasing)
+        return f"[r:{directive}]" if (directive := self._phrasing.text(before)) else ""
 
     def _item(self, item: Score.Item, accidentals: Accidentals, in_whole_bar: bool) -> str:
         rest = "x" if item.hidden else "z"
