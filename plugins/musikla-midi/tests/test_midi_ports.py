@@ -294,3 +294,10 @@ def test_a_take_that_is_cut_off_is_kept(start, jack, ending):
     first, held = taken(process)
     assert (first["pitch"], held["pitch"]) == (60, 62)
     assert held["duration"] > 0
+
+
+def test_a_sound_parameter_is_left_out_with_one_warning(musikla, jack):
+    synth = jack.synthesizer("Synth")
+    done = musikla("run", "-c", "T600 sound(C/4 D/4; cutoff = 400)", "-o", "midi://Synth")
+    assert done.stderr.count("midi://Synth leaves out the sound parameter cutoff") == 1
+    assert synth.expect(5)[1] == (0x90, 60, 127)

@@ -2,6 +2,7 @@ import io
 import subprocess
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import mido
 import pytest
@@ -12,6 +13,7 @@ from musikla_midi.writing.file import FileOutput
 from plugin_fixtures import examples
 
 from musikla_core import Control, Key, Note, Rest, Voice
+from musikla_core.testing import run
 
 seeded = settings(
     derandomize=True, suppress_health_check=list(HealthCheck), database=None, deadline=None, max_examples=examples(60)
@@ -225,3 +227,26 @@ def test_the_fast_path_for_notes_changes_nothing(write, monkeypatch, notes, othe
         patch.setattr(FileOutput, "_open_fast_path", lambda self, voice: None)
         the_long_way = write(others + notes)
     assert write(others + notes) == the_long_way
+
+
+@pytest.mark.parametrize("kind", [Note, type("Sung", (Note,), {})], ids=["fast path", "plain path"])
+def test_notes_are_written_as_they_sound_with_one_warning_a_parameter(write, kind):
+    played = run("L/8; swing(staccato(C D E F; 1/2)) humanize(G A; 20, 10) sound(B c; cutoff = 400) sound(d; pan = 1)")
+    plain = [Note(note.pitch, note.velocity, time=note.time, duration=note.duration) for note in played.notes]
+    detailed = [
+        kind(bare.pitch, bare.velocity, time=bare.time, duration=bare.duration).replace(
+            written=note.written, marks=note.marks, sound=note.sound
+        )
+        for bare, note in zip(plain, played.notes, strict=True)
+    ]
+    warnings = []
+    target = SimpleNamespace(name="x.mid", file=io.BytesIO(), options={"voice": ()}, warn=warnings.append)
+    output = FileOutput(target)
+    output.send_all(detailed)
+    output.finish(played.duration)
+    assert target.file.getvalue() == write(plain, played.duration)
+    assert warnings == [f"x.mid leaves out the sound parameter {name}" for name in ("cutoff", "pan")]
+
+
+def test_a_voice_that_is_left_out_gets_no_warning_of_its_parameters():
+    assert not run(":flute C | :cello sound(C; pan = 1)", outputs=[["x.mid", "--voice", "flute"]]).warnings

@@ -8,6 +8,7 @@ from musikla_core import Bend, Control, Event, LiveOutput, MusiklaError, Note, R
 
 from ..standard import ALL_NOTES_OFF, ALL_SOUND_OFF, NOTE_OFF, NOTE_ON, PLAIN_RELEASE, PROGRAM
 from ..writing.channels import Channel, Channels, OutputPart
+from ..writing.parameters import UnsentParameters
 from .clock import MidiClock
 from .port import Port
 
@@ -22,6 +23,7 @@ class PortOutput(LiveOutput):
         super().__init__(target)
         name = target.name[len(_SCHEME) :] if target.name.lower().startswith(_SCHEME) else target.name
         self._channels = Channels(target, self._send_message)
+        self._unsent = UnsentParameters(target)
         self._port = Port(name, incoming=False, virtual=target.options["virtual"])
         self._clock = MidiClock(self._port.send) if target.options["clock"] else None
         # Where each sounding note is, by its identity; and how many notes hold each key down.
@@ -54,6 +56,7 @@ class PortOutput(LiveOutput):
         self._places.setdefault(id(note), []).append(channel)
         self._port.send(NOTE_ON | channel.number, note.pitch, note.velocity)
         channel.hold(note.pitch, self._now, inf)
+        self._unsent.warn_of(note)
 
     def release(self, event: Event) -> None:
         channels = self._places.get(id(event))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from musikla_core import Bend, Control, Event, Marker, MusiklaError, Note, Output, Rest, Target, Title, Voice
 
@@ -25,6 +25,7 @@ from .conductor import Conductor
 from .encoding import Meta
 from .grid import TickGrid
 from .message_buffer import MessageBuffer
+from .parameters import UnsentParameters
 
 # Many programs read the number of tracks as a signed one.
 _MOST_TRACKS = 32767
@@ -57,6 +58,7 @@ class FileOutput(Output):
         self._buffer = MessageBuffer()
         self._channels = Channels(target, self._add)
         self._conductor = Conductor()
+        self._unsent = UnsentParameters(target)
         #: By the identity of each voice, since hashing one is slow.
         self._fast_paths: dict[int, _FastPath] = {}
         self._title: str | None = None
@@ -77,9 +79,14 @@ class FileOutput(Output):
             if event.voice is not voice:
                 voice = event.voice
                 fast = fast_paths.get(id(voice)) or self._open_fast_path(voice)
-            if fast and type(event) is Note and fast.ends[pitch := event.pitch] <= start and event.velocity:
+            if (
+                fast
+                and type(event) is Note
+                and fast.ends[pitch := event.pitch] <= start
+                and (velocity := event.velocity)
+            ):
                 note_on = fast.note_on + pitch * 256
-                pending[start].append(note_on + event.velocity)
+                pending[start].append(note_on + velocity)
                 pending[end].append(note_on + _ON_TO_OFF)
                 fast.ends[pitch], fast.struck = end, start
                 if end > fast.until:
@@ -93,6 +100,10 @@ class FileOutput(Output):
         self._close_fast_paths()
         if events:
             self._buffer.store_before(start)
+        # One pass over the batch costs less than a test in the loop above.
+        for event in filter(attrgetter("sound"), events):
+            if isinstance(event, Note) and self._channels.parts.get(event.voice.name):
+                self._unsent.warn_of(event)
 
     def _open_fast_path(self, voice: Voice) -> _FastPath | None:
         part = self._channels.parts.get(voice.name)
