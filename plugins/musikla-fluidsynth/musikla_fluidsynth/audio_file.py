@@ -53,6 +53,7 @@ class AudioFile(Output):
     def send_all(self, events: Sequence[Event]) -> None:
         for command in self._commands.add(events):
             self._player.prepare(command)
+        self._player.warn_of_parameters(events)
         self._title = self._title or next((event.text for event in events if isinstance(event, Title)), "")
 
     def send(self, event: Event) -> None:

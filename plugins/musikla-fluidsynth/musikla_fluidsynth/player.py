@@ -1,15 +1,16 @@
 """Runs commands on a synthesizer. The speakers and the audio files share this code, so they sound alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from musikla_core import MusiklaError, Settings
+from musikla_core import Event, MusiklaError, Note, Settings
 
 from .channels import Channel, Channels
 from .commands import SynthCommand
 from .configuration import Configuration, Warn
+from .events import Sample
 from .instruments import Instruments
 from .sampler import Sampler
 from .soundfonts import find_soundfont
@@ -59,6 +60,14 @@ class SynthPlayer:
         """Load a command's sample now, as the file may be gone by the time that a take is rendered."""
         if command[0] == "sample":
             self._sound(command[2])
+
+    def warn_of_parameters(self, events: Iterable[Event]) -> None:
+        """Say which sound parameters, such as `cutoff`, these notes and samples are played without."""
+        for event in events:
+            # A subclass may have a field of its own called `sound`.
+            if (sound := event.sound) and isinstance(event, Note | Sample) and isinstance(sound, dict):
+                for name in sound:
+                    self.warn(f"FluidSynth does not play the sound parameter {name}", None)
 
     def play(self, command: SynthCommand, wait: int = 0) -> ActiveNote | None:
         """Run a command, and return the note that it starts, if any.

@@ -48,6 +48,7 @@ class Speakers(LiveOutput):
                 self._held.setdefault(id(event), []).append(held)
         except MusiklaError as error:  # one note or sample that fails must not end a performance
             self._player.warn(f"{error.message}; the rest plays on", error.hint)
+        self._player.warn_of_parameters([event])
 
     def release(self, event: Event) -> None:
         if waiting := self._held.get(id(event)):
