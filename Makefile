@@ -42,7 +42,7 @@ windows: .venv/to-test
 	scripts/system-packages windows
 	$(BIN)/python scripts/windows/install.py build/windows
 	$(BIN)/pytest scripts/windows/check_windows.py
-	../shared/conformance/run --musikla build/windows/musikla ../shared/conformance/*.toml ../shared/conformance/added/faults.toml
+	../shared/conformance/run --musikla build/windows/musikla ../shared/conformance/*.toml ../shared/conformance/added/faults.toml ../shared/conformance/added/engine.toml
 
 .venv/to-play: $(PROJECTS) scripts/system-packages
 	scripts/system-packages play

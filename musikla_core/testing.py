@@ -219,7 +219,8 @@ def _ignore(warning: MusiklaError) -> None:
 
 
 def _interrupted() -> Iterator[Event]:
-    yield Note(60, duration=9)
+    """When it comes, the first note is sounding, and an output that works ahead has been sent the second."""
+    yield from (Note(60, duration=20), Note(62, time=11), Note(64, time=Fraction(1126, 100)))
     raise KeyboardInterrupt
 
 

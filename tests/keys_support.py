@@ -9,6 +9,7 @@ from support import compact, write
 from musikla_core import KeyKind, KeySource, Note, Output, OutputFormat, Settings, Source, hook
 from musikla_core.controls.live import LiveRun
 from musikla_core.controls.takes import read_take
+from musikla_core.engine.excerpt import WHOLE_PIECE
 from musikla_core.interpreter import Interpreter, load_plugins
 from musikla_core.outputs.requests import Request
 from musikla_core.plugins.registry import Plugin
@@ -57,11 +58,11 @@ class Rig:
 
         self.player.outputs.add(Request(OutputFormat("keeper", "", Keeper), "", {}))
 
-    def play(self, code, take=None, until=None):
+    def play(self, code, take=None, until=None, passage=WHOLE_PIECE):
         if take is not None:
             self.live.controls.take = write("replayed.csv", "\n".join(rows(take)))
             self.live.replay(read_take(self.live.controls.take, self.world.registry))
-        self.player.play(self.interpreter.load(Source("main.mkl", "L/4; " + code), Path("main.mkl")), until)
+        self.player.play(self.interpreter.load(Source("main.mkl", "L/4; " + code), Path("main.mkl")), until, passage)
         assert [event.time for event in self.events] == sorted(event.time for event in self.events)
         return self.heard
 

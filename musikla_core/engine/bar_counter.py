@@ -95,6 +95,12 @@ class BarCounter:
             self._is_numbered = self._tempos.position(time) > sum(each.bar_length for each in bars)
         return time if self._is_numbered else 0
 
+    def earliest_start(self, number: int) -> Exact:
+        """Whatever is still to come, this bar does not start before this time."""
+        if not self._sections or (not self._is_numbered and opens_with_pickup(self._metres, 0)):
+            return 0
+        return min(self.start_of_bar(number), self._tempo_changes.settled, self._metre_changes.settled)
+
     @property
     def _first_number(self) -> int:
         return 0 if self._pickup or opens_with_pickup(self._metres, 0) else 1

@@ -83,7 +83,7 @@ class Excerpt:
         self.passage, self._options, self._warn, self._has_keys = passage, options, warn, has_keys
         self.bars = BarCounter()
         #: When it starts and ends, once that is known. Notes that are held past the end are the player's to cut.
-        self.first: Exact | None = 0 if passage.start is None else None
+        self.first: Exact | None = None if passage.start else 0
         self.last: Exact | None = None
         self._markers: dict[str, list[Exact]] = {}
         self._heard = 0
@@ -96,7 +96,7 @@ class Excerpt:
         ahead = _ReadAhead(batches, read)
         if any(isinstance(point, int) for point in self.passage):
             self.bars = BarCounter(self._guess_pickup(ahead))
-        if self.passage.start is not None:
+        if self.passage.start:
             yield from self._skip(ahead, self.passage.start)
         return (yield from self._play(ahead, self.passage.end))
 
@@ -114,16 +114,16 @@ class Excerpt:
         chase = Chase()
         while True:
             self._count(ahead)
-            time, settled = self._time_of(start), ahead.time if isinstance(start, str) else self.bars.settled
+            time = self._time_of(start)
             if time is not None and (time < ahead.time or ahead.is_over or self._has_keys()):
-                if isinstance(start, str) or time <= settled > 0 or ahead.is_over:
+                if isinstance(start, str) or time <= self.bars.settled > 0 or ahead.is_over:
                     break
             elif ahead.is_over:
                 raise ahead.error or self._missing(start)
-            chase.hear(ahead.take_before(settled if time is None else min(time, settled)))
+            chase.hear(ahead.take_before(skipped := self._earliest(start, ahead)))
             if self._has_keys():
                 self._options.pauses = True
-                yield [unchecked(Pause, min(settled, ahead.time if time is None else time), 0, DEFAULT_VOICE, None)]
+                yield [unchecked(Pause, skipped, 0, DEFAULT_VOICE, None)]
             self._check_limits(ahead, start)
             enough = ahead.count + _STRIDE
             ahead.read()
@@ -156,7 +156,6 @@ class Excerpt:
             ready = len(ahead.events)
             if end is not None:
                 time = self._time_of(end, after=first)
-                settled = ahead.time if isinstance(end, str) else self.bars.settled
                 if time is not None and self._is_reached(end, time, ahead):
                     if time <= first:
                         raise MusiklaError(f"{_named(end)} is not after {_named(self.passage.start)}")
@@ -165,7 +164,8 @@ class Excerpt:
                         yield batch
                     return None
                 if not ahead.is_over:
-                    ready = bisect_right(ahead.events, settled, key=start_of)
+                    limit = self._earliest(end, ahead, after=first)
+                    ready = (bisect_left if limit == time else bisect_right)(ahead.events, limit, key=start_of)
                     self._check_flood(ahead)
             if batch := ahead.take(ready):
                 yield batch
@@ -206,6 +206,13 @@ class Excerpt:
         if self.bars.has_begun:
             return self.bars.start_of_bar(point)
         return 0 if point <= 1 and self.bars.end is not None else None
+
+    def _earliest(self, point: Point, ahead: _ReadAhead, after: Exact = -1) -> Exact:
+        """A point does not come before this time."""
+        if isinstance(point, int):
+            return self.bars.earliest_start(point)
+        time = self._time_of(point, after)
+        return ahead.time if time is None else time
 
     @property
     def _last_bar(self) -> int:

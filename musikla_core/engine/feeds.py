@@ -47,7 +47,8 @@ class Feed:
         raise NotImplementedError
 
     def update(self, item: ScheduledEvent, event: Event | None) -> None:
-        """An event that was sent is now like this, or is dropped."""
+        """An event that was sent is now like this, or is dropped. One that is muted has become a rest."""
+        raise NotImplementedError
 
     def end(self, item: ScheduledEvent) -> None:
         """Its end has come."""
@@ -111,6 +112,10 @@ class LiveFeed(Feed):
         if not self.is_broken and _sounds(event):
             self.held[item] = event
 
+    def update(self, item: ScheduledEvent, event: Event | None) -> None:
+        if item.muted:  # in the very moment when it began
+            self.end(item)
+
     def end(self, item: ScheduledEvent) -> None:
         if item in self.held:
             self._call(self._output.release, self.held.pop(item))
@@ -154,7 +159,7 @@ class TimedFeed(Feed):
     def update(self, item: ScheduledEvent, event: Event | None) -> None:
         if (sent := self.held.get(item)) is None:
             return
-        if event is None or (sent.seconds()[0] > self._now() and (type(sent), sent.time) != (type(event), event.time)):
+        if event is None or type(event) is not type(sent) or (event.time != sent.time and sent.time > self._now()):
             del self.held[item], self._ends[item]
             self._call(self._output.cancel, sent)
             if event is not None and not self.is_broken:

@@ -38,7 +38,7 @@ class Mutes:
         for item in [item for part in sequencer.parts for item in part.scheduled]:
             if item.dropped or item.muted == self._silences(item.event):
                 continue
-            if item.start >= now:
+            if item.start > now or (item.start == now and not item.muted):
                 item.muted = not item.muted
             elif not item.muted and (item.end is None or item.end > now):
                 item.end = now

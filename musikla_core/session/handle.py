@@ -71,6 +71,9 @@ class Session:
         """Run the program afresh, in place of the one that is playing, from a bar or a marker up to before another."""
         if self._program is None:
             raise MusiklaError("there is nothing to play", hint="load a program first")
+        for point in (start, end):
+            if not (point is None or (isinstance(point, str) and point) or (type(point) is int and point >= 0)):
+                raise MusiklaError(f"a start or an end is a bar's number or a marker, not {point!r}")
         self._begin(self._program, Passage(start, end))
 
     def replace(self, program: str | PathLike[str] | Music) -> None:
