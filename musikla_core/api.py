@@ -52,7 +52,7 @@ def save(
 def play(music: Music, target: str | None = None, /, duration: Number | None = None, **options: Any) -> None:
     """Play music through the speakers, or to a target such as "midi://NAME", and wait for it to end."""
     with _interpreter() as interpreter:
-        format = None if target else default_request(interpreter.world.registry).format.name
+        format = None if target else default_request(interpreter.state.registry).format.name
         _send(interpreter, music, files.make_sequencer(interpreter.context, target or "", format, **options), duration)
 
 
@@ -62,7 +62,7 @@ def _send(interpreter: Interpreter, music: Music, request: Request, duration: Nu
     if duration is not None and duration < 0:
         raise MusiklaError("the duration cannot be negative")
     failures: list[MusiklaError] = []
-    player = Player(interpreter.world.settings, python_warning, failures.append)
+    player = Player(interpreter.state.settings, python_warning, failures.append)
     player.outputs.add(request)
     player.play(lambda: music, None if duration is None else from_seconds(duration), limit_hint="give a duration")
     if failures:

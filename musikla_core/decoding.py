@@ -31,6 +31,8 @@ _LIKELY = {
 
 
 class Decoded(NamedTuple):
+    """A file's bytes as text."""
+
     text: str
     #: The encoding's name, if it is only a guess.
     guess: str | None = None

@@ -20,6 +20,8 @@ _RULES = [
 
 
 class MusiklaLexer(Lexer):
+    """Colours Musikla code for Pygments."""
+
     name = "Musikla"
     aliases = ("musikla", "mkl")
     filenames = ("*.mkl",)

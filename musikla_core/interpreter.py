@@ -17,9 +17,9 @@ from .runtime.context import Context
 from .runtime.frame import Frame
 from .runtime.host import offered
 from .runtime.modules import compile_program, exports, file_frame, import_into
+from .runtime.program_state import ProgramState
 from .runtime.stack import allow_nesting
 from .runtime.values import Object, describe, playable
-from .runtime.world import World
 from .settings import Settings
 from .stdlib.intrinsics.files import find_reader, read, request_for
 from .syntax.parser import parse
@@ -59,21 +59,21 @@ class Interpreter:
         """`live` is the run that will play the program."""
         allow_nesting()
         self.live = live or LiveRun(registry, settings, warn, warn)
-        self.world = World(registry, settings, warn, seed, self.live, self.live.files_read, TypedCode)
-        self._frame = Frame.first(self.world, self.world.library, self.world.voice)
+        self.state = ProgramState(registry, settings, warn, seed, self.live, self.live.files_read, TypedCode)
+        self._frame = Frame.first(self.state, self.state.library, self.state.voice)
         #: In a rehearsal, the program that was loaded and where it starts.
         self.main: tuple[Program, Frame] | None = None
-        library = self.world.library.own
+        library = self.state.library.own
         added = registry.last_resorts()
         for name, value in registry.named("function").items():
-            home = self.world.last_resorts if name in added else library
+            home = self.state.last_resorts if name in added else library
             home[name] = offered(name, value, self._frame, NOWHERE)
             if isinstance(value, NamedVoice):
                 home[f":{name}"] = value
         for name, kind in registry.named("key kind").items():
             library[f"keyboard\\{name}"] = KeyMaker(kind)
         library["keyboards\\create"] = library["keyboard\\create"]  # as the English paper has it
-        self.world.offered.update(library | self.world.last_resorts)
+        self.state.offered.update(library | self.state.last_resorts)
         library["sys\\args"] = list(args)
         library["sys\\vars"] = Object(variables or {})
         if live:
@@ -95,9 +95,9 @@ class Interpreter:
 
     def load_file(self, path: Path, imports: Sequence[str] = ()) -> Callable[[], Music]:
         """Check a program, or read a data file. Calling the result starts the music."""
-        if find_reader(self.world.registry, path) is None:
+        if find_reader(self.state.registry, path) is None:
             return self.load(read_source(path), path, imports)
-        self.world.inputs.add(path)
+        self.state.inputs.add(path)
         music = read(self.context, path) or SILENCE
         return lambda: music
 
@@ -110,22 +110,22 @@ class Interpreter:
         music_only: bool = False,
         folder: Path | None = None,
     ) -> Callable[[], Music]:
-        world = self.world
+        state = self.state
         program = parse(source)
         run = compile_program(program)
-        frame = file_frame(world, source, path, main=True)
+        frame = file_frame(state, source, path, main=True)
         if folder:
-            world.folders[source] = folder
-        if world.findings is not None:
+            state.folders[source] = folder
+        if state.findings is not None:
             self.main = program, frame.fork()
         if path:
-            world.modules[path.resolve()] = None
+            state.modules[path.resolve()] = None
 
         def start() -> Music:
-            for file in world.settings.prelude:
-                world.library.own.update(exports(world, file))
-            for file in world.settings.autoload:
-                frame.scope.own.update(exports(world, file))
+            for file in state.settings.prelude:
+                state.library.own.update(exports(state, file))
+            for file in state.settings.autoload:
+                frame.scope.own.update(exports(state, file))
             for name in imports:
                 import_into(frame, name, NOWHERE)
             frame.scope.own.update({name: offered(name, each, frame, NOWHERE) for name, each in (values or {}).items()})

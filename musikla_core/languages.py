@@ -21,6 +21,8 @@ _MAX_STACK = 8 * MAX_NESTING
 
 
 class _Limits(NamedTuple):
+    """The core's limits, for a plugin's language to keep to."""
+
     nesting: int = MAX_NESTING
     call_depth: int = MAX_CALL_DEPTH
     events: int = MAX_EVENTS

@@ -77,7 +77,7 @@ def run(
             registry.add(Plugin(module.__name__), partial(lambda given: given, module))
             assert not registry.plugins[-1].failure, registry.plugins[-1].failure
     live = LiveRun(
-        registry, Settings(), lambda warning: interpreter.world.warn(warning), errors.append, clock or VirtualClock()
+        registry, Settings(), lambda warning: interpreter.state.warn(warning), errors.append, clock or VirtualClock()
     )
     interpreter: Interpreter = Interpreter(registry, Settings(), recording.warnings.append, seed=0, live=live)
     live.is_replay = True

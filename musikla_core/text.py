@@ -12,6 +12,14 @@ from .music.errors import MusiklaError, Place, Source
 _MAX_BYTES = 200_000_000
 
 
+class _GuessedSource(Source):
+    """A file whose encoding had to be guessed."""
+
+    def __init__(self, name: str, text: str, encoding: str) -> None:
+        super().__init__(name, text)
+        self.encoding = encoding
+
+
 def read_source(path: Path) -> Source:
     """A text file in UTF-8, UTF-16 or an older encoding, with any kind of line end."""
     try:
@@ -32,14 +40,13 @@ def decode_source(name: str, data: bytes) -> Source:
     if "\0" in text:
         raise MusiklaError(f"{name} is not a text file")
     # Ctrl-Z ends the files of some old Windows editors.
-    source = Source(name, text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
-    source._guessed_encoding = guess
-    return source
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return _GuessedSource(name, text, guess) if guess else Source(name, text)
 
 
 def encoding_doubts(source: Source) -> Iterator[MusiklaError]:
-    if source._guessed_encoding and (words := re.search(r"[^\0-\x7f]+", source.text)):
-        message = f"this file is not in UTF-8, and its encoding is guessed to be {source._guessed_encoding}"
+    if isinstance(source, _GuessedSource) and (words := re.search(r"[^\0-\x7f]+", source.text)):
+        message = f"this file is not in UTF-8, and its encoding is guessed to be {source.encoding}"
         hint = "save it as UTF-8, or name its encoding in a comment at the top, as in `coding: gbk`"
         yield MusiklaError(message, Place(source, *words.span()), hint)
 

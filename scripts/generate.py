@@ -6,7 +6,7 @@ from pathlib import Path
 
 from musikla_core import stdlib
 from musikla_core.interpreter import load_plugins
-from musikla_core.stdlib.intrinsics.manual import LISTS, Entry, documented, entry_for
+from musikla_core.stdlib.intrinsics.manual import LISTS, ManualEntry, documented, entry_for
 from musikla_core.syntax.colours import COLOURS
 
 ROOT = Path(__file__).parent.parent
@@ -51,7 +51,7 @@ def textmate_grammar() -> str:
     return json.dumps(grammar, indent=2) + "\n"
 
 
-def _section(title: str, entries: list[Entry]) -> list[str]:
+def _section(title: str, entries: list[ManualEntry]) -> list[str]:
     lines = [f"## {title}"]
     for entry in entries:
         name = entry.name.replace("\\", "\\\\")

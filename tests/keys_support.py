@@ -46,7 +46,7 @@ class Rig:
         registry.add(Plugin("keys"), lambda: plugin)
         self.live = LiveRun(registry, Settings(**settings), self.warnings.append, self.errors.append, clock)
         self.interpreter = Interpreter(registry, self.live.settings, self.warnings.append, live=self.live)
-        self.world, self.player = self.interpreter.world, self.live.player
+        self.state, self.player = self.interpreter.state, self.live.player
         rig = self
 
         class Keeper(Output):
@@ -61,7 +61,7 @@ class Rig:
     def play(self, code, take=None, until=None, passage=WHOLE_PIECE):
         if take is not None:
             self.live.controls.take = write("replayed.csv", "\n".join(rows(take)))
-            self.live.replay(read_take(self.live.controls.take, self.world.registry))
+            self.live.replay(read_take(self.live.controls.take, self.state.registry))
         self.player.play(self.interpreter.load(Source("main.mkl", "L/4; " + code), Path("main.mkl")), until, passage)
         assert [event.time for event in self.events] == sorted(event.time for event in self.events)
         return self.heard

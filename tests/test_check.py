@@ -13,7 +13,7 @@ from musikla_core.stdlib.intrinsics.manual import documented, entry_for
 
 
 def findings(code):
-    found = review(write("song.mkl", code), Rig().world.registry, Settings())
+    found = review(write("song.mkl", code), Rig().state.registry, Settings())
     return " ".join(
         f"{mark}{each.place.line}:{each.place.column}"
         for mark, some in (("E", found.errors), ("W", found.warnings))
@@ -93,7 +93,7 @@ def test_doc_and_help_say_the_same(capsys):
 
 @pytest.mark.parametrize(
     ("name", "function"),
-    documented(Rig().world.registry)["musikla-core"].items(),
+    documented(Rig().state.registry)["musikla-core"].items(),
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_each_function_has_an_example_that_runs(name, function):

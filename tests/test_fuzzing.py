@@ -83,7 +83,7 @@ def test_the_command_line(words):
 
 
 INSTALLED = load_plugins(print)
-REGISTRY = Rig().world.registry
+REGISTRY = Rig().state.registry
 # These run Python, or write files.
 FUNCTIONS = sorted(
     name

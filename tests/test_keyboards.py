@@ -217,7 +217,7 @@ def test_a_take_as_music_and_replayed_by_the_program():
     ],
 )
 def test_a_take_survives_a_spreadsheet(text):
-    strokes = read_take(write("take.csv", text), Rig().world.registry)
+    strokes = read_take(write("take.csv", text), Rig().state.registry)
     assert [(each.time / strokes[0].time, each.pressed, each.key.slot) for each in strokes] == [
         (1, True, ("KeyStroke", "a")),
         (2, False, ("KeyStroke", "a")),
@@ -231,12 +231,12 @@ def test_a_take_survives_a_spreadsheet(text):
     0,press,Wheel,,1 2,dy=9           ==> {'dx': 1, 'dy': 2}
 """)
 def test_an_empty_column_loses_nothing(code, expected):
-    (stroke,) = read_take(write("take.csv", code), Rig().world.registry)
+    (stroke,) = read_take(write("take.csv", code), Rig().state.registry)
     assert f"{stroke.key} {stroke.parameters}".strip() == expected
 
 
 def test_a_parameter_may_have_been_capitalized():
-    (stroke,) = read_take(write("take.csv", "0,Press,PianoKey,60,Vel=90"), Rig().world.registry)
+    (stroke,) = read_take(write("take.csv", "0,Press,PianoKey,60,Vel=90"), Rig().state.registry)
     assert stroke.parameters == {"vel": 90}
 
 
@@ -258,7 +258,7 @@ def test_a_parameter_may_have_been_capitalized():
 """)
 def test_a_bad_take(code, expected):
     with pytest.raises(MusiklaError) as caught:
-        read_take(write("take.csv", code), Rig().world.registry)
+        read_take(write("take.csv", code), Rig().state.registry)
     assert str(caught.value).startswith(f"take.csv:{expected}")
 
 

@@ -79,7 +79,7 @@ def test_typed_code_runs_on_the_evaluation_thread_and_plays():
     def typed(code):
         def work():
             threads.append(threading.current_thread())
-            return rig.world.library.own["sys\\args"][0].evaluate(code, "<typed>", step=2)
+            return rig.state.library.own["sys\\args"][0].evaluate(code, "<typed>", step=2)
 
         def from_elsewhere(live):
             thread = threading.Thread(target=live.later, args=(work,))
@@ -120,7 +120,7 @@ def test_typed_code_runs_on_the_evaluation_thread_and_plays():
 def test_completion(typed, offered):
     rig = Rig()
     rig.play("$tune = C; $box = @{ inner = @{ deep = 1 } }; $k = @keyboard {}; $sys\\args::append(getctx())", "")
-    assert rig.world.library.own["sys\\args"][0].complete(typed) == offered
+    assert rig.state.library.own["sys\\args"][0].complete(typed) == offered
 
 
 def test_a_source_that_cannot_listen_is_reported_and_the_music_plays():

@@ -94,7 +94,7 @@ def test_other_keys_play_while_one_runs_away(busy):
 
 def test_a_typed_line_is_stopped(busy):
     def typed(live):
-        live.later(lambda: rig.world.library.own["sys\\args"][0].evaluate("C; while true { }", "<typed>"))
+        live.later(lambda: rig.state.library.own["sys\\args"][0].evaluate("C; while true { }", "<typed>"))
 
     rig, lateness = busy({1: typed})
     rig.play("$sys\\args::append(getctx()); @keyboard { a: D }; G * true", until=from_seconds(6))
@@ -151,7 +151,7 @@ def test_too_many_events_at_once_are_refused_live(code):
 
 def test_notes_whose_time_is_long_past_are_left_out_and_not_played_in_a_heap():
     rig, log = concert({})
-    rig.world.library.own["sys\\args"].append(lambda: rig.player.transport.clock.wait_until(3.6))
+    rig.state.library.own["sys\\args"].append(lambda: rig.player.transport.clock.wait_until(3.6))
     assert rig.play("C; $stall = $sys\\args::[0]; $stall(); D E F G") == "60 62 64 65 67"
     assert [each for each in log if each[0] == "+"] == ["+60@0", "+65@3.6", "+67@4"]
     assert ["too late" in each.message for each in rig.warnings] == [True]

@@ -17,7 +17,7 @@ from musikla_core.review.rehearsal import review
 def said(code):
     warnings = []
     Rig(warnings=warnings).interpreter.load_file(write("song.mkl", code))()
-    checked = review(Path("song.mkl"), Rig().world.registry, Settings())
+    checked = review(Path("song.mkl"), Rig().state.registry, Settings())
     assert not checked.errors and {*map(str, warnings)} <= {*map(str, checked.warnings)}
     return warnings
 

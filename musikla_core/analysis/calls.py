@@ -15,6 +15,8 @@ _IGNORE_THE_VOICE = ("print", "debug", "random", "seed", "title", "marker", "sav
 
 
 class LibraryCall(NamedTuple):
+    """A call of a library function, as it is written."""
+
     name: str
     function: LibraryFunction
     place: Place

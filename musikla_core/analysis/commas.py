@@ -12,7 +12,7 @@ from .library import Library
 
 def joining_commas(program: tree.Program, library: Library) -> Iterator[MusiklaError]:
     parts = list(tree.without_notes(program))
-    functions = {part.name: part for part in parts if isinstance(part, tree.Function) and part.name}
+    functions = {part.name: part for part in parts if isinstance(part, tree.FunctionDefinition) and part.name}
     for part in parts:
         if isinstance(part, tree.ListOf):
             yield from _joined(part, part.items, "items")
@@ -22,7 +22,7 @@ def joining_commas(program: tree.Program, library: Library) -> Iterator[MusiklaE
                 yield from found
 
 
-def _has_room(call: tree.Call, functions: Mapping[str, tree.Function], library: Library) -> bool:
+def _has_room(call: tree.Call, functions: Mapping[str, tree.FunctionDefinition], library: Library) -> bool:
     """Whether the function could do with one more piece of music. If it needs one, the call is an error anyway."""
     match call.callee:
         case tree.Variable(name):

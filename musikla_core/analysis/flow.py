@@ -24,11 +24,13 @@ _BUDGET = 4000
 _DEEPEST = 20
 
 #: What a variable holds: music, a function, a constant's text, or with None something else.
-Value = Outline | tree.Function | str | None
+Value = Outline | tree.FunctionDefinition | str | None
 Variables = ChainMap[str, Value]
 
 
 class Flow:
+    """Follows a program without running it, and finds what will not sound as it reads."""
+
     def __init__(self, library: Library) -> None:
         self._library = library
         self._settings = AllSettings()
@@ -36,8 +38,8 @@ class Flow:
         self._variables: Variables = ChainMap()
         #: By where each function starts: the variables around it, and those that nothing has called so far.
         self._closures: dict[int, Variables] = {}
-        self._uncalled: dict[int, tree.Function] = {}
-        self._calling: list[tree.Function] = []
+        self._uncalled: dict[int, tree.FunctionDefinition] = {}
+        self._calling: list[tree.FunctionDefinition] = []
         self._budget = _BUDGET
         self._rows = Rows(self._settings)
 
@@ -93,20 +95,22 @@ class Flow:
                 self._assign(node, now)
             case tree.Unpack(variables, value):
                 self._variables.update(dict.fromkeys([each.name for each in variables], *self._apart([value], now)))
-            case tree.Function(str(name)):
+            case tree.FunctionDefinition(str(name)):
                 self._variables[name] = self._value(node, now)
-            case tree.Function():
+            case tree.FunctionDefinition():
                 self._enter(node, {}, now)  # given to a function, which calls it under these settings
                 return Outline.unknown()
             case tree.VoiceDefinition(name, settings):
                 self._rows.define_voice(name, settings)
-            case tree.Keyboard(_, prefix, body):
+            case tree.KeyboardLiteral(_, prefix, body):
                 inside = dict(now)
                 if prefix:  # its voice holds for each action
                     self._in_turn(prefix.items if isinstance(prefix, tree.Sequence) else [prefix], inside)
                 self._visit(body, inside)
-            case tree.Binding(_, _, _, action):
-                self._enter(tree.Function(None, [], [], tree.Block([action], node.place), node.place), {}, now)
+            case tree.KeyClause(_, _, _, action):
+                self._enter(
+                    tree.FunctionDefinition(None, [], [], tree.Block([action], node.place), node.place), {}, now
+                )
             case tree.Python():
                 return self._settings.use_all(now)
         return None
@@ -145,7 +149,7 @@ class Flow:
         if node.name not in self._variables:
             return None if self._library(node.name) else Outline.unknown(node.place)
         value = self._variables[node.name]
-        if isinstance(value, tree.Function):
+        if isinstance(value, tree.FunctionDefinition):
             self._enter(value, {}, now)
             return Outline.unknown()
         if not isinstance(value, Outline):
@@ -155,12 +159,14 @@ class Flow:
         return music
 
     def _value(self, node: Node, now: InForce) -> Value:
-        if isinstance(node, tree.Function):
+        if isinstance(node, tree.FunctionDefinition):
             if node.place.start not in self._closures:
                 self._uncalled[node.place.start] = node
             self._closures[node.place.start] = self._variables
             return node
-        if isinstance(node, tree.Variable) and isinstance(held := self._variables.get(node.name), str | tree.Function):
+        if isinstance(node, tree.Variable) and isinstance(
+            held := self._variables.get(node.name), str | tree.FunctionDefinition
+        ):
             return held
         return self._apart([node], now)[0] or (node.place.text if "$" not in node.place.text else None)
 
@@ -228,7 +234,7 @@ class Flow:
             self._settings.use(now)  # the next turn's notes come under what this one leaves
         return rearranged([music])
 
-    def _enter(self, function: tree.Function, arguments: dict[str, Value], now: InForce) -> Outline | None:
+    def _enter(self, function: tree.FunctionDefinition, arguments: dict[str, Value], now: InForce) -> Outline | None:
         _, start, end = function.place
         is_first = self._uncalled.pop(start, None) or start not in self._closures
         self._budget -= 0 if is_first else end - start
@@ -257,13 +263,13 @@ class Flow:
             case callee:
                 name, arguments = "", [(None, callee), *arguments]
         own = self._variables.get(name)
-        if isinstance(own, tree.Function) and not any(each.passing for each in own.parameters):
+        if isinstance(own, tree.FunctionDefinition) and not any(each.passing for each in own.parameters):
             names = [parameter.name for parameter in own.parameters]
             given = {label or at: self._value(value, now) for (label, value), at in zip(arguments, names, strict=False)}
             return self._own_call(own, given, now)
         nodes = [value for _, value in arguments]
         outlines = self._apart(nodes, now)
-        if not isinstance(own, tree.Function) and (function := self._library(name)):
+        if not isinstance(own, tree.FunctionDefinition) and (function := self._library(name)):
             if name in ("under", "shortest"):
                 looped = [rearranged(outlines[:1]) if name == "under" else outlines[0]] if outlines else []
                 self._found += disagreements([*filter(None, [*looped, *outlines[1:]])], follows_music=False)
@@ -274,7 +280,7 @@ class Flow:
             return outline_of(call, self._settings, now)
         return self._settings.use_all(now)
 
-    def _own_call(self, function: tree.Function, arguments: dict[str, Value], now: InForce) -> Outline | None:
+    def _own_call(self, function: tree.FunctionDefinition, arguments: dict[str, Value], now: InForce) -> Outline | None:
         """To the settings around the call, stored music is that of its arguments, and not of the parameters."""
         missed = [(setting, setting.missed) for setting in now.values()]
         music = self._enter(function, arguments, now)

@@ -5,6 +5,8 @@ from typing import Protocol
 
 
 class LibraryFunction(Protocol):
+    """What the analysis needs to know of a function written in Python."""
+
     def may_take_music(self, position: int) -> bool:
         """Whether it has a parameter at this position, counted from 0, that music would suit."""
 

@@ -14,6 +14,8 @@ MOST_TEMPOS = 16
 
 
 class TempoChange(NamedTuple):
+    """A change of tempo, so far into an outline."""
+
     offset: float
     #: None for a ramp.
     tempo: object
@@ -24,6 +26,8 @@ class TempoChange(NamedTuple):
 
 
 class ControlChange(NamedTuple):
+    """A control that is set, so far into an outline."""
+
     offset: float
     voice: object
     control: str
@@ -33,6 +37,8 @@ class ControlChange(NamedTuple):
 
 
 class Outline:
+    """What the text alone tells of some music: its length, its settings and its controls."""
+
     def __init__(self, length: float = 0) -> None:
         self.length = length
         #: Where its last note starts, or None if it has no notes.

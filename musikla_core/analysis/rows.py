@@ -12,6 +12,8 @@ from .settings import TIMING, AllSettings, InForce, Setting, values_of
 
 
 class Rows:
+    """Works out the outline of notes and modifiers that are written in a row."""
+
     def __init__(self, settings: AllSettings) -> None:
         self._settings = settings
         #: The program's own voices, with the timing that each sets.

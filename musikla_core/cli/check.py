@@ -17,7 +17,7 @@ from . import report
 from .shared import Invocation, settings_for
 
 if TYPE_CHECKING:
-    from ..review.rehearsal import Range, Review
+    from ..review.rehearsal import Review, VoiceRange
 
 
 def check(
@@ -86,7 +86,7 @@ def _pitch(note: Note) -> str:
     return f"{written(note.pitch, note.spelling)} ({note.pitch})"
 
 
-def _sounds(played: "Range") -> str:
+def _sounds(played: "VoiceRange") -> str:
     if played.lowest.voice.drums:
         return "drum kit"
     names = [INSTRUMENTS[number - 1].replace("_", " ") for number in played.instruments]

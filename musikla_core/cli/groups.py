@@ -11,7 +11,7 @@ from ..plugins.registry import Registry
 from .options import ADDED_FLAGS
 
 
-class Split(NamedTuple):
+class SplitCommand(NamedTuple):
     """A command line, taken apart."""
 
     #: What is left for typer.
@@ -23,7 +23,7 @@ class Split(NamedTuple):
     variables: dict[str, str]
 
 
-def split(words: Sequence[str], sizes: Mapping[str, int], registry: Registry) -> Split:
+def split(words: Sequence[str], sizes: Mapping[str, int], registry: Registry) -> SplitCommand:
     """`sizes` says how many values each of the command's own options takes. Those may stand anywhere."""
     own: list[str] = []
     variables: dict[str, str] = {}
@@ -62,7 +62,7 @@ def split(words: Sequence[str], sizes: Mapping[str, int], registry: Registry) ->
         own += others
         requests.append(Request(output, target, options))
     _check_distinct(requests)
-    return Split(own, requests, list(remaining), variables)
+    return SplitCommand(own, requests, list(remaining), variables)
 
 
 def _without(words: Sequence[str], flags: Collection[str], moved: list[str]) -> list[str]:

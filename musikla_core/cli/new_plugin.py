@@ -14,7 +14,9 @@ from ..text import reason
 from .shared import Invocation
 
 
-class Kind(StrEnum):
+class PluginKind(StrEnum):
+    """The templates that a new plugin can start from."""
+
     output = "output"
     input = "input"
     key = "key"
@@ -23,18 +25,18 @@ class Kind(StrEnum):
 
 
 _TRY = {
-    Kind.output: 'musikla run -c "C E G" -o chord.@word@',
-    Kind.input: "echo 60 64 67 > chord.@word@\nmusikla run chord.@word@ -o -",
-    Kind.key: "musikla run -c '@keyboard { [keyboard\\@Word@] ($count): L/8 C + $count }' --duration 4 -o -",
-    Kind.event: "musikla run -c 'C @word@_cue(\"red\") D' -o -",
-    Kind.function: 'musikla run -c "@word@_echo(C E; 2)" -o -',
+    PluginKind.output: 'musikla run -c "C E G" -o chord.@word@',
+    PluginKind.input: "echo 60 64 67 > chord.@word@\nmusikla run chord.@word@ -o -",
+    PluginKind.key: "musikla run -c '@keyboard { [keyboard\\@Word@] ($count): L/8 C + $count }' --duration 4 -o -",
+    PluginKind.event: "musikla run -c 'C @word@_cue(\"red\") D' -o -",
+    PluginKind.function: 'musikla run -c "@word@_echo(C E; 2)" -o -',
 }
 
 
 def new_plugin(
     context: typer.Context,
     name: Annotated[str, typer.Argument(metavar="musikla-NAME", help="The name of the distribution and its folder.")],
-    kind: Annotated[Kind, typer.Option(help="What it shows how to add.")] = Kind.output,
+    kind: Annotated[PluginKind, typer.Option(help="What it shows how to add.")] = PluginKind.output,
 ) -> None:
     """Write a small working plugin, with its tests, to start from."""
     call: Invocation = context.obj

@@ -105,7 +105,7 @@ def run_program(call: Invocation, options: RunOptions) -> int:
             stack.callback(player.close)
             _open_outputs(player.outputs, call.registry, requests, options.print_events)
             player.play(start, until, WHOLE_PIECE if options.watch else passage)
-        if player.outputs.on_demand and not first.world.has_spoken and until != 0:
+        if player.outputs.on_demand and not first.state.has_spoken and until != 0:
             hint = "music in a variable plays when a statement names it"
             report.warn(MusiklaError("the program played nothing", hint=hint))
     except BrokenPipeError:

@@ -18,7 +18,7 @@ _ECHO = 0.5
 _DRAIN = 0.05
 
 
-class _Ending:
+class _EndHandler:
     """Every way to end a run becomes KeyboardInterrupt, but none cuts into the saving of a take by accident."""
 
     def __init__(self, player: Player) -> None:
@@ -62,7 +62,7 @@ def _suspend(player: Player, clock: RealClock, number: int, frame: object) -> No
 
 
 def handle_signals(player: Player, clock: RealClock) -> None:
-    ending = _Ending(player)
+    ending = _EndHandler(player)
     handlers: dict[int, signal._HANDLER] = {signal.SIGINT: ending, signal.SIGTERM: ending}
     if sys.platform == "win32":
         handlers[signal.SIGBREAK] = ending

@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..music.algebra import Music, series
-from ..music.bars import Position
+from ..music.bars import BarPhase
 from ..music.errors import MusiklaError, Place
 from ..music.measuring import only_note
 from ..music.voice import Changes
 from ..plugins.offers import KeyKind
-from ..runtime.context import Context, fork_of, world_of
+from ..runtime.context import Context, fork_of, state_of
 from ..runtime.faults import located
 from ..runtime.frame import Frame, Run
+from ..runtime.program_state import ProgramState
 from ..runtime.scope import VIEW, Scope
 from ..runtime.values import describe, playable, whole
-from ..runtime.world import World
 from .keys import KeyName, Press, find_kind, parse_key
 from .live import controls_of
 from .state import Controls
@@ -37,18 +37,18 @@ class KeyMaker:
         return f"<kind of key {self._kind.name}>"
 
 
-def key_for(value: object, world: World) -> KeyName:
+def key_for(value: object, state: ProgramState) -> KeyName:
     if isinstance(value, KeyName):
         return value
     if isinstance(value, KeyMaker):
         return value()
     if playable(value):
-        return KeyMaker(find_kind(world.registry, "PianoKey"))(value)
+        return KeyMaker(find_kind(state.registry, "PianoKey"))(value)
     if not isinstance(value, str) and whole(value) is None:
         raise MusiklaError(
             f"{describe(value)} is not a key", hint='a key is a string such as "a", a note, or a key code'
         )
-    return parse_key(find_kind(world.registry, "KeyStroke"), value if isinstance(value, str) else f"<{whole(value)}>")
+    return parse_key(find_kind(state.registry, "KeyStroke"), value if isinstance(value, str) else f"<{whole(value)}>")
 
 
 class ActionFrame(Frame):
@@ -61,16 +61,16 @@ class ActionFrame(Frame):
         frame = ActionFrame()
         for name in Frame.__slots__:
             setattr(frame, name, getattr(outer, name))
-        controls = controls_of(outer.world)
+        controls = controls_of(outer.state)
         now = controls.sequencer.now
         frame.scope, frame.time, frame.storing = Scope.inside(outer.scope, VIEW), now, False
-        frame.position = Position(now)  # its bars count from the key press
+        frame.position = BarPhase(now)  # its bars count from the key press
         if controls.voice_changes:
             frame.voice = frame.voice.replace(**controls.voice_changes)
         return frame
 
     def keep(self, changes: Changes) -> None:
-        controls = controls_of(self.world)
+        controls = controls_of(self.state)
         controls.voice_changes = {**controls.voice_changes, **changes}
 
 
@@ -105,7 +105,7 @@ class Action:
 
 def controls_at(context: Context) -> Controls:
     """The controls, with their sequencer brought up to the time of this call if nothing has needed it yet."""
-    controls = controls_of(world_of(context))
+    controls = controls_of(state_of(context))
     if not controls.sequencer.is_open:
         controls.sequencer.now = max(controls.sequencer.now, fork_of(context).time)
     return controls

@@ -7,12 +7,12 @@ from typing import Any
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, nearest
 from ..music.grids import Snapper
-from ..runtime.context import Context, arguments_wanted, fork_of, world_of
+from ..runtime.context import Context, arguments_wanted, fork_of, state_of
 from ..runtime.frame import Frame
 from ..runtime.grids import Grid, layout_of
 from ..runtime.host import Hosted, Unevaluated
+from ..runtime.program_state import ProgramState
 from ..runtime.values import PlaysByItself, describe, playable
-from ..runtime.world import World
 from ..syntax.builder import KEY_FLAGS, not_a_flag
 from .actions import Action, controls_at, key_for
 from .key_tracker import KeyTracker, parts_of, start
@@ -25,8 +25,8 @@ class Keyboard(PlaysByItself, Hosted):
 
     noun = "a keyboard"
 
-    def __init__(self, world: World, bindings: Iterable[Binding] = ()) -> None:
-        self._world = world
+    def __init__(self, state: ProgramState, bindings: Iterable[Binding] = ()) -> None:
+        self._world = state
         self._keys = KeyMap(bindings)
         #: If true, it stays open when another keyboard is made from it.
         self.manual_lifetime = False
@@ -169,12 +169,12 @@ def bind_key(keyboard: Keyboard, key: KeyName, action: Action, own_flags: Sequen
         if flag in ("hold", "toggle"):
             flags -= {"hold", "toggle"}  # the nearer of the two wins
         flags.add(flag)
-    keymap.bind(Binding(key, action, frozenset(flags), repeats_afresh=action.frame.world.settings.compat))
+    keymap.bind(Binding(key, action, frozenset(flags), repeats_afresh=action.frame.state.settings.compat))
 
 
 def simulate(context: Context, keyboard: Keyboard | None, key: object, pressed: bool) -> None:
-    controls, world = controls_at(context), world_of(context)
-    name, only = key_for(key, world), [keymap_of(keyboard)] if keyboard else None
+    controls, state = controls_at(context), state_of(context)
+    name, only = key_for(key, state), [keymap_of(keyboard)] if keyboard else None
     KeyTracker(controls, controls.held_by_program).strike(
-        find_kind(world.registry, name.kind), [name], pressed, {}, only
+        find_kind(state.registry, name.kind), [name], pressed, {}, only
     )

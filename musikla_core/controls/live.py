@@ -13,8 +13,8 @@ from ..engine.watchdog import REPLAY_LIMIT
 from ..music.errors import MusiklaError, nearest
 from ..plugins.offers import KeyEvent, KeySource, Position, View
 from ..plugins.registry import Registry
+from ..runtime.program_state import ProgramState
 from ..runtime.values import playable
-from ..runtime.world import World
 from ..settings import Settings
 from .key_tracker import KeyTracker
 from .keys import KeyName, KeyStep, find_kind
@@ -143,10 +143,10 @@ class LiveRun(Inputs):
 _rehearsed: ContextVar[Controls | None] = ContextVar("rehearsed", default=None)
 
 
-def controls_of(world: World) -> Controls:
+def controls_of(state: ProgramState) -> Controls:
     """Those that a program's code acts on."""
-    assert isinstance(world.live, LiveRun)
-    return _rehearsed.get() or world.live.controls
+    assert isinstance(state.live, LiveRun)
+    return _rehearsed.get() or state.live.controls
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..music.errors import Source
-from ..runtime.context import Context, fork_of, world_of
+from ..runtime.context import Context, fork_of, state_of
 from ..runtime.faults import located
 from ..runtime.frame import Frame
 from ..runtime.host import offered
@@ -28,14 +28,14 @@ class TypedCode:
         self._latest: Frame | None = None
 
     def evaluate(self, source: Source, variables: Mapping[str, object]) -> Any:
-        world, place = world_of(self._context), self._context.place
-        world.folders[source] = world.folder(place)
+        state, place = state_of(self._context), self._context.place
+        state.folders[source] = state.folder(place)
         run = compile_program(parse(source), then_more=True)
         frame = ActionFrame.under(fork_of(self._context))
         frame.scope.own.update({name: offered(name, value, frame, place) for name, value in variables.items()})
         # A modifier that was typed holds for what is typed next, as it would in a file.
         if self._latest:
-            frame.voice = self._latest.voice.replace(**controls_of(world).voice_changes)
+            frame.voice = self._latest.voice.replace(**controls_of(state).voice_changes)
         self._latest = frame
         try:
             return run(frame)
@@ -50,8 +50,8 @@ def _completions(frame: Frame, before_cursor: str) -> list[str]:
     """Each is whole, with its $ or colon; a member is without its owner."""
     found = _AT_END.search(before_cursor[-200:])
     assert found
-    scope, library = frame.scope, frame.world.library
-    added = frame.world.last_resorts
+    scope, library = frame.scope, frame.state.library
+    added = frame.state.last_resorts
     if found["owner"]:
         owner = scope.find(found["owner"], MISSING)
         for name in filter(None, found["path"].split("::")):

@@ -17,12 +17,12 @@ _BUILDING = "@keyboard"
 
 
 @compile_node.register
-def _keyboard(node: tree.Keyboard, last: bool) -> Compiled:
+def _keyboard(node: tree.KeyboardLiteral, last: bool) -> Compiled:
     prefix = as_value(node.prefix).run if node.prefix else None
     body = as_value(node.body).run
 
     def run(frame: Frame) -> Keyboard:
-        keyboard = Keyboard(frame.world)
+        keyboard = Keyboard(frame.state)
         keymap_of(keyboard).flags += node.flags
         inside = frame.fork()
         inside.scope = Scope.inside(frame.scope, VIEW)
@@ -40,7 +40,7 @@ def _keyboard(node: tree.Keyboard, last: bool) -> Compiled:
 
 
 @compile_node.register
-def _binding(node: tree.Binding, last: bool) -> Compiled:
+def _binding(node: tree.KeyClause, last: bool) -> Compiled:
     written = node.key
     find_key: Any = (lambda frame: "+".join(written)) if isinstance(written, list) else operand(written).run
     action = as_value(node.action).run
@@ -53,8 +53,8 @@ def _binding(node: tree.Binding, last: bool) -> Compiled:
     def run(frame: Frame) -> None:
         keyboard, prefix = frame.scope.read(_BUILDING)
         try:
-            key = key_for(find_key(frame), frame.world)
-            offered = [*find_kind(frame.world.registry, key.kind).parameters, "key"]
+            key = key_for(find_key(frame), frame.state)
+            offered = [*find_kind(frame.state.registry, key.kind).parameters, "key"]
             for name, _, where in node.parameters:
                 if name not in offered:
                     hint = nearest(name, offered, "$") or f"it has ${', $'.join(offered)}"

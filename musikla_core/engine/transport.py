@@ -23,7 +23,7 @@ class _Segment(NamedTuple):
     speed: Exact
 
 
-class _Lead(NamedTuple):
+class _CountedPiece(NamedTuple):
     """The piece whose bars are counted: when it takes over, and where its own time 0 lies."""
 
     since: Exact
@@ -39,7 +39,7 @@ class Transport:
         self.is_running = False
         self._segments = [_Segment(0, 0, 1)]
         self._reached: Exact = 0
-        self._leads: list[_Lead] = []
+        self._counted: list[_CountedPiece] = []
 
     def enter_at(self, time: Exact) -> None:
         """This time in the music is 0 on the clock."""
@@ -103,12 +103,15 @@ class Transport:
 
     def count_bars(self, bars: BarCounter | None, since: Exact, offset: Exact = 0) -> None:
         """From a time on, positions are those of this piece. With None there are none."""
-        self._leads = [*[lead for lead in self._leads if lead.since < since][-1:], _Lead(since, offset, bars)]
+        self._counted = [
+            *[piece for piece in self._counted if piece.since < since][-1:],
+            _CountedPiece(since, offset, bars),
+        ]
 
     def position(self) -> Position | None:
         """Any thread may ask."""
         if not self.is_running:
             return None
         time = max(self.time_at(self.clock.now()), self.entry)
-        lead = next((lead for lead in reversed(self._leads) if lead.since <= time), None)
-        return lead.bars.position(time - lead.offset) if lead and lead.bars else None
+        piece = next((piece for piece in reversed(self._counted) if piece.since <= time), None)
+        return piece.bars.position(time - piece.offset) if piece and piece.bars else None

@@ -17,7 +17,7 @@ def bar_length(voice: Voice) -> Fraction:
     return Fraction(voice.beats, voice.beat_unit)
 
 
-class Position(NamedTuple):
+class BarPhase(NamedTuple):
     """A moment, and how far into its bar it is."""
 
     time: Exact = 0
@@ -26,21 +26,21 @@ class Position(NamedTuple):
     #: The settings in force, once an event has given them.
     voice: Voice | None = None
 
-    def at(self, time: Exact, voice: Voice) -> "Position":
+    def at(self, time: Exact, voice: Voice) -> "BarPhase":
         """Later, if nothing changes. `voice` counts only where no event has come yet."""
         voice = self.voice or voice
         passed = Fraction(time - self.time, TICKS) / voice.whole_note
-        return Position(time, (self.into_bar + passed) % bar_length(voice), voice)
+        return BarPhase(time, (self.into_bar + passed) % bar_length(voice), voice)
 
-    def taking_on(self, voice: Voice, time: Exact) -> "Position":
+    def taking_on(self, voice: Voice, time: Exact) -> "BarPhase":
         """A new metre starts a new bar."""
         if voice is self.voice:
             return self
         _, into_bar, old = self.at(time, voice)
         same = old is not None and (old.beats, old.beat_unit) == (voice.beats, voice.beat_unit)
-        return Position(time, into_bar if same else 0, voice)
+        return BarPhase(time, into_bar if same else 0, voice)
 
-    def after(self, music: Node, start: Exact) -> "Position":
+    def after(self, music: Node, start: Exact) -> "BarPhase":
         """Past music that began at `start`, and has been played. Of parallel parts, the longest leads."""
         position, waiting = self, [music]
         while waiting:
@@ -58,7 +58,7 @@ class Position(NamedTuple):
                 start += measure(part)[0]
         return position
 
-    def _following(self, events: Iterable[Event], start: Exact) -> "Position":
+    def _following(self, events: Iterable[Event], start: Exact) -> "BarPhase":
         position, leader = self, None
         for event in events:
             is_new = (
@@ -69,4 +69,4 @@ class Position(NamedTuple):
         return position
 
 
-OPENING = Position()
+OPENING = BarPhase()

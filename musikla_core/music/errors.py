@@ -9,12 +9,11 @@ from typing import NamedTuple, Protocol
 class Source:
     """Text and its name. It is kept in memory because the file may change while the music plays."""
 
-    __slots__ = ("_guessed_encoding", "name", "text")
+    __slots__ = ("name", "text")
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
         self.text = text
-        self._guessed_encoding: str | None = None
 
     def __repr__(self) -> str:
         return f"<Source {self.name}>"
@@ -76,6 +75,8 @@ class TooLongError(MusiklaError):
 
 
 class Caller(Protocol):
+    """Knows the calls that led to some code, for an error to show."""
+
     def calls(self) -> list[Place]: ...
 
 

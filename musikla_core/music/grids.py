@@ -13,7 +13,7 @@ from .written import Times, retimed
 MODES = ("start_end", "start", "global")
 
 
-class Lines(NamedTuple):
+class GridLines(NamedTuple):
     """Evenly spaced lines. Each side of a line pulls in what is between two distances from it, in ticks."""
 
     size: Exact
@@ -34,7 +34,7 @@ class Lines(NamedTuple):
 class GridLayout:
     """One or more sets of lines. The first that catches an event moves it."""
 
-    def __init__(self, lines: Sequence[Lines]) -> None:
+    def __init__(self, lines: Sequence[GridLines]) -> None:
         self.lines = tuple(lines)
         #: Where the lines count from, for keys that are played live.
         self.origin: Exact = 0

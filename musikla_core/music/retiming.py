@@ -9,7 +9,7 @@ from math import log1p
 from random import Random
 
 from .algebra import Music, Phrase, endless_like, remembered
-from .bars import OPENING, Position
+from .bars import OPENING, BarPhase
 from .controls import HeldControls
 from .details import NO_DETAILS
 from .events import (
@@ -82,10 +82,10 @@ def _move(
 
 
 def swung(music: Music, share: Exact) -> Music:
-    positions: dict[str, Position] = {}
-    scout = _Scout(music)
+    positions: dict[str, BarPhase] = {}
+    scout = _LengthProbe(music)
 
-    def late(position: Position, time: Exact, voice: Voice) -> Exact:
+    def late(position: BarPhase, time: Exact, voice: Voice) -> Exact:
         within = Fraction(position.at(time, voice).into_bar / _QUARTER % 1)
         if not within or within.denominator & (within.denominator - 1):
             return time  # triplets swing already
@@ -205,10 +205,10 @@ def _rounded(seconds: float) -> Fraction:
 
 def ending_with(music: Music, others: Sequence[Music]) -> Music:
     """Cut where the first of the others ends. Any of them may be endless."""
-    return remembered(_end_with(perform(music), [_Scout(other) for other in others]))
+    return remembered(_end_with(perform(music), [_LengthProbe(other) for other in others]))
 
 
-class _Scout:
+class _LengthProbe:
     """Reads music only as far as it takes to know whether it ends before some time."""
 
     def __init__(self, music: Music) -> None:
@@ -224,7 +224,7 @@ class _Scout:
                 self.extent, self._events = stop.value, None
 
 
-def _end_with(events: Events, scouts: list[_Scout]) -> Stream:
+def _end_with(events: Events, scouts: list[_LengthProbe]) -> Stream:
     def end_by(time: Exact) -> Extent | None:
         for scout in scouts:
             scout.look(time)

@@ -18,7 +18,7 @@ Stream = Generator[Event, None, Extent]
 Rewrite = Callable[[Event], Event | Node | None]
 
 
-class Tally:
+class ExtentCounter:
     """Works out an extent from events alone. Whole notes pass at the tempo of the latest event."""
 
     def __init__(self) -> None:
@@ -42,7 +42,7 @@ class Tally:
 def in_order(events: Iterable[Event], at_least: Exact) -> tuple[list[Event], Extent]:
     """Events that came in any order, and how long they last. Nothing is written past that end."""
     content = sorted(map(_checked, events), key=start_of)
-    tally = Tally()
+    tally = ExtentCounter()
     for event in content:
         tally.add(event)
     end = max(tally.end, at_least)
@@ -50,7 +50,7 @@ def in_order(events: Iterable[Event], at_least: Exact) -> tuple[list[Event], Ext
 
 
 def tallied(events: Iterator[Event], at_least: Exact) -> Stream:
-    tally = Tally()
+    tally = ExtentCounter()
     for event in events:
         tally.add(_checked(event))
         yield event
@@ -69,7 +69,7 @@ def without_rests(events: Iterator[Event]) -> Iterator[Event]:
 
 def rewrite_each(events: Events, rewrite: Rewrite) -> Stream:
     inserts = _Inserts()
-    tally = Tally()
+    tally = ExtentCounter()
     while True:
         try:
             event = next(events)
@@ -103,7 +103,7 @@ class _Inserts:
             start = start_of(replaced) + start_of(event)
             heappush(self.waiting, (start, next(self._order), event, events, replaced))
 
-    def up_to(self, time: Exact | None, tally: Tally) -> Iterator[Event]:
+    def up_to(self, time: Exact | None, tally: ExtentCounter) -> Iterator[Event]:
         while self.waiting and (time is None or self.waiting[0][0] <= time):
             start, _, event, events, replaced = heappop(self.waiting)
             event = in_place_of(replaced, moved_to(event, start))

@@ -6,7 +6,7 @@ from .errors import MusiklaError, Origin, blame
 from .events import Event, Note, end_of, moved_to, rest_for, start_of
 from .performance import Events, perform
 from .pitch import FIFTHS, alteration_of, letter_of
-from .streams import Stream, Tally
+from .streams import ExtentCounter, Stream
 from .ticks import Exact
 from .voice import NamedVoice, Voice
 from .written import trimmed
@@ -18,7 +18,7 @@ def sliced(music: Music, start: Exact, end: Exact | None) -> Music:
 
 
 def _slice(events: Events, start: Exact, end: Exact | None) -> Stream:
-    tally, held = Tally(), HeldControls()
+    tally, held = ExtentCounter(), HeldControls()
     while True:
         try:
             event = next(events)

@@ -15,8 +15,19 @@ from .model import Notation
 from .percussion import drum_lines
 from .quantize import Quantized, writable
 from .staves import wholes
-from .tempos import Mark, tempo_marks
-from .timeline import Span, TempoMap, bar_at, changes, cut_bars, find_pickup, full_length, metre_of, on_grid, tempo_of
+from .tempos import TempoMark, tempo_marks
+from .timeline import (
+    BarSpan,
+    TempoMap,
+    bar_at,
+    changes,
+    cut_bars,
+    find_pickup,
+    full_length,
+    metre_of,
+    on_grid,
+    tempo_of,
+)
 
 
 def notate(events: Sequence[Event], duration: Number) -> Notation:
@@ -69,7 +80,7 @@ class _Engraver:
                     found.setdefault(rest.voice.name, set()).add(start)
         return found
 
-    def _cut_bars(self, end: Exact) -> list[Span]:
+    def _cut_bars(self, end: Exact) -> list[BarSpan]:
         spans = sorted((each.start, each.end) for part in self._parts for each in part)
         last = max((stop for _, stop in spans), default=0)
         metre = self._metres[0][1]
@@ -101,7 +112,7 @@ class _Engraver:
         return found
 
     def _tempos_of_bars(self) -> list[list[Notation.Tempo]]:
-        by_offset: list[dict[Fraction, Mark]] = [{} for _ in self._bars]
+        by_offset: list[dict[Fraction, TempoMark]] = [{} for _ in self._bars]
         found = self._tempo_changes()
         positions = [(self._tempos.position(time), voice) for time, voice in found]
         for (time, _), mark in zip(found, tempo_marks(positions, self._end), strict=True):
@@ -109,7 +120,7 @@ class _Engraver:
             tempo, earlier = mark.heard, by_offset[at].get(offset, mark)
             shown, words = tempo.shown or earlier.heard.shown, tempo.words or earlier.heard.words
             written = None if tempo.shown else mark.written or earlier.written
-            by_offset[at][offset] = Mark(
+            by_offset[at][offset] = TempoMark(
                 tempo._replace(offset=offset, shown=shown and not written, words=words), written
             )
         tempos: list[list[Notation.Tempo]] = [[] for _ in self._bars]

@@ -32,6 +32,8 @@ class Hands(NamedTuple):
 
 
 class _Track(NamedTuple):
+    """A part that may be one hand of a keyboard player."""
+
     number: int
     notes: Sequence[Note]
     #: Its name, without the hand.

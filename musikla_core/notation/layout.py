@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..music.events import Event, Note, end_of, span_of, start_of
 from ..music.ticks import Exact
-from .quantize import Placed
+from .quantize import PlacedNote
 
 _MOST_LINES = 3
 _TWO_HANDS = {*range(1, 22), 47, *range(89, 97)}
@@ -21,7 +21,7 @@ class Chord(NamedTuple):
 
     start: int
     end: int
-    notes: Sequence[Placed]
+    notes: Sequence[PlacedNote]
 
 
 def into_parts(events: Sequence[Event]) -> list[list[Note]]:
@@ -61,7 +61,7 @@ def _take_turns(notes: Sequence[Note]) -> bool:
     return True
 
 
-def into_staves(placed: Sequence[Placed]) -> list[list[Placed]]:
+def into_staves(placed: Sequence[PlacedNote]) -> list[list[PlacedNote]]:
     pitches = sorted(each.note.pitch for each in placed)
     low, high = pitches[len(pitches) // 12], pitches[-1 - len(pitches) // 12]
     ordered = sorted(placed, key=lambda each: (each.start, each.note.pitch))
@@ -73,7 +73,7 @@ def into_staves(placed: Sequence[Placed]) -> list[list[Placed]]:
     return _into_hands(ordered) if needs_two else [ordered]
 
 
-def _into_hands(placed: Sequence[Placed]) -> list[list[Placed]]:
+def _into_hands(placed: Sequence[PlacedNote]) -> list[list[PlacedNote]]:
     left, right = _Hand(50, range(62)), _Hand(70, range(59, 128))
     for _, group in groupby(placed, key=lambda each: each.start):
         notes = list(group)
@@ -85,7 +85,7 @@ def _into_hands(placed: Sequence[Placed]) -> list[list[Placed]]:
     return [hand.notes for hand in (right, left) if hand.notes]
 
 
-def _parting(notes: Sequence[Placed], at: int) -> float:
+def _parting(notes: Sequence[PlacedNote], at: int) -> float:
     """What was written as one chord belongs to one hand."""
     if not 0 < at < len(notes):
         return 0
@@ -94,12 +94,14 @@ def _parting(notes: Sequence[Placed], at: int) -> float:
 
 
 class _Hand:
+    """The notes that one hand has been given so far, and where it is on the keyboard."""
+
     def __init__(self, centre: float, easy: range) -> None:
-        self.notes: list[Placed] = []
+        self.notes: list[PlacedNote] = []
         self._centre, self._easy = centre, easy
         self._busy_until = 0
 
-    def cost(self, notes: Sequence[Placed]) -> float:
+    def cost(self, notes: Sequence[PlacedNote]) -> float:
         if not notes:
             return 0
         pitches = [each.note.pitch for each in notes]
@@ -110,21 +112,21 @@ class _Hand:
             cost += 9
         return cost - 12 * any(self._goes_on_to(each) for each in notes)
 
-    def _goes_on_to(self, placed: Placed) -> bool:
+    def _goes_on_to(self, placed: PlacedNote) -> bool:
         """Whether the note was written straight after this hand's last one."""
         before, after = self.notes[-1].note.place if self.notes else None, placed.note.place
         if not (before and after and before.source is after.source and 0 <= after.start - before.end <= _NEXT_LINE):
             return False
         return not before.source.text[before.end : after.start].strip(" \t\n|()-")
 
-    def take(self, notes: Sequence[Placed]) -> None:
+    def take(self, notes: Sequence[PlacedNote]) -> None:
         if notes:
             self.notes += notes
             self._centre = (self._centre + fmean(each.note.pitch for each in notes)) / 2
             self._busy_until = max(self._busy_until, *(each.end for each in notes))
 
 
-def into_lines(placed: Sequence[Placed], loose: bool) -> list[list[Chord]]:
+def into_lines(placed: Sequence[PlacedNote], loose: bool) -> list[list[Chord]]:
     """Lines in which nothing overlaps. Wherever several sound, the first is the highest.
 
     If the lengths are `loose`, as a player's are, a note in a thick passage may end where its key is struck again.
@@ -144,7 +146,7 @@ def in_fours(lines: list[list[Chord]]) -> list[list[list[Chord]]]:
     return [lines[at : at + 4] for at in range(0, len(lines), 4)]
 
 
-def _chords(placed: Sequence[Placed]) -> Iterator[Chord]:
+def _chords(placed: Sequence[PlacedNote]) -> Iterator[Chord]:
     ordered = sorted(placed, key=lambda each: (each.start, each.end, each.note.pitch))
     for (start, end), group in groupby(ordered, key=lambda each: each[:2]):
         notes = list(group)
@@ -192,9 +194,9 @@ def _untangled(tangle: list[Chord], loose: bool) -> list[list[Chord]]:
     return sorted(lines, key=lambda line: -fmean(map(_height, line)))
 
 
-def _without_unisons(notes: Sequence[Placed]) -> list[list[Placed]]:
+def _without_unisons(notes: Sequence[PlacedNote]) -> list[list[PlacedNote]]:
     """The fewest layers in none of which a pitch overlaps itself."""
-    layers: dict[int, list[Placed]] = {}
+    layers: dict[int, list[PlacedNote]] = {}
     ends: dict[int, list[int]] = {}
     for each in notes:
         own = ends.setdefault(each.note.pitch, [])
@@ -204,7 +206,7 @@ def _without_unisons(notes: Sequence[Placed]) -> list[list[Placed]]:
     return list(layers.values())
 
 
-def _restruck(notes: list[Placed]) -> list[Placed]:
+def _restruck(notes: list[PlacedNote]) -> list[PlacedNote]:
     """Where a pitch overlaps itself, the later note takes over from the earlier."""
     latest: dict[int, int] = {}
     for at, each in enumerate(notes):
@@ -215,11 +217,11 @@ def _restruck(notes: list[Placed]) -> list[Placed]:
     return [each for each in notes if each.end > each.start]
 
 
-def _as_tied_chords(notes: list[Placed]) -> list[Chord]:
+def _as_tied_chords(notes: list[PlacedNote]) -> list[Chord]:
     """Too many lines to read become one, in which each note is tied on for as long as it lasts."""
     waiting = notes[::-1]
     chords: list[Chord] = []
-    sounding: list[Placed] = []
+    sounding: list[PlacedNote] = []
     for start, end in pairwise(sorted({time for each in waiting for time in each[:2]})):
         sounding = [each for each in sounding if each.end > start]
         while waiting and waiting[-1].start <= start:

@@ -13,6 +13,8 @@ _GROUPS = {5: (3, 2), 7: (2, 2, 3), 8: (3, 3, 2), 10: (3, 3, 2, 2), 11: (3, 3, 3
 
 
 class Pulse:
+    """How a metre divides its bar into beats."""
+
     @staticmethod
     @cache
     def of(metre: Metre) -> "Pulse":

@@ -5,8 +5,8 @@ from itertools import groupby, zip_longest
 
 from .layout import Chord
 from .metre import Pulse
-from .quantize import Placed
-from .timeline import Span, bar_at
+from .quantize import PlacedNote
+from .timeline import BarSpan, bar_at
 
 _FEET = (35, 36, 44)
 _PLACES = {
@@ -25,7 +25,7 @@ def drum_place(pitch: int) -> tuple[str, int, str]:
     return place[0], int(place[1]), place[3:]
 
 
-def drum_lines(placed: Sequence[Placed], bars: Sequence[Span]) -> list[list[Chord]]:
+def drum_lines(placed: Sequence[PlacedNote], bars: Sequence[BarSpan]) -> list[list[Chord]]:
     """Hands above and feet below. A drum has no length, so each hit is written to the next, or to its beat's end."""
     starts = [bar.start for bar in bars]
     lines = []

@@ -23,7 +23,9 @@ _SPREAD = 0.11
 _TOLERANCE = QUARTER // 950
 
 
-class Placed(NamedTuple):
+class PlacedNote(NamedTuple):
+    """A note with its start and end on the score's grid."""
+
     start: int
     end: int
     note: Note
@@ -32,7 +34,7 @@ class Placed(NamedTuple):
 class Quantized(NamedTuple):
     """One part's notes."""
 
-    notes: list[Placed]
+    notes: list[PlacedNote]
     #: They had to be taken for a performance.
     played: bool
     #: Their lengths were not exact, and have been tidied.
@@ -95,7 +97,7 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantiz
             grids[stop // QUARTER] = lcm(grids.get(stop // QUARTER, 1), _division(stop))
         else:
             stop = _snap_end(begin, begin + end - start, places, grids)
-        placed.append(Placed(begin, stop, note))
+        placed.append(PlacedNote(begin, stop, note))
     return Quantized(_even_chords(placed) if loose else placed, played, loose)
 
 
@@ -159,7 +161,7 @@ def _snap_end(start: int, end: Exact, onsets: Sequence[int], grids: dict[int, in
     return stop
 
 
-def _even_chords(placed: list[Placed]) -> list[Placed]:
+def _even_chords(placed: list[PlacedNote]) -> list[PlacedNote]:
     """Fingers that go down together never come up quite together."""
     evened = []
     for start, group in groupby(sorted(placed, key=lambda each: (each.start, -each.end)), key=lambda each: each.start):

@@ -20,7 +20,7 @@ _NOTES = {
 }
 
 
-class Piece(NamedTuple):
+class NoteValue(NamedTuple):
     """A note or rest as it is written. `source` is the number of the span that it is a part of."""
 
     source: int
@@ -33,13 +33,15 @@ class Piece(NamedTuple):
 
 
 @lru_cache(maxsize=4096)  # music repeats its rhythms
-def written(edges: tuple[int, ...], rests: tuple[bool, ...], onsets: tuple[int, ...], metre: Metre) -> Sequence[Piece]:
+def written(
+    edges: tuple[int, ...], rests: tuple[bool, ...], onsets: tuple[int, ...], metre: Metre
+) -> Sequence[NoteValue]:
     """The spans between the edges, of which some are rests. At the onsets, a note or a written rest begins."""
     pulse = Pulse.of(metre)
     tuplets = [found for run in _odd_runs(edges) for found in _tuplets(run, pulse)]
     tuplets = with_duplets(tuplets, edges, rests, onsets, pulse)
     cuts = sorted({*edges, *(edge for start, end, _, _ in tuplets for edge in (start, end))})
-    pieces: list[Piece] = []
+    pieces: list[NoteValue] = []
     source = 0
     for start, end in pairwise(cuts):
         source += start >= edges[source + 1]
@@ -47,7 +49,7 @@ def written(edges: tuple[int, ...], rests: tuple[bool, ...], onsets: tuple[int, 
         if tuplet:
             pieces += _in_tuplet(source, start, end, tuplet)
         else:
-            pieces += [Piece(source, a, b, *_NOTES[b - a]) for a, b in _plain(start, end, rests[source], pulse)]
+            pieces += [NoteValue(source, a, b, *_NOTES[b - a]) for a, b in _plain(start, end, rests[source], pulse)]
     return _beamed(pieces, rests, pulse)
 
 
@@ -82,7 +84,7 @@ def _tuplets(run: Sequence[int], pulse: Pulse) -> Iterator[Tuplet]:
     yield from _tuplets([cut, *(edge for edge in run if edge > cut)], pulse)
 
 
-def _in_tuplet(source: int, start: int, end: int, tuplet: Tuplet) -> Iterator[Piece]:
+def _in_tuplet(source: int, start: int, end: int, tuplet: Tuplet) -> Iterator[NoteValue]:
     first, last, notes, in_time_of = tuplet
     left = (end - start) * notes // in_time_of
     while left:
@@ -90,7 +92,7 @@ def _in_tuplet(source: int, start: int, end: int, tuplet: Tuplet) -> Iterator[Pi
         left -= size
         stop = start + size * in_time_of // notes if left else end
         mark = Notation.Tuplet(notes, in_time_of, start == first, stop == last)
-        yield Piece(source, start, stop, *_NOTES.get(size, _NOTES[min(_NOTES)]), mark)
+        yield NoteValue(source, start, stop, *_NOTES.get(size, _NOTES[min(_NOTES)]), mark)
         start = stop
 
 
@@ -129,7 +131,7 @@ def _rest_fits(start: int, end: int, cut: int, pulse: Pulse) -> bool:
     return (start, end) == (beat_start, beat_end) or (not dots and (start - beat_start) % value == 0)
 
 
-def _beamed(pieces: list[Piece], rests: Sequence[bool], pulse: Pulse) -> list[Piece]:
+def _beamed(pieces: list[NoteValue], rests: Sequence[bool], pulse: Pulse) -> list[NoteValue]:
     groups: list[object] = []
     tuplets = 0
     for piece in pieces:
@@ -141,7 +143,7 @@ def _beamed(pieces: list[Piece], rests: Sequence[bool], pulse: Pulse) -> list[Pi
         flagged = piece.value < QUARTER and not rests[piece.source]
         groups.append(None if not flagged else ("tuplet", tuplets) if within_beat else start)
     _join_eighths(pieces, groups, pulse)
-    beamed: list[Piece] = []
+    beamed: list[NoteValue] = []
     for group, pairs in groupby(zip(groups, pieces, strict=True), key=lambda pair: pair[0]):
         run = [piece for _, piece in pairs]
         if group is not None and len(run) > 1:
@@ -151,7 +153,7 @@ def _beamed(pieces: list[Piece], rests: Sequence[bool], pulse: Pulse) -> list[Pi
     return beamed
 
 
-def _join_eighths(pieces: Sequence[Piece], groups: list[object], pulse: Pulse) -> None:
+def _join_eighths(pieces: Sequence[NoteValue], groups: list[object], pulse: Pulse) -> None:
     """Plain eighths go in fours in common and cut time, and in sixes in three-four."""
     size = {WHOLE: 4, 3 * QUARTER: 6}.get(pulse.length, 0)
     if not size or pulse.is_grouped or pulse.unit < QUARTER:

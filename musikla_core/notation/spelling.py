@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ..music.events import Note
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of, signs, spell
-from .quantize import Placed
+from .quantize import PlacedNote
 from .timeline import bar_at
 
 _PLAIN = Key()
@@ -15,7 +15,7 @@ _MIDDLES = {"treble": 71, "bass": 50, "alto": 60, "treble-8": 59, "bass-8": 38}
 _CLEF_CHANGE = 14
 
 
-def keys_of_bars(parts: Sequence[Sequence[Placed]], starts: Sequence[int]) -> list[Key]:
+def keys_of_bars(parts: Sequence[Sequence[PlacedNote]], starts: Sequence[int]) -> list[Key]:
     """One signature a bar for all the staves: that of the first part which has one."""
     by_bar: list[list[Note]] = [[] for _ in starts]
     declared: list[Key | None] = [None] * len(starts)
@@ -60,7 +60,7 @@ def _is_in_key(pitch: int, sharps: int) -> bool:
     return (pitch * 7 - sharps + 1) % 12 < 7
 
 
-def spell_chord(notes: Sequence[Placed], at: int, key: Key, before: dict[int, int]) -> dict[int, int]:
+def spell_chord(notes: Sequence[PlacedNote], at: int, key: Key, before: dict[int, int]) -> dict[int, int]:
     """By pitch. A note that is tied from the chord before keeps its spelling, even into another key.
 
     Two heads cannot share a line, so of F and F sharp the second is a G flat.

@@ -9,9 +9,9 @@ from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
 from .layout import Chord
 from .model import Notation
 from .percussion import drum_place
-from .rhythm import Piece, written
+from .rhythm import NoteValue, written
 from .spelling import spell_chord
-from .timeline import WHOLE, Span, bar_at
+from .timeline import WHOLE, BarSpan, bar_at
 
 #: A chord, and the spelling of each of its pitches.
 Spelt = tuple[Chord, dict[int, int]]
@@ -23,7 +23,11 @@ def wholes(length: int) -> Fraction:
 
 
 def fill(
-    lines: Sequence[Sequence[Chord]], bars: Sequence[Span], keys: Sequence[Key], drums: bool, rests: Container[int] = ()
+    lines: Sequence[Sequence[Chord]],
+    bars: Sequence[BarSpan],
+    keys: Sequence[Key],
+    drums: bool,
+    rests: Container[int] = (),
 ) -> list[list[list[Notation.Item]]]:
     """For each bar, the items of each line. `rests` are where rests were written that may be part of a duplet."""
     starts = [bar.start for bar in bars]
@@ -50,12 +54,18 @@ def fill(
     return filled
 
 
-def _fills(chords: Sequence[Spelt], bar: Span) -> bool:
+def _fills(chords: Sequence[Spelt], bar: BarSpan) -> bool:
     return sum(min(chord.end, bar.end) - max(chord.start, bar.start) for chord, _ in chords) == bar.end - bar.start
 
 
 def _line(
-    chords: Sequence[Spelt], rests: Container[int], bar: Span, stem: str | None, drums: bool, quiet: bool, extra: bool
+    chords: Sequence[Spelt],
+    rests: Container[int],
+    bar: BarSpan,
+    stem: str | None,
+    drums: bool,
+    quiet: bool,
+    extra: bool,
 ) -> list[Notation.Item]:
     if not chords and not bar.is_pickup:
         return [Notation.Item(wholes(0), wholes(bar.end - bar.start), Fraction(1), fills_bar=True, hidden=quiet)]
@@ -92,7 +102,9 @@ def _line(
     return items
 
 
-def _tones(chord: Chord, spellings: dict[int, int], piece: Piece, downbeat: int, drums: bool) -> list[Notation.Tone]:
+def _tones(
+    chord: Chord, spellings: dict[int, int], piece: NoteValue, downbeat: int, drums: bool
+) -> list[Notation.Tone]:
     tones = []
     for start, end, note in chord.notes:
         spelling = spellings[note.pitch]

@@ -15,7 +15,9 @@ from .timeline import WHOLE, on_grid
 _CLOSE, _NEAR = 1e-5, 2e-4
 
 
-class Mark(NamedTuple):
+class TempoMark(NamedTuple):
+    """A tempo mark on its way into a bar."""
+
     heard: Notation.Tempo
     #: What is printed in its place, at either end of a ramp.
     written: Fraction | None = None
@@ -38,7 +40,7 @@ class _Ramp(NamedTuple):
     end: float
 
 
-def tempo_marks(changes: Sequence[tuple[Exact, Voice]], end: Exact) -> list[Mark]:
+def tempo_marks(changes: Sequence[tuple[Exact, Voice]], end: Exact) -> list[TempoMark]:
     """One for each change. A ramp shows the tempos that it was written with, and "rit." or "accel."."""
     edges = pairwise([*(position for position, _ in changes), end])
     voices = [voice for _, voice in changes]
@@ -48,9 +50,9 @@ def tempo_marks(changes: Sequence[tuple[Exact, Voice]], end: Exact) -> list[Mark
     # The tempo that each change sets out from.
     opens = {at: Fraction(voice.tempo) for at, voice in enumerate(voices)}
     opens |= {ramp.first: _round(ramp.start) for ramp in ramps}
-    marks: list[Mark] = []
+    marks: list[TempoMark] = []
     for first, last, start, stop in ramps:
-        plain = [Mark(tempo) for tempo in _stepwise(changes[len(marks) : first])]
+        plain = [TempoMark(tempo) for tempo in _stepwise(changes[len(marks) : first])]
         steps = [
             Notation.Tempo(Fraction(0), voice.beat, Fraction(voice.tempo), False) for voice in voices[first : last + 1]
         ]
@@ -58,11 +60,11 @@ def tempo_marks(changes: Sequence[tuple[Exact, Voice]], end: Exact) -> list[Mark
         is_end_shown = _is_round(stop, _NEAR) and opens.get(last + 1) != _round(stop)
         marks += [
             *plain,
-            Mark(steps[0]._replace(words="accel." if stop > start else "rit."), None if goes_on else opens[first]),
-            *map(Mark, steps[1:-1]),
-            Mark(steps[-1], _round(stop) if is_end_shown else None),
+            TempoMark(steps[0]._replace(words="accel." if stop > start else "rit."), None if goes_on else opens[first]),
+            *map(TempoMark, steps[1:-1]),
+            TempoMark(steps[-1], _round(stop) if is_end_shown else None),
         ]
-    return [*marks, *map(Mark, _stepwise(changes[len(marks) :]))]
+    return [*marks, *map(TempoMark, _stepwise(changes[len(marks) :]))]
 
 
 def _stepwise(changes: Sequence[tuple[Exact, Voice]]) -> Iterator[Notation.Tempo]:

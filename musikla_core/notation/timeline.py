@@ -83,7 +83,7 @@ def full_length(metre: Metre) -> int:
     return WHOLE * metre[0] // metre[1]
 
 
-class Span(NamedTuple):
+class BarSpan(NamedTuple):
     """A bar's place."""
 
     start: int
@@ -97,11 +97,11 @@ class Span(NamedTuple):
         return self.end - full_length(self.metre) if self.is_pickup else self.start
 
 
-def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: int) -> list[Span]:
+def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: int) -> list[BarSpan]:
     """The last bar is whole, unless it makes up a bar together with the pickup."""
     if opens_with_pickup(metres, start):
         pickup, metres = metres[1][0] - start, [(start, metres[1][1]), *metres[2:]]
-    bars: list[Span] = []
+    bars: list[BarSpan] = []
     at = 0
     while start < end or not bars:
         while at + 1 < len(metres) and metres[at + 1][0] <= start:
@@ -112,7 +112,7 @@ def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: 
             stop = min(stop, metres[at + 1][0])
         elif pickup and bars and stop - pickup == end:
             stop = end
-        bars.append(Span(start, stop, metre, bool(pickup) and not bars))
+        bars.append(BarSpan(start, stop, metre, bool(pickup) and not bars))
         start = stop
         if len(bars) > _MAX_BARS:
             raise TooLongError(f"this score would have more than {_MAX_BARS:,} bars")

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _GROUP = "musikla"
 
 
-class Entry(NamedTuple):
+class EntryPoint(NamedTuple):
+    """An installed plugin that has not been loaded yet."""
+
     name: str
     #: "module", or "module:object".
     target: str
@@ -41,13 +43,13 @@ class Entry(NamedTuple):
         return next(iter(found.metadata.get_all(field) or ()), None) if found else None
 
 
-def entries() -> list[Entry]:
+def entries() -> list[EntryPoint]:
     """In the order of their names."""
     has_own_finder = any(hasattr(finder, "find_distributions") and finder is not PathFinder for finder in sys.meta_path)
     if has_own_finder or any(str(place).endswith(".egg") or os.path.isfile(place) for place in sys.path):
         from importlib.metadata import entry_points
 
-        found = [Entry(each.name, each.value, each.dist) for each in entry_points(group=_GROUP)]
+        found = [EntryPoint(each.name, each.value, each.dist) for each in entry_points(group=_GROUP)]
     else:
         found = [entry for folder in _distributions() for entry in _listed_in(folder)]
     return sorted(found, key=lambda entry: entry.name)
@@ -69,7 +71,7 @@ def _distributions() -> Iterator[str]:
                     yield os.path.join(place, name)
 
 
-def _listed_in(folder: str) -> Iterator[Entry]:
+def _listed_in(folder: str) -> Iterator[EntryPoint]:
     try:
         with open(f"{folder}/entry_points.txt", "rb") as file:
             lines = file.read().decode(errors="replace").splitlines()
@@ -81,4 +83,4 @@ def _listed_in(folder: str) -> Iterator[Entry]:
             is_ours = line == f"[{_GROUP}]"
         elif is_ours and "=" in line and not line.startswith("#"):
             name, _, target = line.partition("=")
-            yield Entry(name.strip(), target.strip(), Path(folder))
+            yield EntryPoint(name.strip(), target.strip(), Path(folder))

@@ -14,7 +14,7 @@ from ..music.events import Event
 from ..text import read_source
 from . import hooks
 from .added_names import is_last_resort
-from .installed import Entry, entries
+from .installed import EntryPoint, entries
 from .offers import Check, Command, Devices, KeyKind, KeySource, Reader
 from .outputs import OutputFormat
 
@@ -39,9 +39,9 @@ _KINDS: dict[str, dict[type, str]] = {
 class Plugin:
     """One entry point: what it offers, or why it failed to load."""
 
-    def __init__(self, name: str, entry: Entry | None = None) -> None:
+    def __init__(self, name: str, entry: EntryPoint | None = None) -> None:
         self.name = name
-        self._entry = entry
+        self.entry = entry
         #: (kind, name, the thing itself)
         self.offers: list[tuple[str, str, Any]] = []
         self.failure: str | None = None
@@ -50,11 +50,11 @@ class Plugin:
 
     @property
     def distribution(self) -> str:
-        return (self._entry and self._entry.about("Name")) or self.name
+        return (self.entry and self.entry.about("Name")) or self.name
 
     @property
     def version(self) -> str | None:
-        return self._entry.about("Version") if self._entry else None
+        return self.entry.about("Version") if self.entry else None
 
 
 class Registry:
@@ -68,7 +68,7 @@ class Registry:
     def discover(self, disabled: Collection[str] = ()) -> None:
         for entry in entries():
             plugin = Plugin(entry.name, entry)
-            if any(each.name == entry.name and not each._entry for each in self.plugins):
+            if any(each.name == entry.name and not each.entry for each in self.plugins):
                 continue  # its author is trying a newer copy, with -i
             plugin.disabled = bool(disabled) and (plugin.name in disabled or plugin.distribution in disabled)
             if plugin.disabled:

@@ -21,7 +21,7 @@ def doubts(program: tree.Program) -> Iterator[MusiklaError]:
             yield from _left_to_right(part)
         elif isinstance(part, tree.Parallel):
             yield from _left_out(part, first_set)
-        elif isinstance(part, tree.Keyboard):
+        elif isinstance(part, tree.KeyboardLiteral):
             yield from _bound_twice(part)
 
 
@@ -55,10 +55,10 @@ def _lacks(setting: str, node: Node) -> bool:
     return not is_set and any(isinstance(part, tree.Sound) for part in parts)
 
 
-def _bound_twice(keyboard: tree.Keyboard) -> Iterator[MusiklaError]:
+def _bound_twice(keyboard: tree.KeyboardLiteral) -> Iterator[MusiklaError]:
     seen: set[str] = set()
     for binding in keyboard.body.statements:
-        if isinstance(binding, tree.Binding) and isinstance(binding.key, list):
+        if isinstance(binding, tree.KeyClause) and isinstance(binding.key, list):
             if (key := "+".join(binding.key)) in seen:
                 yield MusiklaError(f"the key {key} is bound again here, so its earlier action is lost", binding.place)
             seen.add(key)

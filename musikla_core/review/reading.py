@@ -19,7 +19,7 @@ def _parts(node: object) -> Iterator[Any]:
     while waiting:
         part = waiting.pop()
         yield part
-        if isinstance(part, tuple | list) and not isinstance(part, (*_LEAVES, tree.Function)):
+        if isinstance(part, tuple | list) and not isinstance(part, (*_LEAVES, tree.FunctionDefinition)):
             waiting.extend(reversed(part))
 
 
@@ -39,7 +39,7 @@ def unknown_names(program: tree.Program, frame: Frame) -> Iterator[MusiklaError]
         for part in parts:
             if id(part) in elsewhere:
                 continue
-            if isinstance(part, tree.Function):
+            if isinstance(part, tree.FunctionDefinition):
                 defaults = [each.default for each in part.parameters]
                 scopes.append(([defaults, part.body], names | {each.name for each in part.parameters}))
             elif isinstance(part, tree.Variable) and part.name not in names:
@@ -53,22 +53,26 @@ def unknown_names(program: tree.Program, frame: Frame) -> Iterator[MusiklaError]
                     yield error
 
 
-def _definitions(program: tree.Program) -> dict[str, tree.Function]:
-    return {part.name: part for part in tree.walk(program) if isinstance(part, tree.Function) and part.name}
+def _definitions(program: tree.Program) -> dict[str, tree.FunctionDefinition]:
+    return {part.name: part for part in tree.walk(program) if isinstance(part, tree.FunctionDefinition) and part.name}
 
 
 def _defined(part: object) -> list[str]:
     match part:
-        case tree.Assign(tree.Variable(name), tree.Token("=")) | tree.Function(str(name)) | tree.VoiceDefinition(name):
+        case (
+            tree.Assign(tree.Variable(name), tree.Token("="))
+            | tree.FunctionDefinition(str(name))
+            | tree.VoiceDefinition(name)
+        ):
             return [name]
-        case tree.Unpack(variables) | tree.For(variables) | tree.Binding(_, _, variables):
+        case tree.Unpack(variables) | tree.For(variables) | tree.KeyClause(_, _, variables):
             return [variable.name for variable in variables]
         case tree.Call(tree.Variable("setvar"), [(_, tree.Constant(str(name))), *_]):
             return [name.removeprefix("$")]
     return []
 
 
-def _unevaluated(part: object, functions: Mapping[str, tree.Function], frame: Frame) -> list[Node]:
+def _unevaluated(part: object, functions: Mapping[str, tree.FunctionDefinition], frame: Frame) -> list[Node]:
     """The arguments of a call that need not mean anything where they stand."""
     if not (isinstance(part, tree.Call) and isinstance(part.callee, tree.Variable)):
         return []
@@ -76,7 +80,7 @@ def _unevaluated(part: object, functions: Mapping[str, tree.Function], frame: Fr
     if name in functions:
         lazy = {each.name: each.passing in ("ref", "expr") for each in functions[name].parameters}
     elif isinstance(host := frame.scope.find(name), HostFunction) and name not in ("debug", "keyboard\\register"):
-        signature = host._signature
+        signature = host.call_signature
         if signature.more and Unevaluated in signature.more.kinds:
             return [value for _, value in part.arguments]
         lazy = {name: Unevaluated in each.kinds for name, each in signature.parameters.items()}

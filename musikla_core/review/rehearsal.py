@@ -30,7 +30,7 @@ _MOST_FOR_A_KEY = 200
 
 
 @dataclass
-class Range:
+class VoiceRange:
     """What one voice plays."""
 
     lowest: Note
@@ -41,9 +41,11 @@ class Range:
 
 @dataclass
 class Review:
+    """What `musikla check` has found in one program."""
+
     errors: list[MusiklaError] = field(default_factory=list)
     warnings: list[MusiklaError] = field(default_factory=list)
-    voices: dict[str, Range] = field(default_factory=dict)
+    voices: dict[str, VoiceRange] = field(default_factory=dict)
     #: Seconds and whole notes, if the end was reached.
     length: tuple[Fraction, Fraction] | None = None
     endless: bool = False
@@ -64,9 +66,9 @@ class Review:
 def review(program: Path | Source, registry: Registry, settings: Settings) -> Review:
     found = Review()
     interpreter = Interpreter(registry, settings, found.warnings.append, seed=0)
-    world, controls = interpreter.world, interpreter.live.controls
-    world.findings, controls.is_rehearsal, controls.sequencer.complain = found.errors, True, found.errors.append
-    world.library.own["script"] = Object(player=Object(add_sequencer=lambda target: None))
+    state, controls = interpreter.state, interpreter.live.controls
+    state.findings, controls.is_rehearsal, controls.sequencer.complain = found.errors, True, found.errors.append
+    state.library.own["script"] = Object(player=Object(add_sequencer=lambda target: None))
     with redirect_stdout(io.StringIO()):
         found.attempt(lambda: _rehearse(interpreter, program, found))
     found.errors, found.warnings = _in_order(found.errors), _in_order(found.warnings)
@@ -76,14 +78,14 @@ def review(program: Path | Source, registry: Registry, settings: Settings) -> Re
 def _rehearse(interpreter: Interpreter, given: Path | Source, found: Review) -> None:
     start = interpreter.load_file(given) if isinstance(given, Path) else interpreter.load(given)
     found.attempt(lambda: _listen(start(), found))
-    world = interpreter.world
-    if found.errors and any(name in found.errors[-1].message for name in world.unsaved):
+    state = interpreter.state
+    if found.errors and any(name in found.errors[-1].message for name in state.unsaved):
         place = found.errors.pop().place
         found.warnings.append(MusiklaError("a check saves nothing, so it cannot follow the program past here", place))
     for binding in [binding for keymap in interpreter.live.controls.keyboards for binding in keymap.bindings.values()]:
         found.keys += 1
         if not binding.key.is_any and getattr(binding.action, "is_written", False):
-            press = Press(binding.key, find_kind(world.registry, binding.key.kind).parameters)
+            press = Press(binding.key, find_kind(state.registry, binding.key.kind).parameters)
             before = len(found.errors)
             found.attempt(lambda: _try_key(binding.action(press)))  # noqa: B023 - called at once
             if "$" in binding.action.place.text:  # type: ignore[attr-defined]
@@ -119,7 +121,7 @@ def _listen(music: Music, found: Review) -> None:
             break
         if isinstance(event, Note):
             played = found.voices.get(event.voice.name) or found.voices.setdefault(
-                event.voice.name, Range(event, event)
+                event.voice.name, VoiceRange(event, event)
             )
             played.notes += 1
             played.lowest = event if event.pitch < played.lowest.pitch else played.lowest

@@ -10,18 +10,28 @@ from .frame import Run
 
 
 class Argument(NamedTuple):
+    """One compiled argument, with its name if it was given one."""
+
     name: str | None
     node: tree.Node
     run: Run
 
 
-class Site(NamedTuple):
+class CallSite(NamedTuple):
+    """A call as it stands in the source, whatever function it will reach."""
+
     place: Place
     arguments: Sequence[Argument]
 
 
 def match(
-    function: str, names: Sequence[str], needed: Collection[str], site: Site, *, by_position: int, more: bool = False
+    function: str,
+    names: Sequence[str],
+    needed: Collection[str],
+    site: CallSite,
+    *,
+    by_position: int,
+    more: bool = False,
 ) -> dict[str, Argument]:
     """Each parameter's argument, in written order. With `more`, positional arguments past the names are left out."""
     positional = [argument for argument in site.arguments if argument.name is None]

@@ -19,6 +19,8 @@ from .scope import OPEN, VIEW, Scope
 
 
 class Compiled(NamedTuple):
+    """The function that runs a node, and what the nodes around it need to know of it."""
+
     run: Run
     #: It may have effects, so it must run at its own time in the music.
     acts: bool = False
@@ -84,7 +86,7 @@ def branch(node: Node) -> Compiled:
 
 def stored(node: Node, assigned: bool = False) -> Compiled:
     compiled = as_value(node)
-    if isinstance(node, tree.Function) or not (compiled.lingers or (assigned and compiled.acts)):
+    if isinstance(node, tree.FunctionDefinition) or not (compiled.lingers or (assigned and compiled.acts)):
         return _forked(compiled)
     inner = compiled.run
     kind = OPEN if compiled.uses_frame else VIEW
@@ -120,12 +122,12 @@ def _names_read(node: Node) -> tuple[set[str], set[str]]:
                 variables |= {name, f":{name}"}
             case tree.Python(code):
                 variables |= names_in(code)
-            case tree.Assign(tree.Variable(name)) | tree.Function(str(name)):
+            case tree.Assign(tree.Variable(name)) | tree.FunctionDefinition(str(name)):
                 written.add(name)
             case tree.VoiceDefinition(name):
                 written |= {name, f":{name}"}
             case tree.Unpack(targets):
                 written |= {target.name for target in targets}
-        if isinstance(part, tree.Function):
+        if isinstance(part, tree.FunctionDefinition):
             written |= {shared.name for shared in part.using}
     return variables - written, functions - written - variables

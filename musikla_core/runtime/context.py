@@ -18,7 +18,7 @@ from ..text import reason
 from .faults import located
 from .frame import Frame
 from .functions import Function
-from .world import Prompt, World
+from .program_state import ProgramState, Prompt
 
 
 class Context:
@@ -48,39 +48,39 @@ class Context:
 
     @property
     def settings(self) -> Settings:
-        return self._frame.world.settings
+        return self._frame.state.settings
 
     @property
     def random(self) -> Random:
         """The run's random numbers, which `--seed` fixes."""
-        return self._frame.world.random
+        return self._frame.state.random
 
     def path(self, name: str | Path) -> Path:
         """A file that the program names, relative to the program. No `-o` will overwrite it."""
-        world = self._frame.world
-        path = world.path(self._place, name)
-        world.inputs.add(path)
+        state = self._frame.state
+        path = state.path(self._place, name)
+        state.inputs.add(path)
         return path
 
     @contextmanager
     def writing(self, path: Path) -> Iterator[BinaryIO]:
         """A file that replaces this one only if the block succeeds. `musikla check` throws it away."""
-        world = self._frame.world
-        if any(same_file(path, program) for program in world.modules):
+        state = self._frame.state
+        if any(same_file(path, program) for program in state.modules):
             raise self.error(f"{path} is a program, so it is not overwritten", "choose another name")
         try:
             draft = Draft(path)
             try:
                 yield draft.file
-                if world.findings is None:
+                if state.findings is None:
                     draft.keep()
                 else:
-                    world.unsaved.add(str(path))
+                    state.unsaved.add(str(path))
             finally:
                 draft.discard()
         except OSError as error:
             raise self.error(f"cannot write {path}: {reason(error)}") from error
-        world.has_spoken = True
+        state.has_spoken = True
 
     def call(self, function: Callable[..., Any], *offered: object) -> Any:
         """Call back a function of the program's, with as many of the offered arguments as it takes."""
@@ -95,7 +95,7 @@ class Context:
     @property
     def live(self) -> Live:
         """The way for other threads to reach the run."""
-        return self._frame.world.live
+        return self._frame.state.live
 
     def evaluate(self, code: str, name: str = "<code>", /, **variables: object) -> Any:
         """The value of Musikla code, run now as a key action written here would be. It also sees the `variables`."""
@@ -111,7 +111,7 @@ class Context:
 
     def warn(self, message: str, hint: str | None = None, place: Place | None = None) -> None:
         """It points at this call, or at a place in a file that is being read."""
-        self._frame.world.warn(MusiklaError(message, place or self._place, hint))
+        self._frame.state.warn(MusiklaError(message, place or self._place, hint))
 
     def set_voice(self, **changes: Any) -> None:
         """Change fields of the voice for the code that follows, also after the function that it is in has returned."""
@@ -119,7 +119,7 @@ class Context:
 
     def _prompt(self) -> Prompt:
         if not hasattr(self, "_own_prompt"):
-            self._own_prompt = self._frame.world.prompt_at(self)
+            self._own_prompt = self._frame.state.prompt_at(self)
         return self._own_prompt
 
     def __repr__(self) -> str:
@@ -141,8 +141,8 @@ def fork_of(context: Context) -> Frame:
     return fork
 
 
-def world_of(context: Context) -> World:
-    return frame_of(context).world
+def state_of(context: Context) -> ProgramState:
+    return frame_of(context).state
 
 
 def arguments_wanted(function: Callable[..., Any], offered: int) -> int:

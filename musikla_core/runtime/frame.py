@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from ..music.algebra import Music
-from ..music.bars import OPENING, Position
+from ..music.bars import OPENING, BarPhase
 from ..music.errors import MusiklaError, Place, blame
 from ..music.ticks import Exact
 from ..music.voice import Changes, Voice
+from .program_state import ProgramState
 from .scope import Scope
-from .world import World
 
 #: Compiled code.
 Run = Callable[["Frame"], Any]
@@ -22,17 +22,28 @@ class Frame:
     """One function call, or a fork of one: a group, a parallel branch or a stored expression."""
 
     __slots__ = (
-        "caller", "depth", "lasting", "played", "position", "returned", "scope", "site", "storing",
-        "time", "voice", "voices_under", "world",
+        "caller",
+        "depth",
+        "lasting",
+        "played",
+        "position",
+        "returned",
+        "scope",
+        "site",
+        "state",
+        "storing",
+        "time",
+        "voice",
+        "voices_under",
     )  # fmt: skip
-    world: World
+    state: ProgramState
     scope: Scope
     voice: Voice
     #: What the voice goes back to at the end of each open sequence that named one, outermost first.
     voices_under: tuple[Voice, ...]
     time: Exact
     #: The latest known place in a bar, at or before `time`.
-    position: Position
+    position: BarPhase
     caller: "Frame | None"
     site: Place | None
     depth: int
@@ -45,16 +56,16 @@ class Frame:
     lasting: Changes | None
 
     @staticmethod
-    def first(world: World, scope: Scope, voice: Voice) -> "Frame":
+    def first(state: ProgramState, scope: Scope, voice: Voice) -> "Frame":
         frame = Frame()
-        frame.world, frame.scope, frame.voice, frame.time = world, scope, voice, 0
+        frame.state, frame.scope, frame.voice, frame.time = state, scope, voice, 0
         frame.caller, frame.site, frame.depth, frame.storing = None, None, 0, False
         frame.position = OPENING
         return frame.fork()
 
     def fork(self) -> "Frame":
         fork = Frame()
-        fork.world, fork.scope, fork.voice = self.world, self.scope, self.voice
+        fork.state, fork.scope, fork.voice = self.state, self.scope, self.voice
         fork.caller, fork.site, fork.depth = self.caller, self.site, self.depth
         fork.time, fork.voices_under, fork.lasting = self.time, (), {}
         fork.played = fork.returned = False

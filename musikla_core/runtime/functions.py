@@ -7,7 +7,7 @@ from typing import Any
 from ..music.budget import Job, current_job
 from ..music.errors import MusiklaError, Origin, Place, blame
 from ..syntax import tree
-from .arguments import Argument, Site, match
+from .arguments import Argument, CallSite, match
 from .frame import Frame, Run
 from .scope import CLOSED, Scope
 from .stack import MAX_CALL_DEPTH, too_deep, with_room
@@ -20,7 +20,7 @@ Plan = Callable[[Any, Frame], Any]
 class Definition:
     """What every closure made from one `fun` shares."""
 
-    def __init__(self, node: tree.Function, defaults: dict[str, Run], body: Run) -> None:
+    def __init__(self, node: tree.FunctionDefinition, defaults: dict[str, Run], body: Run) -> None:
         self.title = f"{node.name}()" if node.name else "this function"
         self.names = [parameter.name for parameter in node.parameters]
         self.needed = [name for name in self.names if name not in defaults]
@@ -42,7 +42,7 @@ class Definition:
 
         return run
 
-    def plan(self, site: Site) -> Plan:
+    def plan(self, site: CallSite) -> Plan:
         matched = match(self.title, self.names, self.needed, site, by_position=len(self.names))
         plain = [(name, argument.run) for name, argument in matched.items() if not self.passing[name]]
         special = [(name, self.passing[name], argument) for name, argument in matched.items() if self.passing[name]]
@@ -76,7 +76,7 @@ def _pass(name: str, passing: str | None, argument: Argument, caller: Frame, sco
 
 def run_as_call(body: Run, scope: Scope, caller: Frame, site: Place) -> Any:
     frame = Frame()
-    frame.world, frame.voice, frame.time = caller.world, caller.voice, caller.time
+    frame.state, frame.voice, frame.time = caller.state, caller.voice, caller.time
     frame.scope, frame.caller, frame.site = scope, caller, site
     frame.voices_under, frame.lasting, frame.position = (), None, caller.position
     frame.played = frame.returned = frame.storing = False
@@ -105,7 +105,7 @@ class Function:
     def __init__(self, definition: Definition, frame: Frame, place: Place) -> None:
         self.definition = definition
         self.scope = frame.scope
-        self._made_at = frame.world, frame.voice, place
+        self._made_at = frame.state, frame.voice, place
 
     def apply(self, caller: Frame, site: Place, values: Sequence[object], /, **named: object) -> Any:
         definition = self.definition
@@ -118,8 +118,8 @@ class Function:
         return run_as_call(definition.body, scope, caller, site)
 
     def __call__(self, /, *values: object, **named: object) -> Any:
-        world, voice, place = self._made_at
-        return self.apply(Frame.first(world, self.scope, voice), place, values, **named)
+        state, voice, place = self._made_at
+        return self.apply(Frame.first(state, self.scope, voice), place, values, **named)
 
     def __repr__(self) -> str:
         return f"<function {self.definition.title.removesuffix('()').replace('this function', 'with no name')}>"

@@ -14,7 +14,7 @@ class Grid(Hosted):
 
     noun = "a grid"
 
-    def __init__(self, lines: Sequence[grids.Lines]) -> None:
+    def __init__(self, lines: Sequence[grids.GridLines]) -> None:
         self._layout = grids.GridLayout(lines)
 
     def align(self, music: Music, mode: str = "start_end") -> Music:

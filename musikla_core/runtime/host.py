@@ -12,7 +12,7 @@ from ..music.algebra import Music
 from ..music.errors import MusiklaError, Place
 from ..music.voice import NamedVoice
 from ..syntax.tree import Constant
-from .arguments import Argument, Site, match
+from .arguments import Argument, CallSite, match
 from .context import Context
 from .frame import Frame, Run
 from .functions import Plan
@@ -64,7 +64,9 @@ def _kind(annotation: Any) -> tuple[str, Callable[[Any], Any]] | None:
     return (noun, _instance(annotation)) if isinstance(noun, str) else _KINDS.get(annotation)
 
 
-class _Parameter(NamedTuple):
+class _HostParameter(NamedTuple):
+    """A parameter of a Python function, and the types that its annotation allows."""
+
     #: A program leaves out a closing underscore, so that a parameter can be called `from`.
     name: str
     kinds: tuple[Any, ...]
@@ -97,17 +99,21 @@ class _Parameter(NamedTuple):
         return read
 
 
-class _Signature(NamedTuple):
+class CallSignature(NamedTuple):
+    """How a program may call a Python function."""
+
     wants_context: bool
-    parameters: dict[str, _Parameter]
+    parameters: dict[str, _HostParameter]
     by_position: int
     needed: list[str]
-    more: _Parameter | None
+    more: _HostParameter | None
     more_named: bool
     gives_music: bool
 
 
 class HostFunction:
+    """A Python function that programs can call. Its annotations check and convert the arguments."""
+
     def __init__(self, name: str, function: Callable[..., Any], frame: Frame, place: Place) -> None:
         """The frame and the place are used when Python code, which has neither, calls the function."""
         self.function = function
@@ -115,12 +121,12 @@ class HostFunction:
         self._home = frame, place
 
     @cached_property
-    def _signature(self) -> _Signature:
+    def call_signature(self) -> CallSignature:
         signature = inspect.signature(self.function)
         found = [p.replace(annotation=self._resolved(p.annotation)) for p in signature.parameters.values()]
         wants_context = bool(found) and found[0].annotation is Context
         named = [p for p in found[wants_context:] if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-        return _Signature(
+        return CallSignature(
             wants_context,
             {p.name.removesuffix("_"): _parameter(p) for p in named},
             sum(p.kind != p.KEYWORD_ONLY for p in named),
@@ -147,22 +153,22 @@ class HostFunction:
 
     @property
     def takes_music(self) -> bool:
-        first = next(iter(self._signature.parameters.values()), self._signature.more)
+        first = next(iter(self.call_signature.parameters.values()), self.call_signature.more)
         return first is not None and Music in first.kinds
 
     def may_take_music(self, position: int) -> bool:
-        signature = self._signature
+        signature = self.call_signature
         parameter = [*signature.parameters.values()][position] if position < signature.by_position else signature.more
         return parameter is not None and (Music in parameter.kinds or not all(map(_kind, parameter.kinds)))
 
     @property
     def sees_voice(self) -> bool:
-        return self._signature.wants_context
+        return self.call_signature.wants_context
 
     @property
     def rearranges_music(self) -> bool:
         """Another author's function that sees the voice may write notes in it."""
-        signature, result = self._signature, self._resolved(self.function.__annotations__.get("return"))
+        signature, result = self.call_signature, self._resolved(self.function.__annotations__.get("return"))
         parameters = filter(None, [*signature.parameters.values(), signature.more])
         if not (Music in (result, *get_args(result)) and any(Music in each.kinds for each in parameters)):
             return False
@@ -171,13 +177,13 @@ class HostFunction:
     @property
     def __signature__(self) -> inspect.Signature:
         signature = inspect.signature(self.function)
-        return signature.replace(parameters=list(signature.parameters.values())[self._signature.wants_context :])
+        return signature.replace(parameters=list(signature.parameters.values())[self.call_signature.wants_context :])
 
-    def plan(self, site: Site) -> Plan:
-        wants_context, parameters, by_position, needed, more, more_named, gives_music = self._signature
+    def plan(self, site: CallSite) -> Plan:
+        wants_context, parameters, by_position, needed, more, more_named, gives_music = self.call_signature
         title, function, place = self._title, self._giving_music if gives_music else self.function, site.place
         known = [each for each in site.arguments if not (more_named and each.name and each.name not in parameters)]
-        match(title, list(parameters), needed, Site(place, known), by_position=by_position, more=bool(more))
+        match(title, list(parameters), needed, CallSite(place, known), by_position=by_position, more=bool(more))
         in_order = [*list(parameters.values())[:by_position], *[more] * len(site.arguments)]
         positional: list[Run] = [lambda frame: Context(frame, place)] if wants_context else []
         named: dict[str, Run] = {}
@@ -199,7 +205,7 @@ class HostFunction:
         )
 
     def apply(self, frame: Frame, place: Place, /, *values: object, **named: object) -> Any:
-        return self.plan(Site(place, given(place, *values, **named)))(self, frame)
+        return self.plan(CallSite(place, given(place, *values, **named)))(self, frame)
 
     def __call__(self, /, *values: object, **named: object) -> Any:
         frame, place = self._home
@@ -214,16 +220,16 @@ class HostFunction:
         return f"<function {self._title[:-2]}>"
 
 
-_ANY = _Parameter("", (Any,))
+_ANY = _HostParameter("", (Any,))
 
 
-def _parameter(parameter: inspect.Parameter) -> _Parameter:
+def _parameter(parameter: inspect.Parameter) -> _HostParameter:
     annotation = parameter.annotation
     members = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
     kinds = [get_origin(member) or member for member in members]
     if parameter.default is None:
         kinds.append(NoneType)
-    return _Parameter(parameter.name, tuple(kind if isinstance(kind, type) else Any for kind in kinds))
+    return _HostParameter(parameter.name, tuple(kind if isinstance(kind, type) else Any for kind in kinds))
 
 
 def given(place: Place, /, *values: object, **named: object) -> list[Argument]:

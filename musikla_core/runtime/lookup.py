@@ -11,28 +11,28 @@ from .values import describe
 
 
 def names_at(frame: Frame) -> set[str]:
-    return frame.scope.names() | frame.world.last_resorts.keys()
+    return frame.scope.names() | frame.state.last_resorts.keys()
 
 
 def value_of(name: str, frame: Frame, default: object = None) -> Any:
-    return frame.scope.find(name, frame.world.last_resorts.get(name, default))
+    return frame.scope.find(name, frame.state.last_resorts.get(name, default))
 
 
 def undefined(node: tree.Variable, frame: Frame, called: bool = False) -> MusiklaError:
     name = node.name
     names = [each for each in names_at(frame) if each != name and each[0] != ":"]
     if not node.bare:
-        own = nearest(name, (each for each in names if each not in frame.world.offered), "$")
+        own = nearest(name, (each for each in names if each not in frame.state.offered), "$")
         return frame.error(f"${name} is not defined", node.place, own or nearest(name, names, "$"))
     if name in jumps.WORDS and not called:
         advice = f"end the music before it with ;, as in {{ C; {name} }}; it cannot leave round brackets or a function"
         return frame.error(f"{name} has to be a statement of its own, inside a loop", node.place, advice)
-    hint = install_hint(name, frame.world.registry)
+    hint = install_hint(name, frame.state.registry)
     if called and notes.ROW.fullmatch(name):
         hint = f"to play {name} and then a group, put a space before the bracket"
     hint = hint or nearest(name, (each for each in names if callable(value_of(each, frame))))
     if called or "\\" in name:
-        hint = hint or absence_hint(frame.world.registry)
+        hint = hint or absence_hint(frame.state.registry)
     if called:
         return frame.error(f"there is no function called {name}", node.place, hint)
     hint = hint or "notes are A to G, a rest is r, a variable starts with $ and a voice with :"
@@ -44,7 +44,7 @@ def function_named(name: str, frame: Frame) -> Any:
     for scope in frame.scope.outward():
         if callable(function := scope.find(name)):
             return function
-    return function if callable(function := frame.world.last_resorts.get(name)) else None
+    return function if callable(function := frame.state.last_resorts.get(name)) else None
 
 
 def find_function(node: tree.Variable, frame: Frame) -> Any:
@@ -60,7 +60,7 @@ def find_voice(node: tree.VoiceName, frame: Frame) -> NamedVoice:
     for name in (node.name, f":{node.name}"):
         if isinstance(voice := frame.scope.find(name), NamedVoice):
             return voice
-    if isinstance(voice := frame.world.last_resorts.get(node.name), NamedVoice):
+    if isinstance(voice := frame.state.last_resorts.get(node.name), NamedVoice):
         return voice
     voices = (name[1:] for name in names_at(frame) if name[0] == ":")
     hint = nearest(node.name, voices, ":") or f"define it first, as in :{node.name} = I41 V90"

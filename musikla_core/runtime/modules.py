@@ -16,10 +16,10 @@ from .compiled import compile_node
 from .frame import Frame, Run
 from .host import HostFunction, offered
 from .lookup import value_of
+from .program_state import ProgramState
 from .python_bridge import run_block
 from .scope import CLOSED, Scope
 from .values import playable
-from .world import World
 
 # A piece that was pasted from a song book may have hundreds.
 _MOST_SLIPS = 8
@@ -40,7 +40,7 @@ def compile_program(program: tree.Program, silent: bool = False, then_more: bool
     unread = [program]
 
     def run(frame: Frame) -> Any:
-        frame.world.counts_bars |= names_bar
+        frame.state.counts_bars |= names_bar
         if unread:
             warn_of_slips(unread.pop(), frame)
         if python is None:
@@ -57,13 +57,13 @@ def compile_program(program: tree.Program, silent: bool = False, then_more: bool
 
 
 def warn_of_slips(program: tree.Program, frame: Frame) -> None:
-    world = frame.world
+    state = frame.state
     found = slips(program, lambda name: each if isinstance(each := value_of(name, frame), HostFunction) else None)
-    if world.findings is None and len(found) > _MOST_SLIPS + 1:
+    if state.findings is None and len(found) > _MOST_SLIPS + 1:
         more = f"{program.place.source.name} has {len(found) - _MOST_SLIPS} more warnings"
         found[_MOST_SLIPS:] = [MusiklaError(more, hint="`musikla check` shows them all")]
     for warning in [*encoding_doubts(program.place.source), *found]:
-        world.warn(warning)
+        state.warn(warning)
 
 
 def _silently(statements: list[Run]) -> Callable[[Frame], None]:
@@ -81,21 +81,21 @@ def _silently(statements: list[Run]) -> Callable[[Frame], None]:
     return run
 
 
-def file_frame(world: World, source: Source, path: Path | None, main: bool) -> Frame:
+def file_frame(state: ProgramState, source: Source, path: Path | None, main: bool) -> Frame:
     """Where a file starts: the default voice, and no variables but its own name."""
-    scope = Scope.inside(world.library, CLOSED)
+    scope = Scope.inside(state.library, CLOSED)
     folder = path.parent if path else Path()
-    world.folders[source] = folder
+    state.folders[source] = folder
     if path:
-        world.inputs.add(path)
+        state.inputs.add(path)
     scope.own.update(__file__=path and str(path.absolute()), __dir__=str(folder.absolute()), __main__=main)
-    return Frame.first(world, scope, world.voice)
+    return Frame.first(state, scope, state.voice)
 
 
 def import_into(frame: Frame, name: str, place: Place, searched_first: bool = False) -> None:
-    path = _find(frame.world, name.replace("\\", "/"), frame.world.folder(place), searched_first)
+    path = _find(frame.state, name.replace("\\", "/"), frame.state.folder(place), searched_first)
     try:
-        exported = exports(frame.world, path)
+        exported = exports(frame.state, path)
     except MusiklaError as error:
         if error.place:
             error.calls = [*error.calls, place, *frame.calls()]
@@ -104,37 +104,37 @@ def import_into(frame: Frame, name: str, place: Place, searched_first: bool = Fa
         frame.scope.assign(variable, value)
 
 
-def exports(world: World, path: Path) -> dict[str, object]:
+def exports(state: ProgramState, path: Path) -> dict[str, object]:
     """A file's public names. It runs the first time only."""
-    return {name: value for name, value in _module(world, path).own.items() if not name.startswith(("_", ":_"))}
+    return {name: value for name, value in _module(state, path).own.items() if not name.startswith(("_", ":_"))}
 
 
-def _module(world: World, path: Path) -> Scope:
+def _module(state: ProgramState, path: Path) -> Scope:
     key = path.resolve()
-    if key in world.modules:
-        if (scope := world.modules[key]) is not None:
+    if key in state.modules:
+        if (scope := state.modules[key]) is not None:
             return scope
-        running = [each for each, scope in world.modules.items() if scope is None]
+        running = [each for each, scope in state.modules.items() if scope is None]
         cycle = " imports ".join(each.name for each in [*running[running.index(key) :], key])
         raise MusiklaError(f"these imports make a cycle: {cycle}", hint="move what they share to a file of its own")
     source = read_source(path)
-    frame = file_frame(world, source, path, main=False)
+    frame = file_frame(state, source, path, main=False)
     scope = frame.scope
-    world.modules[key] = None
+    state.modules[key] = None
     try:
         compile_program(parse(source), silent=True)(frame)
     finally:
-        del world.modules[key]
-    world.modules[key] = scope
+        del state.modules[key]
+    state.modules[key] = scope
     return scope
 
 
-def _find(world: World, name: str, beside: Path, searched_first: bool) -> Path:
-    folders = [*world.settings.path, beside] if searched_first else [beside, *world.settings.path]
+def _find(state: ProgramState, name: str, beside: Path, searched_first: bool) -> Path:
+    folders = [*state.settings.path, beside] if searched_first else [beside, *state.settings.path]
     for folder in folders:
         for ending in (".mkl", ".MKL", ""):
             if (path := folder / expanded(name + ending)).is_file():
-                if path.suffix.lower() in world.registry.named("input extension").keys() - {".mkl"}:
+                if path.suffix.lower() in state.registry.named("input extension").keys() - {".mkl"}:
                     raise MusiklaError(f"{name} is not a Musikla program", hint=f'use read("{name}")')
                 return path
     wanted = beside / name

@@ -70,9 +70,9 @@ def _subtract(left: Any, right: Any, here: Here) -> Any:
 def _multiply(left: Any, right: Any, here: Here) -> Any:
     music, other = playable(left), playable(right)
     if music and other:
-        if here[1].world.findings is not None and music.extent and _is_several_chords(music):
+        if here[1].state.findings is not None and music.extent and _is_several_chords(music):
             hint = "go through the chords with a for loop, and multiply each"
-            here[1].world.warn(MusiklaError("an arpeggio is of one chord, and this has several", here[0], hint))
+            here[1].state.warn(MusiklaError("an arpeggio is of one chord, and this has several", here[0], hint))
         return arpeggio(music, other, here)
     if music or other:
         return repeat(music, right, here) if music else repeat(other or SILENCE, left, here)

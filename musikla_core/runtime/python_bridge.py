@@ -49,7 +49,7 @@ class Snippet:
 
     def run(self, frame: Frame, keep: bool = False) -> Any:
         """With `keep`, names that the code defines stay for the file's later Python code."""
-        shared = frame.world.python.setdefault(self._place.source, {})
+        shared = frame.state.python.setdefault(self._place.source, {})
         given = _variables(self._names, frame, shared)
         names = shared | given | {SOURCE: self._place.source} | CHECKPOINT_NAMES
         try:
@@ -71,7 +71,7 @@ def _compile(code: Any, filename: str, mode: str, place: Place) -> CodeType:
 def _variables(names: Iterable[str], frame: Frame, python: dict[str, object]) -> dict[str, object]:
     """The program's variables come first, then Python's own names, and Musikla's library last."""
     *_, outermost = frame.scope.outward()
-    library = ChainMap(outermost.own, frame.world.last_resorts)
+    library = ChainMap(outermost.own, frame.state.last_resorts)
     found = {name: value_of(name, frame, _NOTHING) for name in names}
     return {
         name: value
@@ -94,7 +94,7 @@ def run_block(code: str, place: Place, frame: Frame, define: Callable[[str, obje
 
         return exported if value is _NOTHING else exported(value)
 
-    names = frame.world.python.setdefault(place.source, {})
+    names = frame.state.python.setdefault(place.source, {})
     names.update({"__name__": "__musikla__", "__file__": frame.scope.find("__file__"), "export": export})
     names.update(CHECKPOINT_NAMES, **{SOURCE: place.source})
     try:

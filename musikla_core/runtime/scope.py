@@ -83,7 +83,7 @@ class Scope:
     def assign(self, name: str, value: object) -> None:
         scope = self
         while name not in scope.own:
-            link = scope._thawed(name) if scope.links else None
+            link = scope.thawed(name) if scope.links else None
             if link:
                 if not link.writable:
                     raise MusiklaError(f"${name} is an `in` parameter, so it cannot be changed", hint="make it `ref`")
@@ -120,7 +120,7 @@ class Scope:
                 if scope.parent is None:
                     break  # the library's names are shadowed, never changed
                 return Link(scope, name, writable)
-            if link := scope._thawed(name):
+            if link := scope.thawed(name):
                 return Link(link.scope, link.name, writable and link.writable)
         return Link(self.home(), name, writable)
 
@@ -142,7 +142,7 @@ class Scope:
     def names(self) -> set[str]:
         return {name for scope in self.outward() for name in (*scope.own, *(scope.links or ()))}
 
-    def _thawed(self, name: str) -> Link | None:
+    def thawed(self, name: str) -> Link | None:
         """The link of this name, if any. A frozen copy gives way, since the real variable is about to change."""
         link = self.links.get(name) if self.links else None
         if isinstance(link, Frozen) and self.links:

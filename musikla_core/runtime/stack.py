@@ -29,7 +29,7 @@ def too_deep() -> MusiklaError:
     return MusiklaError(message, hint="does this recursion have a case that ends it?")
 
 
-class _Deeper(threading.Thread):
+class _FreshStack(threading.Thread):
     """Goes on with the work of the thread that made it, on a fresh stack."""
 
     def __init__(self, work: Callable[[], Any]) -> None:
@@ -52,7 +52,7 @@ def with_room(work: Callable[[Any], Any], argument: object) -> Any:
     except ValueError:
         pass
     else:
-        thread = _Deeper(lambda: work(argument))
+        thread = _FreshStack(lambda: work(argument))
         if thread.level > _MAX_THREADS:
             raise too_deep()
         thread.start()

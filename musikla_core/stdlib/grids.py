@@ -49,7 +49,7 @@ def grid(
 
     # What is to the left of a line moves right to reach it.
     left, right = side(forgiveness_left, range_left, "right"), side(forgiveness_right, range_right, "left")
-    return Grid([grids.Lines(cell, left, right)])
+    return Grid([grids.GridLines(cell, left, right)])
 
 
 def compose(*parts: Grid | list[Grid]) -> Grid:

@@ -7,6 +7,8 @@ Offered = TypeVar("Offered", bound=Callable[..., Any])
 
 
 class Names(dict[str, object]):
+    """The names that one module of the library offers."""
+
     def __init__(self, values: Mapping[str, object] | None = None, prefix: str = "") -> None:
         super().__init__(values or {})
         self._prefix = prefix

@@ -50,7 +50,7 @@ def assign(place: Place, target: Node, operator: Token, value: Node) -> list[Nod
             raise mistakes.missing_semicolon(target.place)
     if not isinstance(target, tree.Variable | tree.Member | tree.Index) or getattr(target, "bare", False):
         hint = "a variable's name starts with $; to compare, use =="
-        if isinstance(target, tree.If | tree.While | tree.For | tree.Function):
+        if isinstance(target, tree.If | tree.While | tree.For | tree.FunctionDefinition):
             hint = "put the assignment between { and }, or use == to compare"
         elif isinstance(target, tree.Parallel) and isinstance(last := target.parts[-1], tree.Sequence):
             raise mistakes.missing_semicolon(last.items[-1].place)
@@ -165,11 +165,11 @@ def function(
         if each.name in seen:
             raise MusiklaError(f"this function names ${each.name} twice", each.place)
         seen.add(each.name)
-    return tree.Function(name.text if name else None, parameters, using, body, place)
+    return tree.FunctionDefinition(name.text if name else None, parameters, using, body, place)
 
 
 def short_function(place: Place, variable: tree.Variable, body: Node) -> Node:
-    return tree.Function(None, [tree.Parameter(variable.name, None, None, variable.place)], [], body, place)
+    return tree.FunctionDefinition(None, [tree.Parameter(variable.name, None, None, variable.place)], [], body, place)
 
 
 def parameter(
@@ -196,7 +196,7 @@ def return_(place: Place, value: Node | None = None) -> Node:
 
 
 def keyboard(place: Place, flags: list[Token], prefix: Node | None, body: tree.Block) -> Node:
-    return tree.Keyboard([_flag(flag) for flag in flags], prefix, body, place)
+    return tree.KeyboardLiteral([_flag(flag) for flag in flags], prefix, body, place)
 
 
 def computed_key(place: Place, key: Node) -> list[Node]:
@@ -205,13 +205,13 @@ def computed_key(place: Place, key: Node) -> list[Node]:
 
 def binding(place: Place, parts: list[Any], parameters: list[tree.Variable], action: Node) -> Node:
     if isinstance(parts[0], tree.Group) and parts[0].inner:
-        return tree.Binding(parts[0].inner, [_flag(part) for part in parts[1:]], parameters, action, place)
+        return tree.KeyClause(parts[0].inner, [_flag(part) for part in parts[1:]], parameters, action, place)
     # Modifier keys, then the key itself, then flags.
     size = 1
     while size < len(parts) and not _is_flag(parts[size]) and _is_joined(parts[size - 1], parts[size]):
         size += 1
     words = [part.text if isinstance(part, Token) else str(part.value) for part in parts[:size]]
-    return tree.Binding(words, [_flag(part) for part in parts[size:]], parameters, action, place)
+    return tree.KeyClause(words, [_flag(part) for part in parts[size:]], parameters, action, place)
 
 
 def _is_joined(left: Token | tree.Constant, right: Token | tree.Constant) -> bool:

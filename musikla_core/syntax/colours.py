@@ -8,6 +8,8 @@ from .builder import KEY_FLAGS
 
 
 class Colour(NamedTuple):
+    """A kind of token, and what each highlighter calls it."""
+
     #: It suits both Python's `re` and Oniguruma.
     pattern: str
     pygments: str

@@ -25,4 +25,7 @@ def with_jumps(statement: Node) -> Node:
 
 def ends_in_brace(node: Node) -> bool:
     """Such a statement needs no semicolon, even with another after it on the line."""
-    return isinstance(node, tree.Function | tree.If | tree.For | tree.While | tree.Block) and node.place.text[-1] == "}"
+    return (
+        isinstance(node, tree.FunctionDefinition | tree.If | tree.For | tree.While | tree.Block)
+        and node.place.text[-1] == "}"
+    )

@@ -52,7 +52,9 @@ OPERATORS = {
 }
 
 
-class Parser(Protocol):
+class ParserState(Protocol):
+    """What the lexer asks the parser, since the same text can be a note or a name."""
+
     def expects(self, kind: str) -> bool:
         """Whether this kind of token comes next as things stand."""
 
@@ -61,7 +63,9 @@ class Parser(Protocol):
 
 
 class Lexer:
-    def __init__(self, source: Source, parser: Parser) -> None:
+    """Cuts a source into tokens, one at a time."""
+
+    def __init__(self, source: Source, parser: ParserState) -> None:
         self._source = source
         self._text = source.text
         self._parser = parser

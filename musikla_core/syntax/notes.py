@@ -9,7 +9,7 @@ from ..music.harmony import CHORDS
 from ..music.pitch import FIFTHS, LETTERS, Key
 from ..music.ticks import Exact, simplest
 from ..music.voice import Changes
-from .tree import Modifier, Sound, Tone
+from .tree import Modifier, Sound, WrittenPitch
 
 CALL = r"(?=[^\W\d])(?>[\w\\]{1,80})\("
 _PITCH = r"(?:\^+|_+|!)?(?:[A-G](?:,+|'+)?|[a-g]'*)"
@@ -70,7 +70,7 @@ def _read(text: str) -> tuple[type[Sound] | type[Modifier], tuple[object, ...]]:
     return Sound, (text, tuple(tones), max(tone.length for tone in tones))
 
 
-def _chord(inside: str) -> list[Tone]:
+def _chord(inside: str) -> list[WrittenPitch]:
     if symbol := _SYMBOL.fullmatch(inside):
         return _symbol(*symbol.groups())
     if not inside or _NOTE.sub("", inside):
@@ -91,17 +91,17 @@ def _respelt(name: str) -> str | None:
     return f"write it as ([{name}] | {bass.upper()},)" if bass else f"write it as [{name}]"
 
 
-def _symbol(pitch: str, suffix: str) -> list[Tone]:
+def _symbol(pitch: str, suffix: str) -> list[WrittenPitch]:
     root = _tone(pitch, 1)
     # A chord symbol means the same in every key.
     return [root._replace(accidental=root.accidental or 0, above=above) for above in CHORDS[suffix]]
 
 
-def _tone(pitch: str, length: Exact) -> Tone:
+def _tone(pitch: str, length: Exact) -> WrittenPitch:
     letter = pitch.strip("^_!,'")
     accidental = pitch.count("^") - pitch.count("_") if pitch[0] != letter else None
     octave = letter.islower() + pitch.count("'") - pitch.count(",")
-    return Tone(LETTERS.index(letter.upper()), accidental, octave, length)
+    return WrittenPitch(LETTERS.index(letter.upper()), accidental, octave, length)
 
 
 def _length(text: str) -> Exact:

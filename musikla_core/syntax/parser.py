@@ -24,6 +24,8 @@ def parse(source: Source) -> tree.Program:
 
 
 class _Parser:
+    """Builds the tree of one source from the grammar's LALR tables."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self._actions, _, start, self._done = tables()

@@ -54,7 +54,7 @@ def to_code(node: Node, indent: str = "") -> str:
             return "@{}"
         case tree.ObjectOf(fields):
             return f"@{{ {_list([_labelled(code(name), code(value)) for name, value in fields])} }}"
-        case tree.Function():
+        case tree.FunctionDefinition():
             return _function(node, indent)
         case tree.If(condition, then, otherwise):
             return f"if {code(condition)} {_branch(then, indent)}" + (f" else {code(otherwise)}" if otherwise else "")
@@ -72,9 +72,9 @@ def to_code(node: Node, indent: str = "") -> str:
             return f":{name} = {code(settings)}"
         case tree.Import(name, bare):
             return f"import {name if bare else quoted(name)}"
-        case tree.Keyboard(flags, prefix, body):
+        case tree.KeyboardLiteral(flags, prefix, body):
             return " ".join(["@keyboard", *flags, *([f"({code(prefix)})"] if prefix else []), code(body)])
-        case tree.Binding(key, flags, parameters, action):
+        case tree.KeyClause(key, flags, parameters, action):
             keys = "+".join(map(_key, key)) if isinstance(key, list) else f"[{code(key)}]"
             return (
                 " ".join([keys, *flags, *([f"({_variables(parameters)})"] if parameters else [])]) + f": {code(action)}"
@@ -108,7 +108,7 @@ def _key(word: str) -> str:
     return word if re.fullmatch(r"\w+", word) and word not in (*KEY_FLAGS, "if", "for", "while") else quoted(word)
 
 
-def _function(node: tree.Function, indent: str) -> str:
+def _function(node: tree.FunctionDefinition, indent: str) -> str:
     parameters = [
         (f"{passing} " if passing else "") + f"${name}" + (f" = {to_code(default, indent)}" if default else "")
         for name, passing, default, _ in node.parameters

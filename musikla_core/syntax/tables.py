@@ -19,6 +19,8 @@ END_OF_TEXT = "$END"
 
 
 class Tables(NamedTuple):
+    """The LALR tables that are generated from the grammar."""
+
     #: For each state, what to do on each symbol: go to state n, or reduce by rule ~n.
     states: list[dict[str, int]]
     #: Each rule's name, its size, its builder's name, and which of its parts the builder is given.

@@ -15,7 +15,7 @@ class Token(NamedTuple):
     place: Place
 
 
-class Tone(NamedTuple):
+class WrittenPitch(NamedTuple):
     """One written pitch. It has no MIDI number until it meets a voice's octave and key."""
 
     letter: int
@@ -31,28 +31,36 @@ class Sound(NamedTuple):
     """A note, a chord, or with no tones a rest."""
 
     text: str
-    tones: tuple[Tone, ...]
+    tones: tuple[WrittenPitch, ...]
     length: Exact
     place: Place
 
 
 class Tie(NamedTuple):
+    """`C~C`"""
+
     sounds: list[Sound]
     place: Place
 
 
 class Modifier(NamedTuple):
+    """A setting such as `T120` or `KD`."""
+
     text: str
     changes: Changes
     place: Place
 
 
 class VoiceName(NamedTuple):
+    """`:violin`"""
+
     name: str
     place: Place
 
 
 class Constant(NamedTuple):
+    """A number, a string, `true`, `false` or `none`."""
+
     value: object
     place: Place
 
@@ -73,21 +81,29 @@ class Python(NamedTuple):
 
 
 class Sequence(NamedTuple):
+    """Items side by side, which play one after another."""
+
     items: list["Node"]
     place: Place
 
 
 class Parallel(NamedTuple):
+    """`a | b`"""
+
     parts: list["Node"]
     place: Place
 
 
 class Group(NamedTuple):
+    """`( … )`"""
+
     inner: "Node | None"
     place: Place
 
 
 class Block(NamedTuple):
+    """`{ … }`"""
+
     statements: list["Node"]
     place: Place
 
@@ -101,12 +117,16 @@ class Chain(NamedTuple):
 
 
 class Unary(NamedTuple):
+    """An operator before its operand, such as `not`."""
+
     operator: str
     operand: "Node"
     place: Place
 
 
 class Call(NamedTuple):
+    """`f(a; name = b)`"""
+
     callee: "Node"
     #: Each with its name, if it was given one.
     arguments: list[tuple[str | None, "Node"]]
@@ -114,28 +134,38 @@ class Call(NamedTuple):
 
 
 class Member(NamedTuple):
+    """`owner::name`"""
+
     owner: "Node"
     name: Token
     place: Place
 
 
 class Index(NamedTuple):
+    """`owner::[position]`"""
+
     owner: "Node"
     position: "Node"
     place: Place
 
 
 class ListOf(NamedTuple):
+    """`@[a; b]`"""
+
     items: list["Node"]
     place: Place
 
 
 class ObjectOf(NamedTuple):
+    """`@{ name = value }`"""
+
     fields: list[tuple[Constant, "Node"]]
     place: Place
 
 
 class Parameter(NamedTuple):
+    """A parameter in a function's definition."""
+
     name: str
     #: "ref", "expr", "in" or None.
     passing: str | None
@@ -143,7 +173,9 @@ class Parameter(NamedTuple):
     place: Place
 
 
-class Function(NamedTuple):
+class FunctionDefinition(NamedTuple):
+    """`fun name(…) { … }`, or a function with no name."""
+
     name: str | None
     parameters: list[Parameter]
     using: list[Variable]
@@ -152,6 +184,8 @@ class Function(NamedTuple):
 
 
 class If(NamedTuple):
+    """`if condition { … } else { … }`"""
+
     condition: "Node"
     then: "Node"
     otherwise: "Node | None"
@@ -159,12 +193,16 @@ class If(NamedTuple):
 
 
 class While(NamedTuple):
+    """`while condition { … }`"""
+
     condition: "Node"
     body: "Node"
     place: Place
 
 
 class For(NamedTuple):
+    """`for $name in source { … }`"""
+
     variables: list[Variable]
     source: "Node"
     body: "Node"
@@ -172,6 +210,8 @@ class For(NamedTuple):
 
 
 class Return(NamedTuple):
+    """`return`, with or without a value."""
+
     value: "Node | None"
     place: Place
 
@@ -184,6 +224,8 @@ class Jump(NamedTuple):
 
 
 class Assign(NamedTuple):
+    """`target = value`, or with an operator such as `+=`."""
+
     target: Variable | Member | Index
     #: "=", "+=" and so on.
     operator: Token
@@ -192,12 +234,16 @@ class Assign(NamedTuple):
 
 
 class Unpack(NamedTuple):
+    """An assignment to several variables at once."""
+
     variables: list[Variable]
     value: "Node"
     place: Place
 
 
 class VoiceDefinition(NamedTuple):
+    """`:name = settings`"""
+
     name: str
     settings: "Node"
     place: Place
@@ -211,7 +257,7 @@ class Import(NamedTuple):
     place: Place
 
 
-class Binding(NamedTuple):
+class KeyClause(NamedTuple):
     """A key and its action. The key is the words of a combination such as ctrl+a, or an expression."""
 
     key: "list[str] | Node"
@@ -221,7 +267,9 @@ class Binding(NamedTuple):
     place: Place
 
 
-class Keyboard(NamedTuple):
+class KeyboardLiteral(NamedTuple):
+    """`@keyboard flags { … }`"""
+
     flags: list[str]
     prefix: "Node | None"
     #: Bindings, blocks of ordinary code, and loops and conditions that hold more of both.
@@ -230,6 +278,8 @@ class Keyboard(NamedTuple):
 
 
 class Program(NamedTuple):
+    """A whole file."""
+
     statements: list["Node"]
     python: Python | None
     place: Place
@@ -237,8 +287,8 @@ class Program(NamedTuple):
 
 Node = Union[  # noqa: UP007 - the long form can be laid out as a list
     Sound, Tie, Modifier, VoiceName, Constant, Variable, Python, Sequence, Parallel, Group, Block, Chain, Unary, Call,
-    Member, Index, ListOf, ObjectOf, Function, If, While, For, Return, Jump, Assign, Unpack, VoiceDefinition,
-    Import, Binding, Keyboard, Program,
+    Member, Index, ListOf, ObjectOf, FunctionDefinition, If, While, For, Return, Jump, Assign, Unpack, VoiceDefinition,
+    Import, KeyClause, KeyboardLiteral, Program,
 ]  # fmt: skip
 
 _LEAVES = (Sound, Tie, Modifier, Constant, Place, Token)

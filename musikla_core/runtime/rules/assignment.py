@@ -55,7 +55,7 @@ def _assign(node: tree.Assign, last: bool) -> Compiled:
             set_item(owner, key, combine(get_item(owner, key), frame) if combine else value(frame))
         elif isinstance(target, tree.Member):
             name = target.name.text
-            new = combine(get_member(owner, name, frame.world.library), frame) if combine else value(frame)
+            new = combine(get_member(owner, name, frame.state.library), frame) if combine else value(frame)
             set_member(owner, name, new)
 
     return _statement(assign, node)

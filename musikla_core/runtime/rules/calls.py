@@ -6,7 +6,7 @@ from typing import Any
 from ...music.algebra import Music
 from ...music.errors import MusiklaError
 from ...syntax import tree
-from ..arguments import Argument, Site
+from ..arguments import Argument, CallSite
 from ..compiled import Compiled, compile_node, made_of, operand, stored
 from ..faults import located
 from ..frame import Frame, Run
@@ -18,7 +18,7 @@ from ..values import Object, describe
 
 
 @compile_node.register
-def _function(node: tree.Function, last: bool) -> Compiled:
+def _function(node: tree.FunctionDefinition, last: bool) -> Compiled:
     defaults = {each.name: stored(each.default).run for each in node.parameters if each.default}
     definition = Definition(node, defaults, compile_node(node.body, True).run)
 
@@ -37,7 +37,7 @@ def _function(node: tree.Function, last: bool) -> Compiled:
 @compile_node.register
 def _call(node: tree.Call, last: bool) -> Compiled:
     values = [stored(value) for _, value in node.arguments]
-    site = Site(
+    site = CallSite(
         node.place, [Argument(*written, each.run) for written, each in zip(node.arguments, values, strict=True)]
     )
     callee = node.callee
@@ -58,7 +58,7 @@ def _call(node: tree.Call, last: bool) -> Compiled:
             try:
                 function = frame.scope.read(name)
             except KeyError:
-                function = frame.world.last_resorts.get(name)
+                function = frame.state.last_resorts.get(name)
         shape, plan = latest
         try:
             if shape is not (function.definition if type(function) is Function else function):
@@ -72,15 +72,15 @@ def _call(node: tree.Call, last: bool) -> Compiled:
     return made_of(run, target, *values, acts=True)
 
 
-def _method_call(evaluate: Run, callee: tree.Member, site: Site) -> Run:
+def _method_call(evaluate: Run, callee: tree.Member, site: CallSite) -> Run:
     name = callee.name.text
 
     def with_owner_first(function: object, owner: object, frame: Frame) -> Any:
         first = Argument(None, callee.owner, lambda _: owner)
-        return _planned(function, Site(site.place, [first, *site.arguments]))[1](function, frame)
+        return _planned(function, CallSite(site.place, [first, *site.arguments]))[1](function, frame)
 
     def run(frame: Frame) -> Any:
-        owner, library = evaluate(frame), frame.world.library
+        owner, library = evaluate(frame), frame.state.library
         try:
             if function := method(owner, name, library):
                 return with_owner_first(function, owner, frame)
@@ -104,7 +104,7 @@ def _method_call(evaluate: Run, callee: tree.Member, site: Site) -> Run:
     return run
 
 
-def _planned(function: object, site: Site) -> tuple[object, Plan]:
+def _planned(function: object, site: CallSite) -> tuple[object, Plan]:
     if isinstance(function, Function):
         return function.definition, function.definition.plan(site)
     if isinstance(function, HostFunction):
@@ -115,7 +115,7 @@ def _planned(function: object, site: Site) -> tuple[object, Plan]:
     return function, _plan_for_python(site)
 
 
-def _plan_for_python(site: Site) -> Plan:
+def _plan_for_python(site: CallSite) -> Plan:
     def call(function: Any, frame: Frame) -> Any:
         values = [argument.run(frame) for argument in site.arguments if not argument.name]
         return function(*values, **{argument.name: argument.run(frame) for argument in site.arguments if argument.name})

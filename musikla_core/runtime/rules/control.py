@@ -68,7 +68,7 @@ def _jump(node: tree.Jump, last: bool) -> Compiled:
             return None
         if not playable(own):
             message = f"{word} is {describe(own)} in this program, so it does nothing to the loop"
-            frame.world.warn(MusiklaError(message, node.place, "give that another name"))
+            frame.state.warn(MusiklaError(message, node.place, "give that another name"))
         return own
 
     return Compiled(run, acts=True, jumps=frozenset([word]))
@@ -133,7 +133,7 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Plac
 
     def run(frame: Frame) -> Any:
         outer, open_voices = frame.scope, len(frame.voices_under)
-        scopes = turns(frame) if frame.world.findings is None else limited(turns(frame), frame, place)
+        scopes = turns(frame) if frame.state.findings is None else limited(turns(frame), frame, place)
         # This does what `after` does, with one closure for all the turns: long pieces spend their time here.
         began = frame.time
         playing: Music | None = None
@@ -152,7 +152,7 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Plac
                 if may_leave and frame.returned and _ends_loop(frame, open_voices):
                     return value
                 if value is not None and (music := value if isinstance(value, Music) else playable(value)):
-                    frame.played, began, playing = True, frame.time, music if frame.world.counts_bars else None
+                    frame.played, began, playing = True, frame.time, music if frame.state.counts_bars else None
                     return Then(music, go_on)
                 if job:
                     job.checkpoint()

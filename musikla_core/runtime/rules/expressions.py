@@ -34,8 +34,8 @@ def _variable(node: tree.Variable, last: bool) -> Compiled:
         try:
             return frame.scope.read(name)
         except KeyError:
-            if name in frame.world.last_resorts:
-                return frame.world.last_resorts[name]
+            if name in frame.state.last_resorts:
+                return frame.state.last_resorts[name]
             raise undefined(node, frame) from None
 
     return Compiled(run)
@@ -66,7 +66,7 @@ def _member(node: tree.Member, last: bool) -> Compiled:
     def run(frame: Frame) -> Any:
         value = owner.run(frame)
         try:
-            return get_member(value, name, frame.world.library)
+            return get_member(value, name, frame.state.library)
         except Exception as error:
             raise located(error, (place, frame)) from error.__cause__
 

@@ -72,7 +72,7 @@ def _sequence(node: tree.Sequence, last: bool) -> Compiled:
 
 def _item(node: Node, previous: Node | None, last: bool) -> Compiled:
     compiled = compile_node(node, last)
-    if isinstance(node, tree.Function) and node.name:  # a definition, with more on the same line
+    if isinstance(node, tree.FunctionDefinition) and node.name:  # a definition, with more on the same line
         define = compiled.run
         return compiled._replace(run=lambda frame: define(frame) and None)
     return _only_music(compiled, node, previous, "stand in a sequence")
@@ -155,7 +155,7 @@ def _voice_ends(compiled: Compiled, node: tree.Sequence) -> Compiled:
         if idle and voice:
             idle = False
             message = f":{voice.name} has no effect, as a voice lasts only to the end of its sequence"
-            frame.world.warn(MusiklaError(message, voice.place, f"put notes after it, or use setvoice(${voice.name})"))
+            frame.state.warn(MusiklaError(message, voice.place, f"put notes after it, or use setvoice(${voice.name})"))
         frame.voices_under += (frame.voice,)
         value = inner(frame)
         if waits(frame) and isinstance(value, Music) and not (may_leave and frame.returned):

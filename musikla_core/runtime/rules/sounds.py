@@ -9,7 +9,7 @@ from ...music.events import Event, Note, Rest, unchecked
 from ...music.pitch import FIFTHS, SEMITONES, out_of_range, readable
 from ...music.ticks import TICKS, Exact, scaled
 from ...music.voice import Voice, middle_octave, ticks_of
-from ...syntax.tree import Modifier, Sound, Tie, Tone
+from ...syntax.tree import Modifier, Sound, Tie, WrittenPitch
 from ..compiled import Compiled
 from ..frame import Frame
 
@@ -75,7 +75,7 @@ def _resolve(sound: Sound, voice: Voice) -> _Resolved:
     return parts or [(Rest, ticks, ())], ticks, scaled(TICKS, length)
 
 
-def _pitched(tone: Tone, voice: Voice) -> tuple[int, int, int, bool]:
+def _pitched(tone: WrittenPitch, voice: Voice) -> tuple[int, int, int, bool]:
     letter, accidental, octave, _, (semitones, fifths) = tone
     alteration = voice.key.alteration(letter) if accidental is None else accidental
     pitch = 12 * (middle_octave(voice) + 1 + octave) + SEMITONES[letter] + alteration + semitones

@@ -18,7 +18,7 @@ from ..values import playable
 def after(music: Music, frame: Frame, go_on: Callable[[], Any], may_leave: bool) -> Music:
     frame.played = True
     scope, time = frame.scope, frame.time
-    counted = music if frame.world.counts_bars else None
+    counted = music if frame.state.counts_bars else None
 
     def resume(elapsed: Exact) -> Music | None:
         if may_leave and frame.returned:

@@ -20,8 +20,8 @@ def bar(context: Context) -> None:
         other = f"{past} past the one before" if early <= late else f"{short} short of the next"
         hint = f"it is {other}, in {voice.beats}/{voice.beat_unit} time; lengths are in whole notes"
         error = context.error(f"this is not on a bar line, but {how}", hint)
-        if frame.world.findings is None:
+        if frame.state.findings is None:
             raise error
         # Counting afresh from here, so that one slip is reported once.
-        frame.world.findings.append(error)
+        frame.state.findings.append(error)
         frame.position = frame.position._replace(time=frame.time, into_bar=0, voice=voice)

@@ -9,7 +9,7 @@ from ...music.errors import MusiklaError, Place
 from ...music.measuring import measure, to_the_end
 from ...music.voice import Voice
 from ...runtime.compiled import as_value
-from ...runtime.context import Context, world_of
+from ...runtime.context import Context, state_of
 from ...runtime.faults import located
 from ...runtime.modules import file_frame, warn_of_slips
 from ...runtime.scope import CLOSED, Scope
@@ -30,7 +30,7 @@ _ARITHMETIC = (tree.Constant, tree.Chain, tree.Unary, tree.Token)
 
 
 def save(context: Context, contents: Sequence[Music], path: Path) -> None:
-    seen = controls_of(world_of(context)).buffer_files
+    seen = controls_of(state_of(context)).buffer_files
     lines = [_HEADING, "$buffers = @{};"]
     for index, music in enumerate(contents):
         if music is not SILENCE:
@@ -41,22 +41,22 @@ def save(context: Context, contents: Sequence[Music], path: Path) -> None:
     with context.writing(path) as file:
         file.write("\n".join([*lines, ""]).encode())
         file.flush()
-        if world_of(context).findings is None and path.resolve() not in seen:  # loops never seen here
+        if state_of(context).findings is None and path.resolve() not in seen:  # loops never seen here
             set_aside(path)
     seen.add(path.resolve())
 
 
 def load(context: Context, path: Path, count: int) -> dict[int, Music]:
     """Every buffer in the file, or an error: never a part of them."""
-    world, source = world_of(context), read_source(path)
+    state, source = state_of(context), read_source(path)
     program = parse(source)
     if program.python:
         raise _not_data(program.python.place._replace(start=program.python.place.start - len("@python")))
-    frame = file_frame(world, source, path, main=False)
+    frame = file_frame(state, source, path, main=False)
     # A plugin's event is made by the function of its name. These are the plugins' own, whatever the program defined.
-    allowed = _FUNCTIONS | world.registry.named("event").keys()
+    allowed = _FUNCTIONS | state.registry.named("event").keys()
     frame.scope = Scope.inside(None, CLOSED)
-    frame.scope.own.update({name: value for name, value in world.offered.items() if name in allowed or name[0] == ":"})
+    frame.scope.own.update({name: value for name, value in state.offered.items() if name in allowed or name[0] == ":"})
     if " ".join(source.text.split()).startswith(_HEADING):
         frame.voice = Voice()  # a file with no heading may be from musikla 0.7, and follows --compat
     warn_of_slips(program, frame)
@@ -78,7 +78,7 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
                     raise located(error, (node.place, frame)) from error.__cause__
             case _:
                 raise _not_data(statement.place)
-    controls_of(world).buffer_files.add(path.resolve())
+    controls_of(state).buffer_files.add(path.resolve())
     return found
 
 

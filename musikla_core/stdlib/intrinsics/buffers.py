@@ -10,7 +10,7 @@ from ...controls.keyboards import Keyboard, bind_key
 from ...controls.keys import KeyName
 from ...music.algebra import Music
 from ...music.errors import MusiklaError
-from ...runtime.context import Context, fork_of, frame_of, world_of
+from ...runtime.context import Context, fork_of, frame_of, state_of
 from ...runtime.host import Hosted, HostFunction, Unevaluated
 from ...runtime.values import describe
 from ...syntax import tree
@@ -78,7 +78,7 @@ def bufslot(context: Context, bf: Buffer | None = None, key: object = "p") -> Ke
 
     >>> @keyboard hold extend { a: C; s: E }; keyboard\\bufslot(key = "p")
     """
-    keyboard = Keyboard(world_of(context))
+    keyboard = Keyboard(state_of(context))
     _add_looper(context, keyboard, key, bf)
     return keyboard
 
@@ -100,7 +100,7 @@ def bufpad(
     variable = buffers.node.name if buffers and isinstance(buffers.node, tree.Variable) else None
     given = _buffers_in((frame.scope.find(variable) if variable else buffers and buffers.run(frame)) or [])
     keys = list("0123456789") if keys is None else keys
-    keyboard = Keyboard(frame.world)
+    keyboard = Keyboard(frame.state)
     made = [_add_looper(context, keyboard, key, given[at] if at < len(given) else None) for at, key in enumerate(keys)]
     if variable:
         frame.scope.assign(variable, made)
@@ -112,7 +112,7 @@ def bufpad(
             work(context, made, name)
 
         # The prompt belongs to a plugin. Without one, the name that was given is used.
-        ask = frame.world.library.own.get("keyboard\\ask")
+        ask = frame.state.library.own.get("keyboard\\ask")
         if isinstance(ask, HostFunction):
             ask.apply(frame, context.place, question, savename, answered)
         else:
@@ -133,7 +133,7 @@ def save_buffers(context: Context, buffers: list[Buffer], file: str) -> None:
 
     >>> keyboard\\bufpad($loops); $loops::[1]::from_music(C D E); keyboard\\save_buffers($loops, "loops.mkl")
     """
-    path = world_of(context).path(context.place, file)
+    path = state_of(context).path(context.place, file)
     save(context, [each.to_music() for each in _buffers_in(buffers)], path)
 
 
@@ -155,7 +155,7 @@ def _buffers_in(given: object) -> Sequence[Buffer]:
 
 
 def _add_looper(context: Context, keyboard: Keyboard, key: object, given: Buffer | None) -> Buffer:
-    controls, name = controls_at(context), key_for(key, world_of(context))
+    controls, name = controls_at(context), key_for(key, state_of(context))
     # After a reload the same key finds its loop again.
     made = given or Buffer(controls.buffers.get(name) or BufferContents(controls.sequencer, is_loop=True))
     loop = controls.buffers[str(name)] = made._contents  # noqa: SLF001 - of this module, and hidden from programs
@@ -167,5 +167,5 @@ def _add_looper(context: Context, keyboard: Keyboard, key: object, given: Buffer
 
 
 def _bind(context: Context, keyboard: Keyboard, key: object, work: Callable[[], object]) -> None:
-    name: KeyName = key_for(key, world_of(context))
+    name: KeyName = key_for(key, state_of(context))
     bind_key(keyboard, name, Action(fork_of(context), context.place, lambda frame: work(), is_written=False), ())

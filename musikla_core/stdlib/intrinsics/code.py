@@ -7,7 +7,7 @@ from typing import Any
 from ...music.algebra import Music
 from ...music.errors import MusiklaError, Source, nearest
 from ...music.measuring import measure, to_the_end
-from ...runtime.context import Context, fork_of, frame_of, world_of
+from ...runtime.context import Context, fork_of, frame_of, state_of
 from ...runtime.frame import Frame
 from ...runtime.functions import run_as_call
 from ...runtime.host import Unevaluated
@@ -64,9 +64,9 @@ def parse_(context: Context, text: str) -> Code:
     >>> eval(parse("C E G"))
     """
     source = Source("<eval>", text)
-    world = world_of(context)
-    if (folder := world.folder(context.place)).parts:
-        world.folders[source] = folder
+    state = state_of(context)
+    if (folder := state.folder(context.place)).parts:
+        state.folders[source] = folder
     try:
         program = parse(source)
         return Code(program, compile_program(program))
@@ -112,7 +112,7 @@ def pymodule(context: Context, module: str, names: str | list[str] | None = None
 
     >>> $gcd = pymodule("math", "gcd"); C * $gcd(6, 9)
     """
-    folder = str(world_of(context).folder(context.place).absolute())
+    folder = str(state_of(context).folder(context.place).absolute())
     sys.path.append(folder)
     try:
         found = import_module(module)

@@ -12,7 +12,7 @@ from ...outputs.requests import Request, find_format, read_options
 from ...plugins.catalogue import DATA_EXTENSIONS, install_hint
 from ...plugins.offers import Reader
 from ...plugins.registry import Registry
-from ...runtime.context import Context, frame_of, world_of
+from ...runtime.context import Context, frame_of, state_of
 from ...runtime.host import HostFunction
 from ...runtime.modules import compile_program, file_frame
 from ...runtime.values import describe, playable
@@ -41,12 +41,12 @@ def read(context: Context, file: Path, **options: object) -> Music | None:
     frame = frame_of(context)
     if file.suffix.lower() == ".mkl" and not options:
         source = read_source(file)
-        start = file_frame(frame.world, source, file, main=False)
+        start = file_frame(frame.state, source, file, main=False)
         start.caller, start.site, start.depth = frame, context.place, frame.depth + 1
         return playable(compile_program(parse(source))(start))
-    reader = find_reader(frame.world.registry, file)
+    reader = find_reader(frame.state.registry, file)
     if reader is None:
-        known = [".mkl", *frame.world.registry.named("input extension")]
+        known = [".mkl", *frame.state.registry.named("input extension")]
         hint = nearest(file.suffix, known) or f"there are readers for {' '.join(known)}"
         raise MusiklaError(f"there is no reader for {file.name}", hint=hint)
     try:
@@ -59,7 +59,7 @@ def read(context: Context, file: Path, **options: object) -> Music | None:
         raise MusiklaError(f"the {reader.name} reader should give music, but gave {describe(music)}")
     with suppress(MusiklaError):  # it need not be text
         for warning in encoding_doubts(read_source(file)) if file.is_file() else ():
-            frame.world.warn(warning)
+            frame.state.warn(warning)
     return music
 
 
@@ -69,14 +69,14 @@ def make_sequencer(context: Context, target: str, format: str | None = None, **o
 
     >>> save(C E G; make_sequencer("notes.txt", "jsonl"))
     """
-    world = world_of(context)
-    output = find_format(world.registry, target, format)
+    state = state_of(context)
+    output = find_format(state.registry, target, format)
     words: list[str] = []
     for name, given in options.items():
         for value in given if isinstance(given, list) else [given]:
             flag = "--" + name.replace("_", "-")
             words += [] if value is False else [flag] if value is True else [f"{flag}={value}"]
-    return Request(output, target, read_options(output, words)[0], world.folder(context.place))
+    return Request(output, target, read_options(output, words)[0], state.folder(context.place))
 
 
 def request_for(context: Context, target: object) -> Request:
@@ -93,24 +93,24 @@ def save(context: Context, music: Music, target: object, *more: object) -> None:
 
     >>> save(C E G; "tune.jsonl")
     """
-    world = world_of(context)
+    state = state_of(context)
     requests = [
         request_for(context, each) for given in (target, *more) for each in (given if type(given) is list else [given])
     ]
     if not requests:
         raise MusiklaError("save() needs somewhere to write", hint='as in save($tune, "tune.mid")')
-    if world.findings is not None:
+    if state.findings is not None:
         for _ in to_the_end(music):
             pass
-        world.unsaved.update(str(request.path) for request in requests)
+        state.unsaved.update(str(request.path) for request in requests)
         return
     failures: list[MusiklaError] = []
     # Data that was read may be saved over on purpose, but never the program.
-    player = Player(world.settings, world.warn, failures.append, inputs=list(world.modules))
+    player = Player(state.settings, state.warn, failures.append, inputs=list(state.modules))
     for request in requests:
         player.outputs.add(request)
     player.play(lambda: music, limit_hint="save a part of it, with slice(music; start, end)")
-    world.has_spoken = True
+    state.has_spoken = True
     for failure in failures[1:]:
         context.warn(failure.message, failure.hint)
     if failures:

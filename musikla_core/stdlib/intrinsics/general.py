@@ -6,7 +6,7 @@ from pathlib import Path
 from ...music.algebra import Music
 from ...music.errors import MusiklaError, TooLongError
 from ...music.measuring import measure
-from ...runtime.context import Context, frame_of, world_of
+from ...runtime.context import Context, frame_of, state_of
 from ...runtime.host import Unevaluated
 from ...runtime.scope import CLOSED
 from ...runtime.values import describe
@@ -22,7 +22,7 @@ def print_(context: Context, *values: object, sep: str = " ", end: str = "\n", f
 
     >>> print("The length is", len(C D))
     """
-    world_of(context).has_spoken = True
+    state_of(context).has_spoken = True
     print(*values, sep=sep, end=end, flush=flush)
 
 
@@ -65,7 +65,7 @@ def using(context: Context, *variables: Unevaluated) -> None:
     home = next(scope for scope in frame_of(context).scope.outward() if scope.kind == CLOSED)
     for variable in variables:
         name = _name_of(variable, context)
-        if home.parent is not None and home.parent is not world_of(context).library:
+        if home.parent is not None and home.parent is not state_of(context).library:
             home.add_link(name, home.parent.link_to(name))
 
 

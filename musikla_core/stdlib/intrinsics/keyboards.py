@@ -16,7 +16,7 @@ from ...music.algebra import Music, gather
 from ...music.budget import checkpoint
 from ...music.errors import MusiklaError
 from ...music.ticks import MAX_EVENTS, Number, from_milliseconds, too_many_events
-from ...runtime.context import Context, world_of
+from ...runtime.context import Context, state_of
 from ...runtime.host import Unevaluated
 from ...runtime.values import describe
 from ..names import Names
@@ -30,7 +30,7 @@ def create(context: Context) -> Keyboard:
 
     >>> keyboard\\create()::register("a"; C)
     """
-    return Keyboard(world_of(context))
+    return Keyboard(state_of(context))
 
 
 @NAMES.add
@@ -99,8 +99,8 @@ def record(context: Context, file: str | None) -> None:
     """
     from ...controls.takes import Recorder
 
-    controls, world = controls_at(context), world_of(context)
-    path = world.path(context.place, file) if file else None
+    controls, state = controls_at(context), state_of(context)
+    path = state.path(context.place, file) if file else None
     if controls.recorder and path and same_file(controls.recorder.path, path):
         return
     if controls.recorder:
@@ -108,12 +108,12 @@ def record(context: Context, file: str | None) -> None:
         controls.recorder = None
     if path is None or controls.is_rehearsal or (controls.take and same_file(path, controls.take)):
         return  # a take is never recorded over itself
-    if any(same_file(path, program) for program in world.modules):
+    if any(same_file(path, program) for program in state.modules):
         raise MusiklaError(f"{file} is a program, so it is not overwritten", hint="a take's name ends in .csv")
     if not path.parent.is_dir():
         raise MusiklaError(f"cannot record to {file}: the folder {path.parent} does not exist")
     controls.recorder = Recorder(path, controls.sequencer.now, controls.sequencer.complain)
-    world.inputs.add(path)
+    state.inputs.add(path)
 
 
 @NAMES.add
@@ -126,7 +126,7 @@ def replay(context: Context, file: Path, delay: Number = 0) -> None:
 
     if delay < 0:
         raise MusiklaError("the delay cannot be negative")
-    controls, steps = controls_at(context), read_take(file, world_of(context).registry)
+    controls, steps = controls_at(context), read_take(file, state_of(context).registry)
     KeyTracker(controls).replay(steps, controls.sequencer.now + from_milliseconds(delay))
 
 
@@ -138,8 +138,8 @@ def readperf(context: Context, file: Path, keyboards: Keyboard | list[Keyboard] 
     """
     from ...controls.takes import read_take
 
-    world = world_of(context)
-    steps, real = read_take(file, world.registry), controls_of(world)
+    state = state_of(context)
+    steps, real = read_take(file, state.registry), controls_of(state)
     (watchdog := Watchdog()).limit = REPLAY_LIMIT
     sequencer, pending = Sequencer(real.sequencer.complain, watchdog), PendingEvents()
     sequencer.listeners.append(pending)

@@ -17,7 +17,7 @@ from ...music.scales import SCALES
 from ...plugins.catalogue import install_hint
 from ...plugins.offers import KeyKind
 from ...plugins.registry import Registry
-from ...runtime.context import Context, world_of
+from ...runtime.context import Context, state_of
 from ...runtime.grids import Grid
 from ...runtime.host import HostFunction
 from ..names import Names
@@ -34,7 +34,9 @@ LISTS: Mapping[str, list[str]] = {
 }
 
 
-class Entry(NamedTuple):
+class ManualEntry(NamedTuple):
+    """What `help` and the reference say of one name."""
+
     name: str
     usage: str
     text: str
@@ -50,14 +52,14 @@ class Entry(NamedTuple):
         return "\n\n".join(filter(None, parts))
 
 
-def entry_for(name: str, function: Any) -> Entry:
+def entry_for(name: str, function: Any) -> ManualEntry:
     if isinstance(function, KeyKind):
         offered = f" An action may ask for ${', $'.join(function.parameters)}." if function.parameters else ""
-        return Entry(name, f"[{name}]", function.help + offered)
+        return ManualEntry(name, f"[{name}]", function.help + offered)
     lines = (inspect.getdoc(function) or "").splitlines()
     example = "\n".join(line[4:] for line in lines if line.startswith(">>> "))
     text = re.sub(r"\n{3,}", "\n\n", "\n".join(line for line in lines if not line.startswith(">>> "))).strip()
-    return Entry(name, f"{name}({', '.join(_parameters(function))})", text, example)
+    return ManualEntry(name, f"{name}({', '.join(_parameters(function))})", text, example)
 
 
 def _parameters(function: Any) -> list[str]:
@@ -129,7 +131,7 @@ def _method(kind: type, name: str) -> str:
     return str(entry_for(f"${kind.__name__.lower()}::{name}", MethodType(vars(kind)[name], kind)))
 
 
-def _line(entry: Entry) -> str:
+def _line(entry: ManualEntry) -> str:
     return f"  {entry.name:<24} {textwrap.shorten(entry.summary, 84, placeholder='...')}"
 
 
@@ -139,7 +141,7 @@ def help_(context: Context, name: object = None) -> None:
 
     >>> help("swing")
     """
-    world = world_of(context)
+    state = state_of(context)
     if isinstance(name, HostFunction):
-        name = next((key for key, value in world.offered.items() if value is name), None) or name.function.__name__
-    print_(context, look_up(None if name is None else str(name), world.registry))
+        name = next((key for key, value in state.offered.items() if value is name), None) or name.function.__name__
+    print_(context, look_up(None if name is None else str(name), state.registry))

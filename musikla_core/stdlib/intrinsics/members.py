@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...runtime.context import Context, world_of
+from ...runtime.context import Context, state_of
 from ...runtime.members import MISSING, find_member, get_member
 
 
@@ -11,7 +11,7 @@ def hasattr_(context: Context, owner: object, name: str) -> bool:
 
     >>> print(hasattr(@{ verse = C }, "verse"))
     """
-    return find_member(owner, name, world_of(context).library) is not MISSING
+    return find_member(owner, name, state_of(context).library) is not MISSING
 
 
 def getattr_(context: Context, owner: object, name: str, default: object = MISSING) -> Any:
@@ -21,4 +21,4 @@ def getattr_(context: Context, owner: object, name: str, default: object = MISSI
     """
     if default is not MISSING and not hasattr_(context, owner, name):
         return default
-    return get_member(owner, name, world_of(context).library)
+    return get_member(owner, name, state_of(context).library)

@@ -22,7 +22,7 @@ class Prompt(Protocol):
     def complete(self, before_cursor: str) -> list[str]: ...
 
 
-class World:
+class ProgramState:
     """The library, the imported files and the random numbers of one program. A reloaded program has a new one."""
 
     def __init__(
