@@ -427,3 +427,8 @@ def test_dynamics_inside_a_bar(code, expected):
 def test_a_spread_chord_in_a_take_is_one_chord():
     played = [(60, 0.013, 0.97), (64, 1.971, 1.9), (67, 2.011, 1.87), (72, 2.063, 1.91), (62, 1.008, 0.93)]
     assert page(Music.from_events([Note(pitch, time=at, duration=span) for pitch, at, span in played])) == "C4 D4 EGC2"
+
+
+def test_a_ramp_over_swung_notes_leaves_them_and_what_follows_on_their_beats():
+    code = "tempo_ramp(swing(C/ D/ E/ F/ G/ A/ B/ c/ | C,2 G,2); 120; 50) C D E F"
+    assert page(code) == "<C8 D8 E8 F8> <G8 A8 B8 C8> | R // C2 G2 | C4 D4 E4 F4"

@@ -98,17 +98,17 @@ class Event(_Record, kw_only=True):
         @property
         def written(self) -> Written | None:
             """How it stands on the page, or None if that is just as it sounds."""
-            return (self[_DETAILS] or NO_DETAILS).written
+            return (details := self[_DETAILS]) and details.written
 
         @property
         def marks(self) -> Mapping[str, Any]:
             """What a score prints with it, by name, such as {"staccato": True}."""
-            return dict((self[_DETAILS] or NO_DETAILS).marks)
+            return dict(details.marks) if (details := self[_DETAILS]) else {}
 
         @property
         def sound(self) -> Mapping[str, Any]:
             """How an instrument is to play it, by name, such as {"cutoff": 400}."""
-            return dict((self[_DETAILS] or NO_DETAILS).sound)
+            return dict(details.sound) if (details := self[_DETAILS]) else {}
 
         def __new__(
             cls,

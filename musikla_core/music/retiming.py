@@ -192,7 +192,7 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
         return new[step] + scaled(time - old[step], ratios[step])
 
     def in_tempo(event: Event) -> Event:
-        voice = event.voice.replace(tempo=simplest(event.voice.tempo / ratios[step_at(written_times(event)[0])]))
+        voice = event.voice.replace(tempo=simplest(event.voice.tempo / ratios[step_at(start_of(event))]))
         return retimed(event.replace(voice=voice), lambda start, end: (warped(start), warped(end)))
 
     return Phrase([in_tempo(event) for event in events], (new[-1], wholes))
