@@ -109,6 +109,18 @@ def test_a_hush_interrupts_it(busy):
     assert rig.heard == "67 67 62"
 
 
+def test_a_hush_interrupts_code_that_was_only_queued(busy):
+    rig, _ = busy({1: lambda live: (live.send(down("a")), live.hush())})
+    rig.play("@keyboard { a: { while true { } } }", until=from_seconds(6))
+    assert ["is interrupted" in each.message for each in rig.errors] == [True]
+
+
+def test_the_keys_outlive_a_runaway_in_the_programs_own_music(busy):
+    rig, _ = busy({5: down("s")})
+    assert rig.play("@keyboard { s: D }; C; while true { }", until=from_seconds(7)) == "60 62@5"
+    assert ["still running after" in each.message for each in rig.errors] == [True]
+
+
 def test_the_run_ends_although_code_is_running(busy):
     rig, _ = busy({1: down("a")})
     rig.play("@keyboard { a: { while true { } } }; G * true", until=from_seconds(2))

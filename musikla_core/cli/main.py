@@ -20,6 +20,7 @@ INTERRUPTED = 130
 def main() -> NoReturn:
     # Music allocates much and makes few cycles; the collector's default pace would take a third of a long run.
     gc.set_threshold(100_000, 10, 100)
+    gc.enable()
     # The clock's thread may wait this long for the program's, so it bounds how late a note can be.
     sys.setswitchinterval(0.0005)
     _mend_streams()

@@ -84,6 +84,7 @@ class LiveRun(Inputs):
         self._inbox.end()
 
     def stop_all(self) -> None:
+        self._sequencer.watchdog.interrupt()  # code that was still queued when the hush came
         self._sequencer.hush()
         self.player.transport.count_bars(None, self._sequencer.now)
 

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from ..music.budget import Job
+from ..music.budget import Job, RunawayError
 from ..music.errors import MusiklaError, Place
 from ..music.events import Event
 from ..music.ticks import MAX_EVENTS, MAX_TICKS, TICKS, Exact, from_seconds, scaled, too_long, too_many_events
@@ -99,6 +99,9 @@ class Playback:
 
     def fail(self, error: MusiklaError) -> None:
         """The program's own music has failed, so the run ends when what came before has been heard."""
+        if isinstance(error, RunawayError):  # somebody is playing, and may go on
+            self._sequencer.complain(error)
+            return
         self.error = error
         self.end_by(self._sequencer.now)
 

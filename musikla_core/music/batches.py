@@ -4,11 +4,10 @@ A long piece spends its time here, so the work is done in whole lists and not ev
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from .errors import MusiklaError, Origin, blame
 from .events import Event, Note, copies_at, copy_at, moved_by, moved_to, shifted, start_of, template_of
-from .nodes import PhraseNode, TransposedNode
+from .nodes import Node, PhraseNode, TransposedNode
 from .ticks import Exact, scaled
 from .written import stretched_by
 
@@ -72,18 +71,24 @@ def batches_of(phrase: PhraseNode, transform: Transform, time: Exact) -> Iterato
         yield batch
 
 
-def from_template(phrase: PhraseNode, transform: Transform, time: Exact) -> Batch | None:
-    """The events of a short phrase that has been played before. With None, `batches_of` has to make them."""
-    templates = phrase.templates
-    if templates is None:
+def from_template(music: Node, transform: Transform, time: Exact) -> Batch | None:
+    """The events of a short phrase that has been played before, or of its transposition. Otherwise None."""
+    semitones, drum_semitones = transform.semitones, transform.drum_semitones
+    if isinstance(music, TransposedNode):
+        semitones += music.semitones
+        drum_semitones += music.semitones if music.drums else 0
+        music = music.music
+    if not isinstance(music, PhraseNode) or (templates := music.templates) is None:
         return None
-    key = transform.semitones, transform.drum_semitones, transform.ratio
-    if key not in templates:
+    key = semitones, drum_semitones, transform.ratio
+    if (template := templates.get(key)) is None:
         if len(templates) >= _MOST_TEMPLATES:
             return None
-        with suppress(MusiklaError):  # a note is out of range
-            templates[key] = template_of([transform.apply(event, 0) for event in phrase.content])
-    return copy_at(templates.get(key, []), time)
+        try:
+            template = templates[key] = template_of(Transform(*key, None).apply(event, 0) for event in music.content)
+        except MusiklaError:
+            return None  # a note is out of range, and `batches_of` says where
+    return copy_at(template, time)
 
 
 def repeats_of(pattern: Batch, time: Exact, ticks: Exact, times: int | None) -> Iterator[Batch]:

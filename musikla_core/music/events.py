@@ -16,11 +16,12 @@ from .ticks import TICKS, Exact, Number, from_seconds, scaled
 from .voice import DEFAULT_VOICE, Voice
 
 # Every event has these items. The fields of its type follow.
-_START, _SPAN, _VOICE, _PLACE, _DETAILS, _FIELDS = range(6)
+_START, _SPAN, _VOICE, _PLACE, _DETAILS, _HAS_DETAILS, _FIELDS = range(7)
 _make = tuple.__new__
 
 #: These came after the first release, so a kind of event may have a field of its own with such a name.
 _DETAIL_NAMES = ("written", "marks", "sound")
+_ADDED_NAMES = (*_DETAIL_NAMES, "has_details")
 _SECONDS_A_TICK = 1 / TICKS
 _REQUIRED = object()
 
@@ -51,7 +52,7 @@ class _Record(tuple[Any, ...]):
         for name, annotation in cls.__annotations__.items():
             if "ClassVar" in str(annotation):
                 continue
-            if (name in vars(Event) and name not in _DETAIL_NAMES) or name == "type":
+            if (name in vars(Event) and name not in _ADDED_NAMES) or name == "type":
                 raise TypeError(f"{cls.__name__} cannot have a field called {name!r}: every event has one")
             cls._defaults[name] = vars(cls).get(name, _REQUIRED)
             setattr(cls, name, property(itemgetter(_FIELDS + list(cls._defaults).index(name))))
@@ -90,10 +91,15 @@ class Event(_Record, kw_only=True):
         written: Written | None = None
         marks: Mapping[str, Any] = {}
         sound: Mapping[str, Any] = {}
+
+        @property
+        def has_details(self) -> bool: ...
+
     else:
         time = property(lambda self: Fraction(self[_START], TICKS), doc="Exact seconds from the start of the music.")
         duration = property(lambda self: Fraction(self[_SPAN], TICKS), doc="Exact seconds.")
         voice, place = property(itemgetter(_VOICE)), property(itemgetter(_PLACE))
+        has_details = property(itemgetter(_HAS_DETAILS), doc="Whether it has a written time, marks or sound. Fast.")
 
         @property
         def written(self) -> Written | None:
@@ -128,7 +134,7 @@ class Event(_Record, kw_only=True):
             if start < 0 or span < 0:
                 raise MusiklaError("an event's time and duration cannot be negative")
             cls._settle(fields, voice)
-            event = _make(cls, (start, span, voice, place, None, *fields.values()))
+            event = _make(cls, (start, span, voice, place, None, False, *fields.values()))
             return with_details(event, _changed(NO_DETAILS, given)) if given else event
 
     @classmethod
@@ -317,7 +323,7 @@ def unchecked(
     kind: type[AnyEvent], start: Exact, span: Exact, voice: Voice, place: Place | None, fields: tuple[Any, ...] = ()
 ) -> AnyEvent:
     """A plain event from values that are known to be right."""
-    return _make(kind, (start, span, voice, place, None, *fields))
+    return _make(kind, (start, span, voice, place, None, False, *fields))
 
 
 def moved_to(event: AnyEvent, start: Exact) -> AnyEvent:
@@ -332,7 +338,8 @@ def placed(event: AnyEvent, start: Exact, span: Exact, details: Details | None) 
             details = details._replace(length=None)
         if details == NO_DETAILS:
             details = None
-    return _make(event.__class__, (start, span, event[_VOICE], event[_PLACE], details, *event[_FIELDS:]))
+    items = start, span, event[_VOICE], event[_PLACE], details, details is not None
+    return _make(event.__class__, items + event[_FIELDS:])
 
 
 def with_details(event: AnyEvent, details: Details | None) -> AnyEvent:
@@ -341,7 +348,7 @@ def with_details(event: AnyEvent, details: Details | None) -> AnyEvent:
 
 def rest_for(event: Event) -> Rest:
     """The silence left where an event was taken out."""
-    return _make(Rest, (*event[:_DETAILS], None))
+    return _make(Rest, (*event[:_DETAILS], None, False))
 
 
 AnyNote = TypeVar("AnyNote", bound=Note)
@@ -366,7 +373,10 @@ def template_of(events: Iterable[Event]) -> Template:
 
 
 def copy_at(template: Template, time: Exact) -> list[Event]:
-    return [_make(kind, (time + start, *rest)) for kind, start, rest in template]
+    events = []
+    for kind, start, rest in template:  # for one or two events, a comprehension takes twice as long
+        events.append(_make(kind, (time + start,) + rest))  # noqa: RUF005
+    return events
 
 
 def copies_at(template: Template, times: Iterable[Exact]) -> list[Event]:

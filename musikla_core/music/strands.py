@@ -84,25 +84,24 @@ def walk(
     skim = options.skim
     # What is still to come; its transform; when the part before it began; and for a repeat, the times that are left.
     ahead: list[tuple[Node | Later, Transform, Exact, int]] = []
-    music: Node | Later = box.pop()
+    music = box.pop()
     while True:
-        if isinstance(music, ThenNode) and not (skim and music.extent):
+        while isinstance(music, ThenNode) and not (skim and music.extent):
             ahead.append((music.rest, transform, time, 0))
             music = music.first
-            continue
-        if isinstance(music, TransposedNode):
-            transform, music = transform.transposed(music), music.music
-            continue
-        if isinstance(music, PhraseNode) or (skim and isinstance(music, Node) and music.extent):
-            if not skim and isinstance(music, PhraseNode):
-                if batch := from_template(music, transform, time):
-                    yield batch
-                else:
-                    yield from batches_of(music, transform, time)
+        batch = None if skim else from_template(music, transform, time)
+        if batch or isinstance(music, PhraseNode) or (skim and music.extent):
+            if batch:
+                yield batch
+            elif not skim and isinstance(music, PhraseNode):
+                yield from batches_of(music, transform, time)
             assert music.extent
             ticks, length = music.extent if transform.ratio == 1 else stretched_extent(music.extent, transform.ratio)
             time += ticks
             wholes += length
+        elif isinstance(music, TransposedNode):
+            transform, music = transform.transposed(music), music.music
+            continue
         elif isinstance(music, SeriesNode):
             if music.fewest_events > MAX_EVENTS and options.must_end():
                 raise too_many_events()
@@ -139,13 +138,16 @@ def walk(
         if not ahead:
             yield Finish(time, wholes)
             return
-        music, transform, began, times_left = ahead.pop()
-        if type(music) is Later:
+        following, transform, began, times_left = ahead.pop()
+        if isinstance(following, Later):
             if options.is_shared or options.pauses:
                 yield Wait(time)
             ratio = transform.ratio
-            music = music.reach(time - began if ratio == 1 else scaled(time - began, 1 / Fraction(ratio)))
-        elif times_left:
+            music = following.reach(time - began if ratio == 1 else scaled(time - began, 1 / Fraction(ratio)))
+            continue
+        music = following
+        del following
+        if times_left:
             assert isinstance(music, RepeatedNode)
             if time == began and not 0 < times_left <= MAX_EVENTS:
                 raise blame(MusiklaError("this repeats music that takes no time, so it would never end"), music.origin)

@@ -101,7 +101,7 @@ class FileOutput(Output):
         if events:
             self._buffer.store_before(start)
         # One pass over the batch costs less than a test in the loop above.
-        for event in filter(attrgetter("sound"), events):
+        for event in filter(attrgetter("has_details"), events):
             if isinstance(event, Note) and self._channels.parts.get(event.voice.name):
                 self._unsent.warn_of(event)
 
