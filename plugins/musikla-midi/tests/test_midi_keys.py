@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import select
 import signal
 import subprocess
@@ -114,8 +115,9 @@ def test_an_unplugged_piano_is_let_go(piano, until):
 @pytest.fixture
 def player(until):
     """The source in this process, with what it sends and says."""
-    events, warnings = [], []
+    events, warnings, shown = [], [], {}
     live = SimpleNamespace(send=events.append, warn=lambda message, hint: warnings.append(message))
+    live.show = shown.__setitem__
 
     def listen(wanted):
         live.settings = Settings(midi_input=wanted)
@@ -124,7 +126,7 @@ def player(until):
     def strike(keyboard, pitch):
         until(lambda: any(each.key == pitch for each in events) or keyboard.send_message((0x90, pitch, 9)), pitch)
 
-    return SimpleNamespace(listen=listen, strike=strike, events=events, warnings=warnings)
+    return SimpleNamespace(listen=listen, strike=strike, events=events, warnings=warnings, shown=shown)
 
 
 @pytest.mark.parametrize("at_once", [False, True])
@@ -141,9 +143,13 @@ def test_a_piano_that_is_plugged_in_again_is_heard(each_binding, jack, player, u
     assert player.warnings == ["the MIDI port 'Test Keys:out' was unplugged"] * 2
 
 
-def test_a_piano_that_comes_after_the_start_is_heard(jack, player):
+def test_a_piano_that_comes_after_the_start_is_heard(jack, player, until):
     with player.listen(None):
-        player.strike(jack.keyboard(), 60)
+        until(lambda: player.shown == {"midi": "waiting for a MIDI instrument"}, "the status")
+        keys = jack.keyboard()
+        player.strike(keys, 60)
+        until(lambda: player.shown["midi"].endswith("[C4]"), "the key")
+    assert player.shown == {"midi": ""}
     assert player.warnings == ["there is no MIDI input"]
 
 
@@ -189,8 +195,9 @@ def terminal(jack, module, until, monkeypatch):
             stream.feed(os.read(master, 65536))
         return [line.rstrip() for line in screen.display if line.strip()]
 
-    def run(code):
-        words = [COMMAND, "run", "-c", code, "--midi", "test keys", "--keys", "plain", "-o", "x.jsonl"]
+    def run(code, *options):
+        Path("song.mkl").write_text(code)
+        words = [COMMAND, "run", "song.mkl", *options, "--midi", "test keys", "--keys", "plain", "-o", "x.jsonl"]
         process = stack.enter_context(subprocess.Popen(words, stdin=slave, stdout=slave, stderr=slave))
         stack.callback(process.terminate)
         return process
@@ -220,6 +227,16 @@ def test_a_terminal_shows_the_port_and_the_keys_beneath_the_prints(jack, termina
     process.send_signal(signal.SIGINT)
     assert process.wait(20) == 130
     assert terminal.lines() == [LISTENING, "D"]
+
+
+@pytest.mark.parametrize("options", [[], ["--watch"]])
+def test_the_keys_share_their_line_with_the_position(jack, terminal, until, options):
+    keys = jack.keyboard()
+    terminal.run("keyboard\\midi(); T240 C * true", *options)
+    until(lambda: LISTENING in terminal.lines(), "the port")
+    keys.send_message((0x90, 62, 9))
+    screen = re.escape(LISTENING) + r"\nbar ([2-9]|\d\d+)  beat \d  0:\d\d   keys: \[D4\]"
+    until(lambda: re.fullmatch(screen, "\n".join(terminal.lines())), "the position and the key")
 
 
 def test_the_line_gives_way_to_the_view_of_the_computers_keys(jack, terminal, module, until):

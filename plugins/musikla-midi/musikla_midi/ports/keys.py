@@ -11,7 +11,6 @@ from musikla_core import KeyEvent, Live, MusiklaError
 
 from ..standard import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PEDALS, WHEEL, WHEEL_CENTRE
 from .device import InputDevice
-from .display import StatusLine, is_terminal
 
 _SECONDS_A_FRAME = 0.04
 _FRAMES_BETWEEN_CHECKS, _FRAMES_BETWEEN_SEARCHES = 3, 10
@@ -22,11 +21,11 @@ _PEDAL_NAMES = dict(zip(PEDALS, ("sustain", "sostenuto", "soft"), strict=True))
 
 @contextmanager
 def listen(live: Live) -> Iterator[None]:
-    tracker, line, done = _KeyTracker(live), StatusLine(), threading.Event()
+    tracker, done = _KeyTracker(live), threading.Event()
 
     def watch(device: InputDevice) -> None:
         for frame in count(1):
-            line.draw(tracker.status() if device.port else "waiting for a MIDI instrument")
+            live.show("midi", tracker.status() if device.port else "waiting for a MIDI instrument")
             if done.wait(_SECONDS_A_FRAME):
                 return
             if device.port and not frame % _FRAMES_BETWEEN_CHECKS:
@@ -39,7 +38,7 @@ def listen(live: Live) -> Iterator[None]:
                 with suppress(MusiklaError):  # its absence has been reported
                     _connect(device)
 
-    with closing(InputDevice(live.settings.midi_input or "", tracker.receive)) as device, line.shown():
+    with closing(InputDevice(live.settings.midi_input or "", tracker.receive)) as device:
         try:
             _connect(device)
         except MusiklaError as error:
@@ -51,11 +50,12 @@ def listen(live: Live) -> Iterator[None]:
         finally:
             done.set()
             watcher.join()
+            live.show("midi", "")
 
 
 def _connect(device: InputDevice) -> None:
     device.connect()
-    if device.port and is_terminal(sys.stderr):
+    if device.port and sys.stderr is not None and sys.stderr.isatty():
         with suppress(OSError):  # the terminal may be gone
             sys.stderr.write(f"Listening to the MIDI port {device.port.name!r}.\n")
 
