@@ -11,7 +11,6 @@ from musikla_core import Score
 
 from ..pitches import key_name
 from ..text import encoded
-from .swing import printed_words
 from .tempos import Tempos
 from .voice import VoiceWriter
 
@@ -26,7 +25,7 @@ def tune_text(score: Score, warn: Callable[[str], None]) -> str:
     numbers = count(2 if tempos.need_a_voice else 1)
     voices = [
         VoiceWriter(score, part, staff, line, next(numbers), [] if staff or line else words)
-        for part, words in zip(score.parts, printed_words(score), strict=True)
+        for part, words in zip(score.parts, score.printed_words(), strict=True)
         for staff, measures in enumerate(part.staves)
         for line in range(max(len(measure.lines) for measure in measures))
     ]

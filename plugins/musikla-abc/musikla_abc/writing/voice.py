@@ -15,7 +15,6 @@ from .details import written_velocity
 from .heads import Accidentals, drum_positions
 from .lengths import length_text, rests
 from .phrasings import phrasings
-from .swing import Words
 from .tempos import Tempos
 
 #: The first notes of a voice give it its loudness.
@@ -26,7 +25,15 @@ _PEDAL = {True: "!ped!", False: "!ped-up!"}
 class VoiceWriter:
     """Writes one line of one staff as an ABC voice."""
 
-    def __init__(self, score: Score, part: Score.Part, staff: int, line: int, number: int, swing_words: Words) -> None:
+    def __init__(
+        self,
+        score: Score,
+        part: Score.Part,
+        staff: int,
+        line: int,
+        number: int,
+        swing_words: Sequence[tuple[int, Fraction, str]],
+    ) -> None:
         self.part, self.staff, self.line, self.number = part, staff, line, number
         self._bars, self._measures = score.bars, part.staves[staff]
         self._lines = [
@@ -90,8 +97,8 @@ class VoiceWriter:
             end = item.offset + item.length
             while pedals and (pedals[0][0] <= item.offset or any(down and offset < end for offset, down in pedals)):
                 signs += _PEDAL[pedals.pop(0)[1]]
-            while self._swing_words and self._swing_words[0][0] < (at, end):
-                words += printed_only(self._swing_words.popleft()[1])
+            while self._swing_words and self._swing_words[0][:2] < (at, end):
+                words += printed_only(self._swing_words.popleft()[2])
             fields += self._new_instrument(item) + self._new_phrasing(at, item)
             text += fields + _tuplet(items, number) + words + signs + "." * ("staccato" in item.articulations)
             text += self._item(item, accidentals, is_whole) + " " * (item.beam in (None, "end"))

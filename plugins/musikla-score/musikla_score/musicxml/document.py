@@ -8,7 +8,6 @@ from ..labels import for_verovio
 from ..markup import add, plain
 from .measures import PartWriter
 from .notes import instrument_id
-from .swing import printed_words
 
 _PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">
@@ -34,7 +33,7 @@ def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = Fal
     for element in ("accidental", "beam"):
         add(encoding, "supports", element=element, type="yes")
     listing = add(root, "part-list")
-    swing_words = printed_words(score)
+    swing_words = score.printed_words()
     for number, part in enumerate(score.parts):
         _declare(listing, part, number, len(score.parts) == 1, engraved)
         PartWriter(score, number, swing_words[number], heads, engraved).write(add(root, "part", id=f"P{number + 1}"))

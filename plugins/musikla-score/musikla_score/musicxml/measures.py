@@ -11,7 +11,7 @@ from ..markup import add
 from . import directions
 from .directions import Direction
 from .notes import NoteWriter, beams
-from .swing import Words, played_shares
+from .swing import played_shares
 
 _CLEFS = {
     "treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "treble-8": ("G", 2), "bass-8": ("F", 4),
@@ -23,7 +23,14 @@ _VOICES_A_STAFF = 4
 class PartWriter:
     """Writes the `<measure>` elements of one part."""
 
-    def __init__(self, score: Score, number: int, swing_words: Words, heads: list[Note] | None, engraved: bool) -> None:
+    def __init__(
+        self,
+        score: Score,
+        number: int,
+        swing_words: Sequence[tuple[int, Fraction, str]],
+        heads: list[Note] | None,
+        engraved: bool,
+    ) -> None:
         self._engraved = engraved
         self._bars = score.bars
         self._part = part = score.parts[number]
@@ -34,7 +41,7 @@ class PartWriter:
         lengths |= {offset for bar in score.bars for offset, _ in bar.markers}
         #: By bar, for the top staff.
         self._swing: dict[int, list[Direction]] = {}
-        for (at, offset), text in swing_words:
+        for at, offset, text in swing_words:
             self._swing.setdefault(at, []).append(directions.of_swing_words(offset, text))
         for (at, offset), share in () if engraved else played_shares(part):
             self._swing.setdefault(at, []).append(directions.of_swing_share(offset, share))
