@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 from musikla_core import Live
 
-from .input_reader import InputReader
+from .input_reader import InputReader, binds_computer_input
 from .key_tracker import KeyTracker
 from .screen import Screen
 from .terminal import Terminal, terminal_descriptor
@@ -72,7 +72,7 @@ class _InputLoop:
 
     def start(self) -> None:
         stack = self._stack
-        stack.enter_context(self._screen.shared())
+        stack.callback(self._screen.close)
         stack.callback(self._reader.close)
         if self._terminal:
             stack.callback(self._terminal.close)
@@ -82,7 +82,9 @@ class _InputLoop:
                 stack.callback(signal.signal, signal.SIGTSTP, self._on_suspend)
         self._tracker.send_to(self._live.send)
         stack.callback(self._tracker.send_to, None)
-        if not self._dialogs:
+        if self._dialogs:
+            self._screen.take()
+        else:
             self._refresh()  # before the first note, as choosing a backend takes a moment
         thread = threading.Thread(target=self._work, name="keys", daemon=True)
         thread.start()
@@ -116,17 +118,22 @@ class _InputLoop:
 
     def _refresh(self) -> None:
         with self._lock:
+            view, screen = self._live.view(), self._screen
+            if binds_computer_input(view):
+                screen.take()
             if not self._is_in_foreground:
                 return
-            view, screen = self._live.view(), self._screen
             self._reader.follow(view)
-            if screen.can_draw:
+            if screen.is_taken and screen.can_draw:
                 width, height = screen.size
                 lines = lines_of(view, self._reader.mode.interrupt, width, "NO_COLOR" not in os.environ)
+                if position := self._live.position():
+                    lines.insert(0, str(position)[: width - 1])
                 screen.draw(lines[: height // 2])
 
     def _run_dialogs(self) -> None:
         self._tracker.send_to(None)
+        self._screen.take()
         from .editor import Editor
 
         # pynput reports the key that opens the editor before the terminal does. Wait, or it would be typed there.

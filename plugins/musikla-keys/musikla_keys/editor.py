@@ -65,6 +65,8 @@ class Editor:
         self._history = history()
         #: Code that was left unfinished when the editor was last closed.
         self._draft = ""
+        #: The toolbar's first line, or nothing while the program has no music playing.
+        self._position = ""
         self._has_quit = False
 
     def edit(self, context: Context) -> str:
@@ -79,7 +81,7 @@ class Editor:
                 completer=ThreadedCompleter(NameCompleter(context)),
                 history=self._history,
                 key_bindings=merge_key_bindings([self._common_keys(), self._code_keys()]),
-                bottom_toolbar=_HELP,
+                bottom_toolbar=partial(self._toolbar, _HELP),
                 reserve_space_for_menu=6,
                 style=_STYLE,
             )
@@ -100,12 +102,20 @@ class Editor:
                 completer=PathCompleter(expanduser=True),
                 complete_while_typing=False,
                 key_bindings=self._common_keys(),
-                bottom_toolbar="enter: accept   esc: cancel",
+                bottom_toolbar=partial(self._toolbar, "enter: accept   esc: cancel"),
                 reserve_space_for_menu=0,
                 style=_STYLE,
             )
             answer = self._prompt(session, default)
         return None if answer is None else answer.strip() or default
+
+    def _toolbar(self, keys: str) -> str:
+        return f"{self._position}\n{keys}" if self._position else keys
+
+    def _update_position(self) -> bool:
+        """Returns whether it has changed."""
+        before, self._position = self._position, str(self._live.position() or "")
+        return self._position != before
 
     @contextmanager
     def _terminal(self) -> Iterator[None]:
@@ -133,6 +143,8 @@ class Editor:
             while not self._stopping.is_set():
                 if self._screen.has_buffered:
                     await run_in_terminal(self._screen.flush_buffered)
+                if self._update_position():
+                    app.invalidate()
                 await asyncio.sleep(_POLL_INTERVAL)
             if not app.is_done:
                 app.erase_when_done = True
@@ -142,6 +154,7 @@ class Editor:
             app.create_background_task(keep_up())
 
         self._screen.flush_buffered()
+        self._update_position()
         try:
             return session.prompt(default=default, pre_run=begin, handle_sigint=False, set_exception_handler=False)
         except (EOFError, OSError):  # the terminal has gone

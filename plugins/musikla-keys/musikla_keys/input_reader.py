@@ -14,8 +14,13 @@ from .terminal import Mode, Terminal
 
 BACKENDS = ("auto", "terminal", "pynput", "plain")
 _OURS = {kind.name for kind in KINDS}
-#: Ctrl with the first of these letters that no keyboard binds ends the run.
-_INTERRUPTS = "cqdxgtuyabefklnoprsvw"
+#: Ctrl with the first of these letters that no keyboard binds ends the run. G is kept for hushing.
+_INTERRUPTS = "cqdxtuyabefklnoprsvw"
+
+
+def binds_computer_input(view: View) -> bool:
+    """Whether a keyboard binds the computer's keys or mouse. Under `--watch` the source is started without one."""
+    return any(kind in _OURS for kind, _, _ in view.keys)
 
 
 class InputReader:
@@ -27,11 +32,13 @@ class InputReader:
         #: One of BACKENDS, or "none". It is chosen when a key is first bound.
         self._backend = ""
         self._warned: set[str] = set()
+        #: The keys of the computer's keyboard that the program binds.
+        self._strokes: set[str] = set()
         self.mode = Mode()
 
     def follow(self, view: View) -> None:
         kinds = {kind for kind, text, _ in view.keys if text != NO_KEY} & _OURS
-        strokes = {text for kind, text, _ in view.keys if kind == "KeyStroke"}
+        self._strokes = strokes = {text for kind, text, _ in view.keys if kind == "KeyStroke"}
         has_keys, has_mouse = "KeyStroke" in kinds, bool(kinds - {"KeyStroke"})
         interrupt = next((letter for letter in _INTERRUPTS if f"ctrl+{letter}" not in strokes), "c")
         if kinds and not self._backend:
@@ -114,6 +121,8 @@ class InputReader:
             os.kill(os.getpid(), signal.SIGINT)
         elif key.action == PRESS and self.mode.suspends and "ctrl+z" in self._names_unless_shifted(key):
             os.killpg(0, signal.SIGTSTP)
+        elif key.action == PRESS and self._is_hush(key):
+            self._live.hush()
         elif self._backend == "plain" or (self._backend == "terminal" and not key.key_id):
             self._tracker.tap(key.names, now)
         elif self._backend == "terminal" and key.action == PRESS:
@@ -121,6 +130,10 @@ class InputReader:
             self._tracker.press(key.key_id, key.names)
         elif key.action == RELEASE:
             self._tracker.release(key.key_id)
+
+    def _is_hush(self, key: KeyReport) -> bool:
+        """Only the terminal's Ctrl-G counts, as in another window it means something else."""
+        return "ctrl+g" in self._names_unless_shifted(key) and self._strokes.isdisjoint(key.names)
 
     @staticmethod
     def _names_unless_shifted(key: KeyReport) -> list[str]:

@@ -23,19 +23,27 @@ class Screen:
         logs_here = sys.stdout is sys.stderr and os.isatty(1)
         self.can_draw = _is_terminal(sys.stderr) and os.environ.get("TERM") != "dumb" and not logs_here
         self.can_draw &= sys.platform != "win32"
+        #: Until it is, the last line of the terminal belongs to the core's status line.
+        self.is_taken = False
+        self._streams = ExitStack()
         self._drawn: list[str] = []
         self._in_mid_line = False
         #: What has been printed while the editor has the screen.
         self._buffered: list[tuple[TextIO, str]] | None = None
 
-    @contextmanager
-    def shared(self) -> Iterator[None]:
-        with ExitStack() as stack:
+    def take(self) -> None:
+        """Stand in for stdout and stderr until `close`. The core's status line gives way when stderr is replaced."""
+        with self.lock:
+            if self.is_taken:
+                return
+            self.is_taken, self._stream = True, sys.stderr
             for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
                 if _is_terminal(stream):
-                    stack.enter_context(redirect(cast(TextIO, _RedirectedStream(self, stream))))
-            stack.callback(self.draw, [])
-            yield
+                    self._streams.enter_context(redirect(cast(TextIO, _RedirectedStream(self, stream))))
+
+    def close(self) -> None:
+        with self._streams:
+            self.draw([])
 
     @property
     def size(self) -> os.terminal_size:
@@ -66,6 +74,8 @@ class Screen:
         """Buffer printed text while the editor has the screen. The editor calls `flush_buffered` to show it."""
         with self.lock:
             self.draw([])
+            if self.can_draw:  # any text makes the core erase its status line now, and not later over the editor
+                self._put(_ERASE_BELOW)
             self._buffered = []
             self.flush_buffered()
         try:
