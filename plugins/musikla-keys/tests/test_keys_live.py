@@ -201,6 +201,7 @@ def test_watching_in_the_background_leaves_the_terminal_to_the_shell(terminal):
     assert run.is_as_found
     run.type("fg\n")
     run.until(lambda: not run.is_as_found)
+    run.shows(rf"Stopped(.*\n)+{POSITION}\Z")
     run.type("\x03")
     run.until(lambda: run.is_as_found and run.lines[-1].endswith("shell>"))
     run.ends("exit\n")
