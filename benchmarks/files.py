@@ -2,6 +2,7 @@
 
 import random
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import peers
@@ -9,15 +10,15 @@ from timing import MUSIKLA, Command, row, side_by_side
 
 PROGRAMS = {
     "Recursive fib(25)": (
-        "fun fib($n) { if ($n < 2) { return $n; }; return fib($n - 1) + fib($n - 2); }; C + (fib(25) - 75025)",
-        5,
+        "fun fib($n) { if ($n < 2) { return $n; }; return fib($n - 1) + fib($n - 2); }; C + (fib(25) - 75025)"
     ),
-    "A loop of 100,000 computed notes": ("L/8; for ($i in range(100000)) { C + mod($i, 12) }", 5),
+    "A loop of 100,000 computed notes": "L/8; for ($i in range(100000)) { C + mod($i, 12) }",
     "400,000 notes from repeat, parallel and transpose": (
-        "L/16; $m = C D E F G A B c; ($m | $m + 4 | $m + 7 | $m + 12) * 12500",
-        3,
+        "L/16; $m = C D E F G A B c; ($m | $m + 4 | $m + 7 | $m + 12) * 12500"
     ),
 }
+#: Beside the first release, no run to a file may take longer than this.
+_MOST_SLOWDOWN = 1.15
 
 DENSE = """
 T120 L/16 V80;
@@ -41,6 +42,26 @@ def _against(work: str, ours: Command, name: str, theirs: Command, most: float |
     mine, other = side_by_side(ours, theirs, rounds=rounds)
     target, met = (f"at most {most:.2f}", mine / other <= most) if most else ("", None)
     row(work, f"{mine:.3f} s", f"{name}, {other:.3f} s", f"{mine / other:.2f}", target, met)
+
+
+def _against_release(work: str, words: Command, rounds: int) -> None:
+    release = [peers.first_release(), *words]
+    _against(work, [MUSIKLA, *words], peers.FIRST_RELEASE, release, _MOST_SLOWDOWN, rounds)
+
+
+def release() -> None:
+    tunes = {f"{count:,} written notes": f"T120 L/4 {' '.join(letters(count)).upper()}" for count in (3, 20_000)}
+    for work, code in (tunes | PROGRAMS).items():
+        _against_release(f"{work} to MIDI", ["run", write("program.mkl", code), "-o", "ours.mid"], rounds=41)
+    words = ["run", write("dense.mkl", DENSE), "--soundfont", _font(), "-o", "ours.wav"]
+    _against_release("A dense 3-minute piece to WAV", words, rounds=5)
+
+
+def entry() -> None:
+    pieces = {"written": " ".join(letters(10_000)), "computed": "for $i in 0..10000 { C + mod($i, 12) }"}
+    for kind, code in pieces.items():
+        whole = [MUSIKLA, "run", write("long.mkl", f"L/4; {code}"), "-o", "ours.jsonl"]
+        _against(f"The last bar of 10,000 {kind} notes", [*whole, "--from", 2500], "their event log", whole, 1, 61)
 
 
 def notes() -> None:
@@ -78,17 +99,18 @@ def warnings() -> None:
 
 
 def programs() -> None:
-    for work, (code, times) in PROGRAMS.items():
+    for work, code in PROGRAMS.items():
         file = write("program.mkl", code)
         ours = [MUSIKLA, "run", file, "-o", "ours.mid"]
-        _against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), 1 / times, rounds=21)
+        _against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), None, rounds=7)
+
+
+def _font() -> Path:
+    return Path(find_spec("pretty_midi").origin).with_name("TimGM6mb.sf2")
 
 
 def audio() -> None:
-    from importlib.util import find_spec
-
-    font = Path(find_spec("pretty_midi").origin).with_name("TimGM6mb.sf2")
-    piece = write("dense.mkl", DENSE)
+    font, piece = _font(), write("dense.mkl", DENSE)
     side_by_side([MUSIKLA, "run", piece, "-o", "dense.mid"], rounds=1)
     ours = [MUSIKLA, "run", piece, "--soundfont", font, "-o", "ours.wav"]
     theirs = ["fluidsynth", "-niq", "-r", 44100, "-F", "theirs.wav", font, "dense.mid"]

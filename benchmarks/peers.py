@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-HOME = Path(__file__).parent.parent / "build" / "peers"
+ROOT = Path(__file__).parent.parent
+HOME = ROOT / "build" / "peers"
+FIRST_RELEASE = "a61f21e"
 
 _EVALUATE = """
 import os, sys
@@ -19,11 +21,21 @@ print(sum(1 for _ in music.expand(script.context.fork(cursor=0))))
 def _environment(name: str, *requirements: str) -> Path:
     folder = HOME / name
     if not (folder / "ready").exists():
-        print(f"Installing {' '.join(requirements)}", file=sys.stderr)
+        print(f"Installing {name}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
         subprocess.run([folder / "bin/python", "-m", "pip", "install", "-qq", *requirements], check=True)
         (folder / "ready").touch()
     return folder / "bin"
+
+
+def first_release() -> Path:
+    """Its command, installed as `make` installs this one."""
+    source = HOME / f"{FIRST_RELEASE}-source"
+    if not source.exists():
+        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, source], check=True)
+        subprocess.run(["git", "-C", source, "checkout", "--quiet", FIRST_RELEASE], check=True)
+    projects = [source, *source.glob("plugins/*/"), *source.glob("examples/musikla-*/")]
+    return _environment(FIRST_RELEASE, *(f"--editable={each}" for each in projects)) / "musikla"
 
 
 def aldakit(source: Path, target: Path) -> list[object]:

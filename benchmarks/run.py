@@ -13,6 +13,8 @@ from timing import ENVIRONMENT
 GROUPS = {
     each.__name__: each
     for each in (
+        files.release,
+        files.entry,
         files.notes,
         files.warnings,
         files.programs,

@@ -115,14 +115,13 @@ class Later:
     `work` is told how many ticks went by in what came before, and may give back something other than music.
     """
 
-    __slots__ = ("_music", "_work")
-
-    def __init__(self, work: Callable[[Exact], object]) -> None:
-        self._work: Callable[[Exact], object] | None = work
-        self._music: Node | BaseException | None = None
+    __slots__ = ("_music", "work")
+    #: None once it has begun.
+    work: Callable[[Exact], object] | None
+    _music: Node | BaseException
 
     def reach(self, elapsed: Exact) -> Node:
-        work, self._work = self._work, None
+        work, self.work = self.work, None
         if work is not None:
             try:
                 found = work(elapsed)
@@ -131,9 +130,9 @@ class Later:
                 raise
             self._music = music = found if isinstance(found, Node) else _NOTHING
             return music
-        if isinstance(self._music, Node):
-            return self._music
-        raise self._music or MusiklaError("this music depends on itself, so it cannot be worked out")
+        if isinstance(known := getattr(self, "_music", None), Node):
+            return known
+        raise known or MusiklaError("this music depends on itself, so it cannot be worked out")
 
 
 _NOTHING = PhraseNode((), (0, 0))
@@ -148,7 +147,8 @@ class ThenNode(Node):
     __slots__ = ("first", "rest")
 
     def __init__(self, first: Node, work: Callable[[Exact], object]) -> None:
-        self.first, self.rest = first, Later(work)
+        self.first, self.rest = first, Later()
+        self.rest.work = work
         self.extent, self.fewest_events = None, 0
 
 

@@ -84,9 +84,9 @@ def walk(
     skim = options.skim
     # What is still to come; its transform; when the part before it began; and for a repeat, the times that are left.
     ahead: list[tuple[Node | Later, Transform, Exact, int]] = []
-    music = box.pop()
+    music, wait = box.pop(), Wait(time)
     while True:
-        while isinstance(music, ThenNode) and not (skim and music.extent):
+        if isinstance(music, ThenNode) and not (skim and music.extent):
             ahead.append((music.rest, transform, time, 0))
             music = music.first
         batch = None if skim else from_template(music, transform, time)
@@ -99,6 +99,8 @@ def walk(
             ticks, length = music.extent if transform.ratio == 1 else stretched_extent(music.extent, transform.ratio)
             time += ticks
             wholes += length
+        elif isinstance(music, ThenNode):
+            continue
         elif isinstance(music, TransposedNode):
             transform, music = transform.transposed(music), music.music
             continue
@@ -141,7 +143,8 @@ def walk(
         following, transform, began, times_left = ahead.pop()
         if isinstance(following, Later):
             if options.is_shared or options.pauses:
-                yield Wait(time)
+                wait.time = time
+                yield wait
             ratio = transform.ratio
             music = following.reach(time - began if ratio == 1 else scaled(time - began, 1 / Fraction(ratio)))
             continue

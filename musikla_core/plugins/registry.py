@@ -64,6 +64,9 @@ class Registry:
         self.plugins: list[Plugin] = []
         self._warn = warn
         self._claims: dict[str, dict[str, tuple[Plugin, Any]]] = {}
+        # It holds one plugin at a time, so that a plugin's mistakes cannot touch the others.
+        self._manager = pluggy.PluginManager("musikla")
+        self._manager.add_hookspecs(hooks)
 
     def discover(self, disabled: Collection[str] = ()) -> None:
         for entry in entries():
@@ -119,7 +122,10 @@ class Registry:
     def _adopt(self, plugin: Plugin, module: object) -> None:
         if (needed := getattr(module, "MUSIKLA_API", API)) > API:
             raise MusiklaError(f"it needs version {needed} of the plugin API, and this is {API}: upgrade musikla-core")
-        plugin.module, plugin.offers = module, list(_offers(plugin.name, module))
+        try:
+            plugin.module, plugin.offers = module, list(_offers(self._manager, plugin.name, module))
+        finally:
+            self._manager.unregister(name=plugin.name)
         for kind, name, offer in plugin.offers:
             for claim in [(kind, name), *_further_claims(kind, offer)]:
                 self._claim(plugin, *claim, offer)
@@ -161,10 +167,7 @@ def _why(error: BaseException) -> str:
     return said if isinstance(error, MusiklaError) else f"{type(error).__name__}: {said}"
 
 
-def _offers(name: str, module: object) -> Iterator[tuple[str, str, Any]]:
-    # A manager of its own, so that a plugin's mistakes cannot touch the others.
-    manager = pluggy.PluginManager("musikla")
-    manager.add_hookspecs(hooks)
+def _offers(manager: pluggy.PluginManager, name: str, module: object) -> Iterator[tuple[str, str, Any]]:
     for hook, function in vars(module).items():
         if hook.startswith("musikla_") and isinstance(function, FunctionType):
             _check_hook(hook, function)

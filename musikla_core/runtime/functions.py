@@ -49,8 +49,7 @@ class Definition:
         body, place = self.body, site.place
 
         def call(function: Function, caller: Frame) -> Any:
-            scope = Scope()
-            scope.kind, scope.own, scope.parent, scope.links = CLOSED, {}, function.scope, None
+            scope = Scope.inside(function.scope, CLOSED)
             for name, run in plain:
                 scope.own[name] = run(caller)
             for name, passing, argument in special:

@@ -12,7 +12,7 @@ from ...syntax import tree
 from ..compiled import Compiled, compile_node, operand
 from ..faults import located
 from ..frame import Frame, Run
-from ..scope import OPEN, UNDEFINED, Scope
+from ..scope import UNDEFINED, Scope
 from ..values import describe, items_of, playable
 from .checked_loops import limited
 from .turns import in_turn
@@ -28,15 +28,15 @@ def _block(node: tree.Block | tree.Program, last: bool) -> Compiled:
 @compile_node.register
 def _if(node: tree.If, last: bool) -> Compiled:
     parts = [operand(node.condition), compile_node(node.then, last)]
-    parts.append(compile_node(node.otherwise, last) if node.otherwise else in_turn([]))
-    test, then, otherwise = (part.run for part in parts)
+    parts += [compile_node(node.otherwise, last)] if node.otherwise else []
+    test, then, otherwise = parts[0].run, parts[1].run, node.otherwise and parts[2].run
     return Compiled(
-        lambda frame: then(frame) if test(frame) else otherwise(frame),
+        lambda frame: then(frame) if test(frame) else otherwise and otherwise(frame),
         acts=any(part.acts for part in parts),
         uses_frame=any(part.uses_frame for part in parts),
         lingers=any(part.lingers for part in parts),
-        returns=parts[1].returns or parts[2].returns,
-        jumps=parts[1].jumps | parts[2].jumps,
+        returns=parts[1].returns or parts[-1].returns,
+        jumps=parts[1].jumps | parts[-1].jumps,
     )
 
 
@@ -107,9 +107,11 @@ def _for(node: tree.For, last: bool) -> Compiled:
         outer = frame.scope
         try:
             for item in items_of(source(frame)):
-                scope = Scope()
-                scope.kind, scope.parent, scope.links = OPEN, outer, None
-                scope.own = {only: item} if only else dict(unpacked(names, item))
+                scope = Scope.inside(outer)
+                if only:
+                    scope.own[only] = item
+                else:
+                    scope.own.update(unpacked(names, item))
                 yield scope
         except Exception as error:
             raise located(error, (node.source.place, frame)) from error.__cause__
@@ -138,7 +140,7 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Plac
         began = frame.time
         playing: Music | None = None
 
-        def go_on(elapsed: Exact | None = None, job: Job | None = None) -> Any:
+        def go_on(elapsed: Exact | None, job: Job | None = None) -> Any:
             nonlocal began, playing
             if job is None and (job := current_job.get()):
                 return job.run(partial(go_on, elapsed, job), (place, frame))
@@ -158,7 +160,7 @@ def _loop(turns: Callable[[Frame], Iterator[Scope]], body: Compiled, place: Plac
                     job.checkpoint()
             return None
 
-        return go_on()
+        return go_on(None)
 
     return Compiled(run, True, True, True, body.returns)
 

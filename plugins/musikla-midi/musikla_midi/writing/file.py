@@ -74,6 +74,9 @@ class FileOutput(Output):
         """
         pending, fast_paths = self._buffer.pending, self._fast_paths
         voice = fast = None
+        # Neighbours mostly share a start or an end, and looking a float up is slow.
+        last_start = last_end = -1.0
+        ons = offs = list[int]()
         for event in events:
             start, end = event.seconds()
             if event.voice is not voice:
@@ -86,8 +89,12 @@ class FileOutput(Output):
                 and (velocity := event.velocity)
             ):
                 note_on = fast.note_on + pitch * 256
-                pending[start].append(note_on + velocity)
-                pending[end].append(note_on + _ON_TO_OFF)
+                if start != last_start:
+                    last_start, ons = start, offs if start == last_end else pending[start]
+                if end != last_end:
+                    last_end, offs = end, pending[end]
+                ons.append(note_on + velocity)
+                offs.append(note_on + _ON_TO_OFF)
                 fast.ends[pitch], fast.struck = end, start
                 if end > fast.until:
                     fast.until = end
@@ -96,7 +103,7 @@ class FileOutput(Output):
             else:
                 self._close_fast_paths()
                 self._send_other(event, start, end)
-                voice = None
+                voice, last_start, last_end = None, -1.0, -1.0
         self._close_fast_paths()
         if events:
             self._buffer.store_before(start)
