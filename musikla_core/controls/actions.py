@@ -13,7 +13,7 @@ from ..runtime.context import Context, fork_of, state_of
 from ..runtime.faults import located
 from ..runtime.frame import Frame, Run
 from ..runtime.program_state import ProgramState
-from ..runtime.scope import VIEW, Scope
+from ..runtime.scope import VIEW
 from ..runtime.values import describe, playable, whole
 from .keys import KeyName, Press, find_kind, parse_key
 from .live import controls_of
@@ -63,7 +63,7 @@ class ActionFrame(Frame):
             setattr(frame, name, getattr(outer, name))
         controls = controls_of(outer.state)
         now = controls.sequencer.now
-        frame.scope, frame.time, frame.storing = Scope.inside(outer.scope, VIEW), now, False
+        frame.scope, frame.time, frame.storing = outer.scope.inner(VIEW), now, False
         frame.position = BarPhase(now)  # its bars count from the key press
         if controls.voice_changes:
             frame.voice = frame.voice.replace(**controls.voice_changes)

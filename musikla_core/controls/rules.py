@@ -6,7 +6,7 @@ from ..music.errors import MusiklaError, nearest
 from ..runtime.compiled import Compiled, as_value, compile_node, operand
 from ..runtime.faults import located
 from ..runtime.frame import Frame
-from ..runtime.scope import VIEW, Scope
+from ..runtime.scope import VIEW
 from ..syntax import tree
 from .actions import Action, key_for
 from .keyboards import Keyboard, bind_key, keymap_of
@@ -25,7 +25,7 @@ def _keyboard(node: tree.KeyboardLiteral, last: bool) -> Compiled:
         keyboard = Keyboard(frame.state)
         keymap_of(keyboard).flags += node.flags
         inside = frame.fork()
-        inside.scope = Scope.inside(frame.scope, VIEW)
+        inside.scope = frame.scope.inner(VIEW)
         inside.scope.own[_BUILDING] = keyboard, prefix
         try:
             if body(inside) is not None and inside.played:

@@ -76,7 +76,8 @@ def from_template(music: Node, transform: Transform, time: Exact) -> Batch | Non
     semitones, drum_semitones = transform.semitones, transform.drum_semitones
     if isinstance(music, TransposedNode):
         semitones += music.semitones
-        drum_semitones += music.semitones if music.drums else 0
+        if music.drums:
+            drum_semitones += music.semitones
         music = music.music
     if not isinstance(music, PhraseNode) or (templates := music.templates) is None:
         return None

@@ -375,7 +375,7 @@ def template_of(events: Iterable[Event]) -> Template:
 def copy_at(template: Template, time: Exact) -> list[Event]:
     events = []
     for kind, start, rest in template:  # for one or two events, a comprehension takes twice as long
-        events.append(_make(kind, (time + start,) + rest))  # noqa: RUF005
+        events.append(_make(kind, (time + start if start else time,) + rest))  # noqa: RUF005
     return events
 
 

@@ -81,7 +81,8 @@ class TransposedNode(Node):
     __slots__ = ("drums", "music", "origin", "semitones")
 
     def __init__(self, music: Node, semitones: int, drums: bool = False, origin: Origin = None) -> None:
-        self.music, self.semitones, self.drums, self.origin = music, semitones, drums, origin
+        self.music, self.origin = music, origin
+        self.semitones, self.drums = semitones, drums
         self.extent, self.fewest_events = music.extent, music.fewest_events
 
 

@@ -15,7 +15,7 @@ from ..syntax import tree
 from ..syntax.tree import Node
 from .frame import Frame, Run
 from .python_bridge import names_in
-from .scope import OPEN, VIEW, Scope
+from .scope import OPEN, VIEW
 
 
 class Compiled(NamedTuple):
@@ -78,7 +78,7 @@ def branch(node: Node) -> Compiled:
 
     def run(frame: Frame) -> Any:
         fork = frame.fork()
-        fork.scope = Scope.inside(frame.scope)
+        fork.scope = frame.scope.inner()
         return inner(fork)
 
     return made_of(run, compiled)
@@ -95,7 +95,7 @@ def stored(node: Node, assigned: bool = False) -> Compiled:
 
     def run(frame: Frame) -> Any:
         fork = frame.fork()
-        scope = fork.scope = Scope.inside(frame.scope, kind)
+        scope = fork.scope = frame.scope.inner(kind)
         fork.storing = True
         if from_zero:
             fork.time, fork.position = 0, OPENING

@@ -49,7 +49,7 @@ class Definition:
         body, place = self.body, site.place
 
         def call(function: Function, caller: Frame) -> Any:
-            scope = Scope.inside(function.scope, CLOSED)
+            scope = function.scope.inner(CLOSED)
             for name, run in plain:
                 scope.own[name] = run(caller)
             for name, passing, argument in special:
@@ -66,7 +66,7 @@ def _pass(name: str, passing: str | None, argument: Argument, caller: Frame, sco
     elif isinstance(node, tree.Variable):
         scope.add_link(name, caller.scope.link_to(node.name, writable=passing == "ref"))
     elif passing == "in":
-        holder = Scope.inside(caller.scope, CLOSED)
+        holder = caller.scope.inner(CLOSED)
         holder.own[name] = argument.run(caller)
         scope.add_link(name, holder.link_to(name, writable=False))
     else:
@@ -108,7 +108,7 @@ class Function:
 
     def apply(self, caller: Frame, site: Place, values: Sequence[object], /, **named: object) -> Any:
         definition = self.definition
-        scope = Scope.inside(self.scope, CLOSED)
+        scope = self.scope.inner(CLOSED)
         given = scope.own = dict(zip(definition.names, values, strict=False), **named)
         if len(given) != len(values) + len(named) or not {*definition.needed} <= given.keys() <= {*definition.names}:
             wanted = ", ".join(f"${name}" for name in definition.names) or "nothing"

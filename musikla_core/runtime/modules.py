@@ -83,7 +83,7 @@ def _silently(statements: list[Run]) -> Callable[[Frame], None]:
 
 def file_frame(state: ProgramState, source: Source, path: Path | None, main: bool) -> Frame:
     """Where a file starts: the default voice, and no variables but its own name."""
-    scope = Scope.inside(state.library, CLOSED)
+    scope = state.library.inner(CLOSED)
     folder = path.parent if path else Path()
     state.folders[source] = folder
     if path:

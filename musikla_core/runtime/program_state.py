@@ -11,7 +11,7 @@ from ..plugins.offers import Live
 from ..plugins.registry import Registry
 from ..settings import Settings
 from ..text import expanded
-from .scope import CLOSED, Scope
+from .scope import Scope
 
 
 class Prompt(Protocol):
@@ -49,7 +49,7 @@ class ProgramState:
         #: What the plugins offer, which no program can change.
         self.offered: dict[str, object] = {}
         #: The names that every file sees.
-        self.library: Scope = Scope.inside(None, CLOSED)
+        self.library: Scope = Scope.outermost()
         #: Library names that count only where nothing else has the name. Outside every scope, they hide nothing.
         self.last_resorts: dict[str, object] = {}
         #: Each imported file's variables; None while it is still running. The order is that of the imports.

@@ -52,9 +52,15 @@ class Scope:
     links: dict[str, Link | Frozen] | None
 
     @staticmethod
-    def inside(parent: "Scope | None", kind: str = OPEN) -> "Scope":
+    def outermost() -> "Scope":
+        scope = Scope().inner(CLOSED)
+        scope.parent = None
+        return scope
+
+    def inner(self, kind: str = OPEN) -> "Scope":
         scope = Scope()
-        scope.kind, scope.own, scope.parent, scope.links = kind, {}, parent, None
+        scope.kind, scope.own = kind, {}
+        scope.parent, scope.links = self, None
         return scope
 
     def read(self, name: str) -> Any:

@@ -87,7 +87,7 @@ def _with_values(
         details = details_of(event) or NO_DETAILS
         own = dict(getattr(details, field))
         for name, items in lists.items():
-            value = items[onset % len(items)]
+            value: Any = items[onset % len(items)]
             value = context.call(value, event, index) if callable(value) else value
             try:
                 own.update(check(name, value))

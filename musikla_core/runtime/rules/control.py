@@ -81,7 +81,7 @@ def _while(node: tree.While, last: bool) -> Compiled:
     def turns(frame: Frame) -> Iterator[Scope]:
         outer = frame.scope
         while test(frame):
-            yield Scope.inside(outer)
+            yield outer.inner()
 
     body = compile_node(node.body, False)
     loop = _loop(turns, body, place)
@@ -107,7 +107,7 @@ def _for(node: tree.For, last: bool) -> Compiled:
         outer = frame.scope
         try:
             for item in items_of(source(frame)):
-                scope = Scope.inside(outer)
+                scope = outer.inner()
                 if only:
                     scope.own[only] = item
                 else:

@@ -12,7 +12,7 @@ from ...runtime.compiled import as_value
 from ...runtime.context import Context, state_of
 from ...runtime.faults import located
 from ...runtime.modules import file_frame, warn_of_slips
-from ...runtime.scope import CLOSED, Scope
+from ...runtime.scope import Scope
 from ...runtime.values import playable
 from ...syntax import tree
 from ...syntax.parser import parse
@@ -55,7 +55,7 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
     frame = file_frame(state, source, path, main=False)
     # A plugin's event is made by the function of its name. These are the plugins' own, whatever the program defined.
     allowed = _FUNCTIONS | state.registry.named("event").keys()
-    frame.scope = Scope.inside(None, CLOSED)
+    frame.scope = Scope.outermost()
     frame.scope.own.update({name: value for name, value in state.offered.items() if name in allowed or name[0] == ":"})
     if " ".join(source.text.split()).startswith(_HEADING):
         frame.voice = Voice()  # a file with no heading may be from musikla 0.7, and follows --compat

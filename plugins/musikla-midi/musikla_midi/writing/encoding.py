@@ -38,9 +38,9 @@ def track(metas: Iterable[Meta], ticks: Sequence[int], encoded_messages: Sequenc
         body += _meta(tick - now, kind, data)
         now = tick
     waits = map(cache(_wait), map(sub, ticks, chain([now], ticks)))
-    for wait, encoded in zip(waits, encoded_messages, strict=True):
-        body += wait
-        body += encoded
+    pieces = [b""] * (2 * len(ticks))
+    pieces[::2], pieces[1::2] = waits, encoded_messages
+    body += b"".join(pieces)
     now = ticks[-1] if ticks else now
     return _chunk(b"MTrk", bytes(body) + _meta(max(0, end - now), END_OF_TRACK, b""))
 
