@@ -1,6 +1,7 @@
 """A person at the keys, on a virtual clock; and a program that is saved while it plays."""
 
 import json
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -73,6 +74,17 @@ class Watched:
             words = [MUSIKLA, "song.mkl", "--watch", *flags, "-o", "-"]
             self.process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors, text=True)
         self.notes = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.process.kill()
+        self.process.communicate()
+
+    def interrupt(self):
+        self.process.send_signal(signal.SIGINT)
+        assert self.process.wait(30) == 130
 
     def until(self, pitch):
         for line in self.process.stdout:

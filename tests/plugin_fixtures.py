@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from musikla_core import Note
+from musikla_core import Note, Rest
 from musikla_core.testing import run
 
 COMMAND = str(Path(sys.executable).with_name("musikla"))
@@ -19,6 +19,22 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 def examples(count):
     """How many to give a property test. FUZZ=100 runs a hundred times as many, and `make quick` runs a tenth."""
     return max(round(count * float(os.environ.get("FUZZ", 1))), 1)
+
+
+class Sung(Note):
+    syllable: str = "la"
+
+
+class Breath(Rest):
+    pass
+
+
+def subclassed(event):
+    """A note or a rest, as a subclass that another plugin might define."""
+    common = {"time": event.time, "duration": event.duration, "voice": event.voice}
+    if isinstance(event, Rest):
+        return Breath(**common)
+    return Sung(event.pitch, event.velocity, event.spelling, event.follows_key, **common)
 
 
 def missing(what):

@@ -1,6 +1,5 @@
 """Keys that come from another thread, and programs that change while they play."""
 
-import signal
 import threading
 
 import pytest
@@ -137,8 +136,7 @@ def test_a_source_that_cannot_listen_is_reported_and_the_music_plays():
 def test_watch_takes_over_at_the_bar_line_and_outlives_errors():
     setting = "S3/4 T600 L/4; import 'part'; "  # a bar lasts 0.3 s
     write("part.mkl", "$step = 0")
-    run = Watched(setting + "(C + $step) * true")
-    try:
+    with Watched(setting + "(C + $step) * true") as run:
         run.until(60)
         write("part.mkl", "$step = 2")
         run.until(62)
@@ -151,11 +149,7 @@ def test_watch_takes_over_at_the_bar_line_and_outlives_errors():
         run.until(67)
         write("song.mkl", setting + "A * true")
         run.until(69)
-        run.process.send_signal(signal.SIGINT)
-        assert run.process.wait(30) == 130
-    finally:
-        run.process.kill()
-        run.process.communicate()
+        run.interrupt()
     pitches = [note["pitch"] for note in run.notes]
     assert list(dict.fromkeys(pitches)) == [60, 62, 67, 69] and pitches == sorted(pitches)
     start = run.notes[0]["time"]
@@ -164,6 +158,16 @@ def test_watch_takes_over_at_the_bar_line_and_outlives_errors():
         if note["pitch"] != before["pitch"]:
             bars = (note["time"] - start) / 0.3
             assert bars == pytest.approx(round(bars))
+
+
+@pytest.mark.slow
+def test_every_version_plays_the_same_passage():
+    with Watched("T600 L/4; C4 D4 E4", "--from", "2", "--to", "3") as run:
+        run.until(62)
+        write("song.mkl", "T600 L/4; F4 G4 A4")
+        run.until(67)
+        run.interrupt()
+    assert [note["pitch"] for note in run.notes] == [62, 67]
 
 
 def test_watch_needs_a_file():

@@ -115,6 +115,7 @@ def test_the_released_names_are_kept(file):
 @pytest.mark.parametrize(
     "plugin", [path for release in RELEASES for path in sorted(release.glob("plugins/*"))], ids=lambda path: path.name
 )
+@pytest.mark.slow
 def test_a_plugin_that_a_release_wrote_passes_its_own_tests(plugin):
     shutil.copytree(plugin, "plugin")
     command = [sys.executable, "-m", "pytest", "-q", "-W", "error", "-p", "no:hypothesispytest", "-p", "no:xdist"]

@@ -1,6 +1,5 @@
 """Code that does not end is stopped while someone is waiting, and the music goes on."""
 
-import signal
 import time
 
 import pytest
@@ -171,8 +170,7 @@ def test_notes_whose_time_is_long_past_are_left_out_and_not_played_in_a_heap():
 
 @pytest.mark.slow
 def test_a_saved_version_that_runs_away_leaves_the_old_one_playing():
-    run = Watched("T600 L/4; C * true")
-    try:
+    with Watched("T600 L/4; C * true") as run:
         run.until(60)
         write("song.mkl", "fun f() { while true { } };\nfor $i in 0..9 { f() }")
         run.reported("song.mkl:1:17: error: this is still running after 3 seconds")
@@ -180,10 +178,6 @@ def test_a_saved_version_that_runs_away_leaves_the_old_one_playing():
         time.sleep(0.5)
         write("song.mkl", "T600 L/4; D * true")
         run.until(62)
-        run.process.send_signal(signal.SIGINT)
-        assert run.process.wait(30) == 130
-    finally:
-        run.process.kill()
-        run.process.communicate()
+        run.interrupt()
     start = run.notes[0]["time"]
     assert [each["time"] - start for each in run.notes] == pytest.approx([n / 10 for n in range(len(run.notes))])

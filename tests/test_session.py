@@ -12,6 +12,8 @@ from support import write
 from musikla_core import KeyEvent, Music, MusiklaError, Note, Session
 from musikla_core.session import versions
 
+pytestmark = pytest.mark.slow
+
 QUICK = "T600 L/4; "  # a beat lasts 0.1 s
 
 

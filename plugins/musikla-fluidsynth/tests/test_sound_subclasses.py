@@ -2,22 +2,9 @@
 
 from pathlib import Path
 
-from musikla_core import Music, Note, Rest, evaluate, save
+from plugin_fixtures import subclassed
 
-
-class Sung(Note):
-    syllable: str = "la"
-
-
-class Breath(Rest):
-    pass
-
-
-def subclassed(event):
-    common = {"time": event.time, "duration": event.duration, "voice": event.voice}
-    if isinstance(event, Rest):
-        return Breath(**common)
-    return Sung(event.pitch, event.velocity, event.spelling, event.follows_key, **common)
+from musikla_core import Music, evaluate, save
 
 
 def test_subclasses_give_the_same_audio():

@@ -3,23 +3,9 @@
 from pathlib import Path
 
 import pytest
+from plugin_fixtures import subclassed
 
-from musikla_core import Music, Note, Rest, evaluate, save
-
-
-class Sung(Note):
-    syllable: str = "la"
-
-
-class Breath(Rest):
-    pass
-
-
-def subclassed(event):
-    common = {"time": event.time, "duration": event.duration, "voice": event.voice}
-    if isinstance(event, Rest):
-        return Breath(**common)
-    return Sung(event.pitch, event.velocity, event.spelling, event.follows_key, **common)
+from musikla_core import Music, evaluate, save
 
 
 @pytest.mark.parametrize("format", ["musicxml", "svg", "pdf", "html", "roll"])
