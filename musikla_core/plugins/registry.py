@@ -20,8 +20,8 @@ from .outputs import OutputFormat
 
 Offer = TypeVar("Offer")
 
-#: Goes up when a release adds to what plugins can use. A plugin says what it needs with `MUSIKLA_API = 1`.
-API = 1
+#: Goes up when a release adds to what plugins can use. A plugin says what it needs with `MUSIKLA_API = 2`.
+API = 2
 
 # The kind of thing that each hook returns, in the words that `musikla plugins` uses.
 _KINDS: dict[str, dict[type, str]] = {
