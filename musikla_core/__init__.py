@@ -5,9 +5,11 @@ from .languages import LIMITS, Grammar, deeper
 from .music.algebra import Music
 from .music.details import Written
 from .music.errors import MusiklaError, Place, Source
-from .music.events import Bend, Control, Event, Marker, Note, Rest, Title
+from .music.events import Bend, Control, Event, Marker, Note, Rest, Title, Turn
 from .music.instruments import INSTRUMENTS
+from .music.patches import Effect, Patch
 from .music.pitch import Key
+from .music.signals import Signal
 from .music.voice import NamedVoice, Voice
 from .notation.score import Score
 from .plugins.hooks import hook
@@ -16,6 +18,7 @@ from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target, T
 from .runtime.context import Context
 from .session.handle import Session
 from .settings import Settings
+from .stdlib.effects import apply_effect
 from .text import read_source
 
 __all__ = [
@@ -27,6 +30,7 @@ __all__ = [
     "Context",
     "Control",
     "Devices",
+    "Effect",
     "Event",
     "Grammar",
     "Key",
@@ -43,6 +47,7 @@ __all__ = [
     "Option",
     "Output",
     "OutputFormat",
+    "Patch",
     "Place",
     "Position",
     "Reader",
@@ -50,13 +55,16 @@ __all__ = [
     "Score",
     "Session",
     "Settings",
+    "Signal",
     "Source",
     "Target",
     "TimedOutput",
     "Title",
+    "Turn",
     "View",
     "Voice",
     "Written",
+    "apply_effect",
     "deeper",
     "evaluate",
     "hook",

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from .engine.player import Player
-from .interpreter import Interpreter, load_plugins
+from .interpreter import Interpreter, load_plugins, settings_with
 from .music.algebra import SILENCE, Music
 from .music.errors import MusiklaError, Source
 from .music.ticks import Number, from_seconds
 from .outputs.requests import Request, default_request
 from .plugins.registry import Registry
 from .runtime.faults import located
-from .settings import Settings, disabled_plugins, load_settings
+from .settings import Settings, disabled_plugins
 from .stdlib import files
 
 _PICTURE_SECONDS = 120
@@ -75,7 +75,7 @@ def python_warning(warning: MusiklaError) -> None:
 
 def installed_setup(folder: Path, warn: Callable[[MusiklaError], None]) -> tuple[Registry, Settings]:
     registry = load_plugins(warn, disabled=disabled_plugins(folder))
-    return registry, load_settings(folder, [plugin.name for plugin in registry.plugins], warn)
+    return registry, settings_with(registry, folder, warn)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Puts the parts together: plugins, the library, a program and its player."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from . import stdlib
@@ -20,7 +21,7 @@ from .runtime.modules import compile_program, exports, file_frame, import_into
 from .runtime.program_state import ProgramState
 from .runtime.stack import allow_nesting
 from .runtime.values import Object, describe, playable
-from .settings import Settings
+from .settings import Settings, load_settings
 from .stdlib.intrinsics.files import find_reader, read, request_for
 from .syntax.parser import parse
 from .syntax.tree import Program
@@ -40,6 +41,12 @@ def load_plugins(
     if installed:
         registry.discover(disabled)
     return registry
+
+
+def settings_with(registry: Registry, folder: Path, warn: Callable[[MusiklaError], None]) -> Settings:
+    """The settings for a program in this folder, with these plugins."""
+    settings = load_settings(folder, [plugin.name for plugin in registry.plugins], warn)
+    return replace(settings, plugins=registry.modules)
 
 
 class Interpreter:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from .music.errors import MusiklaError, Place, Source, line_place, nearest
@@ -32,6 +33,8 @@ class Settings:
     disable: tuple[str, ...] = ()
     #: Each plugin's table; see `section`.
     sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    #: The modules of the plugins that are loaded, for a plugin that has hooks of its own.
+    plugins: tuple[ModuleType, ...] = field(default=(), compare=False, repr=False)
 
     def section(self, plugin: str) -> Mapping[str, Any]:
         """A plugin's table, by the name of its entry point. Nested keys are joined with dots."""

@@ -42,6 +42,8 @@ class Recording(Output):
         #: Seconds, once the piece is whole.
         self.duration: Fraction | None = None
         self.warnings: list[MusiklaError] = []
+        #: Those of the run.
+        self.settings = Settings()
 
     @property
     def notes(self) -> list[Note]:
@@ -76,10 +78,11 @@ def run(
         if not any(plugin.module is module for plugin in registry.plugins):
             registry.add(Plugin(module.__name__), partial(lambda given: given, module))
             assert not registry.plugins[-1].failure, registry.plugins[-1].failure
+    settings = recording.settings = Settings(plugins=registry.modules)
     live = LiveRun(
-        registry, Settings(), lambda warning: interpreter.state.warn(warning), errors.append, clock or VirtualClock()
+        registry, settings, lambda warning: interpreter.state.warn(warning), errors.append, clock or VirtualClock()
     )
-    interpreter: Interpreter = Interpreter(registry, Settings(), recording.warnings.append, seed=0, live=live)
+    interpreter: Interpreter = Interpreter(registry, settings, recording.warnings.append, seed=0, live=live)
     live.is_replay = True
     steps = []
     for seconds, event in sorted(keys, key=lambda timed: timed[0]):
@@ -130,7 +133,7 @@ def check_output(format: OutputFormat, target: str | None = None, *options: str,
         assert not file or file.read_bytes(), "the output wrote nothing to target.file"
         before = file and file.read_bytes()
         if file and not _is_live(request):
-            with closing(Connection(request, Settings(), _ignore, ())) as unfinished:
+            with closing(Connection(request, _plain_settings(), _ignore, ())) as unfinished:
                 unfinished.output.send_all(list(piece.events()))
             assert file.read_bytes() == before, "a run that fails must leave the old file: write only to target.file"
         with _must("an output must close cleanly when the run is interrupted"), suppress(KeyboardInterrupt):
@@ -142,7 +145,7 @@ def check_output(format: OutputFormat, target: str | None = None, *options: str,
                 if error.__cause__:
                     raise
         with _must("an output must bear being closed with nothing sent, and closed twice"):
-            connection = Connection(request, Settings(), _ignore, ())
+            connection = Connection(request, _plain_settings(), _ignore, ())
             connection.close()
             connection.output.close()
         assert [*Path(folder).iterdir()] == ([file] if file else []), "the output left other files behind"
@@ -214,6 +217,10 @@ def _interpreter(settings: Settings | None = None) -> Interpreter:
     return Interpreter(load_plugins(_ignore, installed=False), settings or Settings(), _ignore)
 
 
+def _plain_settings() -> Settings:
+    return Settings(plugins=load_plugins(_ignore).modules)
+
+
 def _ignore(warning: MusiklaError) -> None:
     pass
 
@@ -226,7 +233,7 @@ def _interrupted() -> Iterator[Event]:
 
 def _play(request: Request, music: Music) -> None:
     failures: list[MusiklaError] = []
-    player = Player(Settings(), _ignore, failures.append, clock=VirtualClock())
+    player = Player(_plain_settings(), _ignore, failures.append, clock=VirtualClock())
     player.outputs.add(request)
     try:
         player.play(lambda: music)
@@ -236,7 +243,7 @@ def _play(request: Request, music: Music) -> None:
 
 
 def _is_live(request: Request) -> bool:
-    connection = Connection(request, Settings(), _ignore, ())
+    connection = Connection(request, _plain_settings(), _ignore, ())
     connection.close()
     return connection.live
 

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..interpreter import settings_with
 from ..outputs.requests import Request
 from ..plugins.registry import Registry
-from ..settings import Settings, load_settings
+from ..settings import Settings
 from . import report
 
 
@@ -20,4 +21,4 @@ class Invocation(NamedTuple):
 
 
 def settings_for(registry: Registry, folder: Path = Path()) -> Settings:
-    return load_settings(folder, [plugin.name for plugin in registry.plugins], report.warn)
+    return settings_with(registry, folder, report.warn)

@@ -41,7 +41,13 @@ class Feed:
         raise NotImplementedError
 
     def pulse(self, seconds: float) -> float | None:
-        return None
+        raise NotImplementedError
+
+    def expect_keys(self) -> None:
+        """This and `prepare` are called from the thread that evaluates."""
+
+    def prepare(self, event: Event) -> None:
+        """It will be sent."""
 
     def send(self, item: ScheduledEvent, event: Event) -> None:
         raise NotImplementedError
@@ -139,6 +145,10 @@ class TimedFeed(Feed):
         self._output = output
         #: Where the output has been told that each held event ends.
         self._ends: dict[ScheduledEvent, float] = {}
+        self._read_lookahead()
+
+    def _read_lookahead(self) -> None:
+        output = self._output
         wanted = output.lookahead
         if isinstance(wanted, int | float) and 0 <= wanted <= _LONGEST_LOOKAHEAD:
             self.lookahead = wanted
@@ -146,8 +156,20 @@ class TimedFeed(Feed):
             limits = f"from 0 to {_LONGEST_LOOKAHEAD} seconds"
             self._break(MusiklaError(f"the lookahead of {type(output).__name__} must be {limits}, not {wanted!r}"))
 
-    def start(self, seconds: float) -> None:
+    def start(self, seconds: float) -> float:
         self._call(self._output.start, self._now)
+        return self._now()
+
+    def pulse(self, seconds: float) -> float | None:
+        again: float | None = self._call(self._output.pulse, seconds)
+        return again
+
+    def expect_keys(self) -> None:
+        self._call(self._output.expect_keys)
+        self._read_lookahead()
+
+    def prepare(self, event: Event) -> None:
+        self._call(self._output.prepare, event)
 
     def send(self, item: ScheduledEvent, event: Event) -> None:
         if _is_panic(event):

@@ -126,6 +126,8 @@ class Playback:
             # The clock waits for the code of the first moment, however long that takes.
             is_ready = transport.is_running or due is None or due > transport.now()
             if is_listening and is_ready:
+                if inputs.keyboards:
+                    self._scheduler.expect_keys()
                 outputs.demand()
                 if not outputs.has_outputs:
                     return

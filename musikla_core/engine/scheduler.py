@@ -38,7 +38,7 @@ class Scheduler:
         #: Held while an output is being called.
         self._calling = threading.Lock()
         self._order = count()
-        self._has_been_late = False
+        self._has_been_late = self._expects_keys = False
 
     @property
     def lookahead(self) -> float:
@@ -49,13 +49,25 @@ class Scheduler:
         """`fail` is told, from the clock's thread, if the output breaks."""
         now = self._clock.now
         feed = TimedFeed(output, fail, now) if isinstance(output, TimedOutput) else LiveFeed(output, fail, now)
+        if self._expects_keys:
+            feed.expect_keys()
         self._feeds.append(feed)
         if self._transport.is_running:
             self._push(-inf, _START, feed, now())
             self._clock.wake()
 
+    def expect_keys(self) -> None:
+        """Somebody may play from now on. Later calls do nothing."""
+        if not self._expects_keys:
+            self._expects_keys = True
+            for feed in self._feeds:
+                if not feed.is_broken:
+                    feed.expect_keys()
+
     def begin(self, item: ScheduledEvent) -> None:
         for feed in self._feeds:
+            if not feed.is_broken:
+                feed.prepare(item.event)
             self._plan(_SEND, feed, item)
         self._clock.wake()
 

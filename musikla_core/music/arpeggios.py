@@ -40,4 +40,6 @@ def _with_sound_of(tone: Note, note: Note) -> Note:
     theirs, own = details_of(tone), details_of(note) or NO_DETAILS
     if theirs is None:
         return note
-    return with_details(note, own._replace(sound=tuple(sorted((dict(theirs.sound) | dict(own.sound)).items()))))
+    sound = tuple(sorted((dict(theirs.sound) | dict(own.sound)).items()))
+    effects = theirs.effects + own.effects
+    return with_details(note, own._replace(sound=sound, cents=theirs.cents + own.cents, effects=effects))

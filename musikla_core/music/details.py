@@ -6,6 +6,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from .errors import MusiklaError
+from .patches import Effect
 from .ticks import TICKS, Exact, Number, from_seconds
 
 #: What a mark or a sound parameter may be. It is data, so that a file can hold it.
@@ -39,6 +40,9 @@ class Details(NamedTuple):
     printed: bool = True
     marks: Pairs = ()
     sound: Pairs = ()
+    cents: Number = 0
+    #: The innermost comes first.
+    effects: tuple[Effect, ...] = ()
 
     @property
     def written(self) -> Written | None:
@@ -55,7 +59,7 @@ class Details(NamedTuple):
         if velocity is not None and not (isinstance(velocity, int) and 0 <= velocity <= 127):
             raise MusiklaError(f"a written velocity must be a whole number from 0 to 127, not {velocity}")
         length = None if duration is None else from_seconds(duration)
-        return Details(length, from_seconds(offset), velocity, bool(printed), self.marks, self.sound)
+        return self._replace(length=length, offset=from_seconds(offset), velocity=velocity, printed=bool(printed))
 
 
 NO_DETAILS = Details()

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transf
 
 from .details import NO_DETAILS, Details, Written, pairs_of
 from .errors import MusiklaError, Place
+from .patches import Effect
 from .pitch import out_of_range, respell, spell
 from .ticks import TICKS, Exact, Number, from_seconds, scaled
 from .voice import DEFAULT_VOICE, Voice
@@ -20,10 +21,11 @@ _START, _SPAN, _VOICE, _PLACE, _DETAILS, _HAS_DETAILS, _FIELDS = range(7)
 _make = tuple.__new__
 
 #: These came after the first release, so a kind of event may have a field of its own with such a name.
-_DETAIL_NAMES = ("written", "marks", "sound")
+_DETAIL_NAMES = ("written", "marks", "sound", "cents", "effects")
 _ADDED_NAMES = (*_DETAIL_NAMES, "has_details")
 _SECONDS_A_TICK = 1 / TICKS
 _REQUIRED = object()
+_MOST_CENTS = 12_700
 
 
 class _Seconds:
@@ -91,6 +93,8 @@ class Event(_Record, kw_only=True):
         written: Written | None = None
         marks: Mapping[str, Any] = {}
         sound: Mapping[str, Any] = {}
+        cents: Number = 0
+        effects: tuple[Effect, ...] = ()
 
         @property
         def has_details(self) -> bool: ...
@@ -99,7 +103,7 @@ class Event(_Record, kw_only=True):
         time = property(lambda self: Fraction(self[_START], TICKS), doc="Exact seconds from the start of the music.")
         duration = property(lambda self: Fraction(self[_SPAN], TICKS), doc="Exact seconds.")
         voice, place = property(itemgetter(_VOICE)), property(itemgetter(_PLACE))
-        has_details = property(itemgetter(_HAS_DETAILS), doc="Whether it has a written time, marks or sound. Fast.")
+        has_details = property(itemgetter(_HAS_DETAILS), doc="Whether it has any of the five that follow. Fast.")
 
         @property
         def written(self) -> Written | None:
@@ -115,6 +119,16 @@ class Event(_Record, kw_only=True):
         def sound(self) -> Mapping[str, Any]:
             """How an instrument is to play it, by name, such as {"cutoff": 400}."""
             return dict(details.sound) if (details := self[_DETAILS]) else {}
+
+        @property
+        def cents(self) -> Number:
+            """How far it sounds from its pitch, in hundredths of a semitone."""
+            return details.cents if (details := self[_DETAILS]) else 0
+
+        @property
+        def effects(self) -> tuple[Effect, ...]:
+            """The effects that it passes through, in order."""
+            return details.effects if (details := self[_DETAILS]) else ()
 
         def __new__(
             cls,
@@ -185,7 +199,8 @@ class Event(_Record, kw_only=True):
     def __repr__(self) -> str:
         fields = {**self.fields(), "time": self.time, "duration": self.duration}
         details = self[_DETAILS] or NO_DETAILS
-        shown = zip(_DETAIL_NAMES, (details.written, dict(details.marks), dict(details.sound)), strict=True)
+        values = details.written, dict(details.marks), dict(details.sound), details.cents, details.effects
+        shown = zip(_DETAIL_NAMES, values, strict=True)
         fields |= {name: value for name, value in shown if value and name not in fields}
         return f"{self.__class__.__name__}({', '.join(f'{name}={value}' for name, value in fields.items())})"
 
@@ -197,6 +212,14 @@ def _changed(details: Details, given: Mapping[str, Any]) -> Details:
         details = details._replace(marks=pairs_of(given["marks"], "mark"))
     if "sound" in given:
         details = details._replace(sound=pairs_of(given["sound"], "sound parameter"))
+    if "cents" in given:
+        if not (isinstance(cents := given["cents"], Number) and -_MOST_CENTS <= cents <= _MOST_CENTS):
+            raise MusiklaError(f"a note's cents must be a number from -{_MOST_CENTS} to {_MOST_CENTS}, not {cents}")
+        details = details._replace(cents=cents)
+    if "effects" in given:
+        if not all(isinstance(effect, Effect) for effect in given["effects"]):
+            raise MusiklaError(f"an event's effects are a list of Effect, not {given['effects']!r}")
+        details = details._replace(effects=tuple(given["effects"]))
     return details
 
 
@@ -291,6 +314,19 @@ class Marker(Event):
 
     def code(self) -> str:
         return f"marker({quoted(self.text)})"
+
+
+class Turn(Event):
+    """A player turning a knob, which moves every signal of that knob."""
+
+    __slots__ = ()
+    type = "knob_turn"
+    knob: str
+    #: Where it now stands, from 0 to 1.
+    share: Number
+
+    def code(self) -> str:
+        return f"sound\\turn({quoted(self.knob)}, {Fraction(self.share).limit_denominator(1 << 14)})"
 
 
 def quoted(text: str) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from .errors import MusiklaError
+from .patches import Patch
 from .pitch import Key
 from .ticks import TICKS, Exact, exact, scaled
 
@@ -24,6 +25,8 @@ class Voice:
     bank: int = 0
     soundfont: str | None = None
     drums: bool = False
+    #: What a mixer plays in place of the General MIDI instrument, which MIDI files and scores still get.
+    patch: Patch | None = None
     velocity: int = 127
     #: Beats a minute; see `beat`.
     tempo: Exact = 60
@@ -57,6 +60,9 @@ class Voice:
         return 60 / (self.tempo * self.beat)
 
     def replace(self, **changes: Any) -> "Voice":
+        """A copy with some changes. A new instrument takes the place of a patch."""
+        if self.patch and "instrument" in changes:
+            changes.setdefault("patch", None)
         return replace(self, **changes)
 
 

@@ -1,10 +1,11 @@
 """The ways to change an event's time, and what each does to its written time."""
 
 from collections.abc import Callable
+from fractions import Fraction
 
-from .details import NO_DETAILS, Details
+from .details import NO_DETAILS
 from .events import AnyEvent, Event, Note, details_of, end_of, moved_to, placed, span_of, start_of, with_details
-from .ticks import Exact, scaled
+from .ticks import TICKS, Exact, scaled
 
 #: A start and an end, in ticks.
 Times = tuple[Exact, Exact]
@@ -39,6 +40,9 @@ def stretched_by(event: AnyEvent, ratio: Exact, start: Exact) -> AnyEvent:
     if details := details_of(event):
         length = details.length and scaled(details.length, ratio)
         details = details._replace(length=length, offset=scaled(details.offset, ratio))
+        if details.effects and ratio:
+            slowed = (e if e.position is None else e._replace(speed=e.speed / Fraction(ratio)) for e in details.effects)
+            details = details._replace(effects=tuple(slowed))
     return placed(event, start, scaled(span_of(event), ratio), details)
 
 
@@ -52,10 +56,21 @@ def trimmed(event: AnyEvent, first: Exact, last: Exact | None) -> AnyEvent:
     cut = retimed(event, inside)
     if details_of(event) is None:
         return cut
+    cut = _with_signals_moved_on(cut, start_of(cut) - start_of(event))
     (start, end), (new_start, new_end) = written_times(event), written_times(cut)
     if start < end and new_start == new_end:
         return with_details(cut, (details_of(cut) or NO_DETAILS)._replace(length=None, offset=0, printed=False))
     return cut
+
+
+def _with_signals_moved_on(event: AnyEvent, ticks: Exact) -> AnyEvent:
+    """A note that has lost its start joins the signals of its effects that much later."""
+    details = details_of(event)
+    if not (ticks and details and details.effects):
+        return event
+    wholes = Fraction(ticks, TICKS) / event.voice.whole_note
+    moved = (e if e.position is None else e._replace(position=e.position + wholes * e.speed) for e in details.effects)
+    return with_details(event, details._replace(effects=tuple(moved)))
 
 
 def cut_at(event: AnyEvent, end: Exact) -> AnyEvent:
@@ -95,7 +110,7 @@ def as_written(event: Event) -> Event | None:
     if details.velocity is not None and isinstance(event, Note):
         event = event.replace(velocity=details.velocity)
     start, end = (max(time, 0) for time in written_times(event))
-    return placed(event, start, end - start, Details(marks=details.marks, sound=details.sound))
+    return placed(event, start, end - start, details.with_written(None))
 
 
 def marked(event: AnyEvent, **marks: object) -> AnyEvent:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TextIO, cast
 
 from ..drafts import Draft, same_file, stamp
-from ..music.errors import MusiklaError
+from ..music.errors import MusiklaError, Place
 from ..plugins.misspelt import check_methods
 from ..plugins.outputs import LiveOutput, TimedOutput
 from ..settings import Settings
@@ -28,6 +28,7 @@ class Connection:
         self._warn = warn
         self._inputs = inputs
         self._draft: Draft | None = None
+        self._beside: dict[Path, Draft] = {}
         self._closed = False
         self._is_named_file = request.path.suffix.lower() in request.format.extensions and "://" not in request.name
         self._found = stamp(request.path) if self._is_named_file else None
@@ -49,16 +50,25 @@ class Connection:
         if self.name == "-":
             return cast(TextIO, sys.__stdout__).buffer
         if self._draft is None:
-            self._spare_inputs()
+            self._spare_inputs(self._request.path)
             self._draft = Draft(self._request.path)
         return self._draft.file
+
+    def file_beside(self, ending: str) -> BinaryIO:
+        if self.name == "-":
+            raise MusiklaError("this output writes several files, so it cannot go to standard output")
+        path = self._request.path.with_stem(self._request.path.stem + ending)
+        self._spare_inputs(path)
+        if path not in self._beside:
+            self._beside[path] = Draft(path)
+        return self._beside[path].file
 
     @property
     def is_file(self) -> bool:
         return self._is_named_file or self._draft is not None
 
-    def warn(self, message: str, hint: str | None = None) -> None:
-        self._warn(MusiklaError(message, hint=hint))
+    def warn(self, message: str, hint: str | None = None, place: Place | None = None) -> None:
+        self._warn(MusiklaError(message, place, hint))
 
     def finish(self, duration: Fraction) -> None:
         self.output.finish(duration)
@@ -66,8 +76,10 @@ class Connection:
         if self.name == "-" or (self._is_named_file and not self._draft and stamp(self._request.path) == self._found):
             self.file.flush()
         if self._draft:
-            self._spare_inputs()  # again, as the program may have read the file since
+            self._spare_inputs(self._request.path)  # again, as the program may have read the file since
             self._draft.keep()
+        for draft in self._beside.values():
+            draft.keep()
 
     def close(self) -> None:
         if not self._closed:
@@ -78,12 +90,13 @@ class Connection:
                 self._discard()
 
     def _discard(self) -> None:
-        if self._draft:
-            self._draft.discard()
+        for draft in filter(None, [self._draft, *self._beside.values()]):
+            draft.discard()
 
-    def _spare_inputs(self) -> None:
-        if any(same_file(self._request.path, path) for path in self._inputs):
-            raise MusiklaError(f"{self.name} is also an input, so it is not overwritten", hint="choose another name")
+    def _spare_inputs(self, file: Path) -> None:
+        if any(same_file(file, path) for path in self._inputs):
+            name = self.name if file == self._request.path else file.name
+            raise MusiklaError(f"{name} is also an input, so it is not overwritten", hint="choose another name")
 
 
 def explained(request: Request, error: Exception) -> MusiklaError:

@@ -7,10 +7,16 @@ A name stays here for good, since programs written before it go on being run.
 ADDED_NAMES = frozenset(
     {"abs", "ceil", "cos", "floor", "max", "min", "round", "sin", "sqrt", "sum"}
     | {"sound", "score\\mark", "score\\written"}
+    | {"sound\\patch", "sound\\effect", "sound\\signal", "sound\\turn"}
+    | {"wave", "ramp", "knob", "dynamics", "legato", "detune", "tuning", "automate"}
+    | {"sampler", "chop", "synth", "effect"}
+    | {"sine", "saw", "square", "triangle", "supersaw", "fm", "pluck", "acid", "noise", "drum_machine"}
+    | {"lowpass", "highpass", "eq", "gain", "echo", "room", "drive", "crush", "chorus", "compress"}
 )
 
 _OUR_PACKAGES = {
-    f"musikla_{name}" for name in ("core", "abc", "dialects", "fluidsynth", "keys", "logo", "midi", "score")
+    f"musikla_{name}"
+    for name in ("core", "abc", "audio", "dialects", "faust", "fluidsynth", "keys", "logo", "midi", "score")
 }
 
 

@@ -15,10 +15,15 @@ _OFFERS = {
         "repl keyboard\\KeyStroke keyboard\\MouseClick keyboard\\MouseMove keyboard\\MouseScroll keyboard\\piano "
         "keyboard\\debug keyboard\\repl keyboard\\open_repl keyboard\\ask"
     ),
-    "musikla-fluidsynth": (
+    "musikla-audio": (
         "fluidsynth speakers wav flac ogg mp3 .wav .flac .ogg .mp3 alsa jack pulseaudio pipewire coreaudio "
-        "wasapi dsound waveout portaudio oss sample sfload sfunload "
+        "wasapi dsound waveout portaudio oss sample sampler chop "
         "is_sample_optimized optimize_sample optimize_samples_folder"
+    ),
+    "musikla-fluidsynth": "sfload sfunload",
+    "musikla-faust": (
+        "sine saw square triangle supersaw fm pluck acid noise drum_machine synth "
+        "lowpass highpass eq gain echo room drive crush chorus compress effect"
     ),
 }
 
@@ -33,12 +38,20 @@ def install_hint(word: str, registry: Registry) -> str | None:
         if {word, word.partition("\\")[0] + "\\"} & set(words.split()):
             plugin = next((plugin for plugin in registry.plugins if plugin.distribution == distribution), None)
             if plugin is None:
-                return f"install {distribution}: in Musikla's source folder, run `pip install ./plugins/{distribution}`"
+                return _how_to_install(distribution)
             if plugin.disabled:
                 return f"{distribution} has it, but the setting `disable` names that plugin"
             if plugin.failure:
                 return f"{distribution} has it, but failed to load: {plugin.failure}"
     return None
+
+
+def _how_to_install(distribution: str) -> str:
+    # The mixer alone has no instrument for a plain note, and an instrument needs the mixer.
+    wanted = "musikla-fluidsynth" if distribution == "musikla-audio" else distribution
+    needed = ["musikla-audio", wanted] if wanted in ("musikla-fluidsynth", "musikla-faust") else [wanted]
+    folders = " ".join(f"./plugins/{name}" for name in needed)
+    return f"install {wanted}: in Musikla's source folder, run `pip install {folders}`"
 
 
 def absence_hint(registry: Registry) -> str | None:

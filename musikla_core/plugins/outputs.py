@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any, BinaryIO, Protocol
 
+from ..music.errors import Place
 from ..music.events import Event
 from ..settings import Settings
 
@@ -27,7 +28,10 @@ class Target(Protocol):
     def file(self) -> BinaryIO:
         """The file to write, opened on first use. It replaces the named file only if `finish` succeeds."""
 
-    def warn(self, message: str, hint: str | None = None) -> None: ...
+    def file_beside(self, ending: str) -> BinaryIO:
+        """One more file, which is kept or thrown away with `file`. For song.wav, "-bass" gives song-bass.wav."""
+
+    def warn(self, message: str, hint: str | None = None, place: Place | None = None) -> None: ...
 
 
 class Output:
@@ -82,6 +86,19 @@ class TimedOutput(Output):
 
     def start(self, now: Callable[[], float]) -> None:
         """Called before any event. From any thread, `now` tells the time that stamps are in. It starts below 0."""
+
+    def expect_keys(self) -> None:
+        """Somebody may play from now on, so latency matters. It may lower `lookahead`. Called once at most."""
+
+    def prepare(self, event: Event) -> None:
+        """An event is on its way to `send`. This and `expect_keys` are called from the thread that evaluates.
+
+        Until `start` they may take their time, as to load a sound, since the piece waits. After that they must not.
+        """
+
+    def pulse(self, seconds: float) -> float | None:
+        """Do work that no event asks for. Called after `start`, then at each time that it returns."""
+        return None
 
     def cancel(self, event: Event) -> None:
         """Do not play an event that was sent. It is the same object. If it has just begun, end it."""

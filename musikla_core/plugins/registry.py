@@ -141,6 +141,10 @@ class Registry:
             first, second = owner.distribution, plugin.distribution
             self._warn(MusiklaError(f"{first} and {second} both offer the {kind} {name}; that of {first} is used"))
 
+    @property
+    def modules(self) -> tuple[ModuleType, ...]:
+        return tuple(each.module for each in self.plugins if isinstance(each.module, ModuleType) and not each.failure)
+
     def named(self, kind: str) -> dict[str, Any]:
         return {name: offer for name, (_, offer) in self._claims.get(kind, {}).items()}
 

@@ -23,7 +23,8 @@ def undefined(node: tree.Variable, frame: Frame, called: bool = False) -> Musikl
     names = [each for each in names_at(frame) if each != name and each[0] != ":"]
     if not node.bare:
         own = nearest(name, (each for each in names if each not in frame.state.offered), "$")
-        return frame.error(f"${name} is not defined", node.place, own or nearest(name, names, "$"))
+        hint = own or install_hint(name, frame.state.registry) or nearest(name, names, "$")
+        return frame.error(f"${name} is not defined", node.place, hint)
     if name in jumps.WORDS and not called:
         advice = f"end the music before it with ;, as in {{ C; {name} }}; it cannot leave round brackets or a function"
         return frame.error(f"{name} has to be a statement of its own, inside a loop", node.place, advice)
@@ -63,5 +64,6 @@ def find_voice(node: tree.VoiceName, frame: Frame) -> NamedVoice:
     if isinstance(voice := frame.state.last_resorts.get(node.name), NamedVoice):
         return voice
     voices = (name[1:] for name in names_at(frame) if name[0] == ":")
-    hint = nearest(node.name, voices, ":") or f"define it first, as in :{node.name} = I41 V90"
+    hint = install_hint(node.name, frame.state.registry) or nearest(node.name, voices, ":")
+    hint = hint or f"define it first, as in :{node.name} = I41 V90"
     raise frame.error(f"there is no voice called :{node.name}", node.place, hint)

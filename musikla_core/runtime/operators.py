@@ -139,7 +139,9 @@ def _equal(left: Any, right: Any, here: Here) -> Any:
 
 
 def _as_heard(event: Event) -> tuple[object, ...]:
-    return event.type, start_of(event), span_of(event), event.fields(), (details_of(event) or NO_DETAILS).sound
+    details = details_of(event) or NO_DETAILS
+    sound = details.sound, details.cents, [effect._replace(call=0) for effect in details.effects], event.voice.patch
+    return event.type, start_of(event), span_of(event), event.fields(), sound
 
 
 def _is(left: Any, right: Any, here: Here) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title
+from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title, Turn
 from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
 from . import (
@@ -10,12 +10,14 @@ from . import (
     chance,
     clock,
     details,
+    effects,
     grids,
     harmony,
     items,
     music,
     numbers,
     rhythm,
+    signals,
     variation,
     voices,
 )
@@ -26,6 +28,8 @@ MODULES = (
     music,
     variation,
     details,
+    signals,
+    effects,
     rhythm,
     harmony,
     chance,
@@ -51,7 +55,7 @@ def musikla_functions() -> Mapping[str, object]:
 
 @hook
 def musikla_event_types() -> Iterable[type[Event]]:
-    return [Note, Rest, Control, Bend, Title, Marker]
+    return [Note, Rest, Control, Bend, Title, Marker, Turn]
 
 
 @hook

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ..music.events import Event, Note, Rest, details_of, span_of, start_of
+from ..music.signals import Signal
 from ..music.ticks import TICKS, from_seconds
 from ..plugins.outputs import Output, Target
 from ..syntax.transcribe import transcribe
@@ -29,19 +30,26 @@ _quoted = lru_cache(maxsize=256)(json.dumps)
 def _line(event: Event) -> str:
     time, duration, voice = float(start_of(event) / TICKS), float(span_of(event) / TICKS), event.voice
     details = details_of(event)
-    if event.__class__ is Note and not (details and details.sound):  # by hand, as it takes a third of the time
+    if event.__class__ is Note and not (details or voice.patch):  # by hand, as it takes a third of the time
         return (
             f'{{"type": "note", "time": {time}, "duration": {duration}, "pitch": {event.pitch:d}, '
             f'"velocity": {event.velocity:d}, "instrument": {voice.instrument:d}, "voice": {_quoted(voice.name)}'
         ) + (', "drums": true}\n' if voice.drums else "}\n")
     timing = {"time": time, "duration": duration} if duration else {"time": time}
     line = {"type": event.type, **timing, **event.fields(), "voice": voice.name}
-    if details and details.sound:
-        line.setdefault("sound", dict(details.sound))
+    if voice.patch and isinstance(event, Note):
+        line.setdefault("patch", {"name": voice.patch.name, **dict(voice.patch.arguments)})
+    if details:
+        effects = [{"name": effect.name, **dict(effect.arguments)} for effect in details.effects]
+        for name, value in (("sound", dict(details.sound)), ("cents", details.cents), ("effects", effects)):
+            if value:
+                line.setdefault(name, value)
     return json.dumps(line, default=_plain) + "\n"
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, Signal):
+        return {name: part for name, part in vars(value).items() if part or name in ("low", "high")}
     return float(value) if isinstance(value, Fraction) else str(value)
 
 

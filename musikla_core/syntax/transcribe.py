@@ -11,6 +11,7 @@ from ..music.details import Details, Scalar
 from ..music.events import Event, Note, Rest, details_of, quoted, span_of, start_of
 from ..music.instruments import VOICES
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, written
+from ..music.signals import Signal
 from ..music.ticks import TICKS, Exact
 from ..music.voice import Voice
 
@@ -95,7 +96,14 @@ class _Line:
         timing = [(name, value) for name, value in how.items() if value is not None]
         for function, pairs in (("score\\written", timing), ("score\\mark", details.marks), ("sound", details.sound)):
             if pairs:
-                word = f"{function}({word}; {', '.join(f'{name} = {_value(value)}' for name, value in pairs)})"
+                word = f"{function}({word}; {', '.join(_named(pairs))})"
+        if details.cents:
+            word = f"detune({word}; {_value(details.cents)})"
+        for effect in details.effects:
+            timing_words = [] if effect.position is None else [_value(effect.position), _value(effect.speed)]
+            call = [str(effect.call)] if effect.call or timing_words else []
+            words = [quoted(effect.name), *call, *timing_words, *_named(effect.arguments)]
+            word = f"sound\\effect({word}; {', '.join(words)})"
         return word
 
     def rest_until(self, time: Exact) -> None:
@@ -115,6 +123,8 @@ class _Line:
         if voice.bank or voice.soundfont or self._settings.get("sound", "").startswith("set"):
             font = f", {quoted(voice.soundfont)}" if voice.soundfont else ""
             sound = f"setinstrument({voice.instrument}, {voice.bank}{font})"
+        if voice.patch:
+            sound += f" sound\\patch({', '.join([quoted(voice.patch.name), *_named(voice.patch.arguments)])})"
         beat = voice.replace(compat=self._compat).beat
         wanted = {
             "sound": sound,
@@ -156,7 +166,13 @@ class _Line:
         return "\n  ".join(row.rstrip() for row in rows)
 
 
-def _value(value: Scalar) -> str:
+def _named(pairs: Iterable[tuple[str, Scalar | Signal]]) -> list[str]:
+    return [f"{name} = {_value(value)}" for name, value in pairs]
+
+
+def _value(value: Scalar | Signal) -> str:
+    if isinstance(value, Signal):
+        return f"sound\\signal({', '.join(map(_value, vars(value).values()))})"
     if isinstance(value, float):
         return f"{Decimal(repr(value)):f}"  # a number has no exponent here
     return quoted(value) if isinstance(value, str) else str(value).lower()

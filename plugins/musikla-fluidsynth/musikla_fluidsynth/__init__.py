@@ -1,1 +1,1 @@
-"""Speakers, audio files and samples for Musikla. It is used from the language, and has no Python API."""
+"""SoundFont instruments for Musikla. It is used from the language, and has no Python API."""

@@ -7,7 +7,7 @@ from musikla_core import MusiklaError
 
 from .synth import Preset, Synth
 
-_DATA_ENTRY, _BALANCE, _PAN, _RESET = 6, 8, 10, 121
+_DATA_ENTRY, _RESET = 6, 121
 _PEDALS = (64, 66)
 # What "reset all controllers" leaves alone: volume, balance, pan, the sound controllers and the effects.
 _KEPT = frozenset([7, 8, 10, *range(70, 80), *range(91, 96)])
@@ -18,10 +18,8 @@ class Channel:
     """One channel of the synthesizer, while a voice is using it."""
 
     number: int
-    #: Samples have their own channels, so that a pedal cannot hold them past their end.
-    for_samples: bool = False
     preset: Preset | None = None
-    #: The active notes, by pitch, or the active samples, by their playback number.
+    #: The active notes, by pitch.
     held: dict[int, object] = field(default_factory=dict)
     #: The value that each controller had before the voice changed it.
     original_values: dict[int, int] = field(default_factory=dict)
@@ -50,17 +48,17 @@ class Channels:
         self._parts: dict[str, _VoiceState] = {}
         self._uses = count()
 
-    def find(self, voice: str, pitch: int | None) -> Channel:
-        """A channel of this voice on which the pitch is not sounding. With no pitch, a channel for its samples.
+    def find(self, voice: str, pitch: int) -> Channel:
+        """A channel of this voice on which the pitch is not sounding.
 
         Instruments can share a channel, as a note keeps the sound that it began with.
         """
         part = self._part(voice)
         for channel in part.channels:
-            if channel.for_samples == (pitch is None) and pitch not in channel.held:
+            if pitch not in channel.held:
                 break
         else:
-            channel = self._allocate(part, pitch is None)
+            channel = self._allocate(part)
         self.touch(channel)
         return channel
 
@@ -100,9 +98,9 @@ class Channels:
     def _part(self, voice: str) -> _VoiceState:
         return self._parts.get(voice) or self._parts.setdefault(voice, _VoiceState())
 
-    def _allocate(self, part: _VoiceState, for_samples: bool) -> Channel:
+    def _allocate(self, part: _VoiceState) -> Channel:
         number = next(self._unused, None)
-        channel = Channel(self._reclaim() if number is None else number, for_samples)
+        channel = Channel(self._reclaim() if number is None else number)
         for control, value in part.controls.items():
             self._move(channel, control, value)
         self._synth.bend(channel.number, part.bend)
@@ -130,11 +128,6 @@ class Channels:
         self._synth.control(channel.number, _RESET, 0)
 
     def _move(self, channel: Channel, control: int, value: int) -> None:
-        if channel.for_samples:
-            if control in _PEDALS:
-                return
-            if control == _PAN:  # for a stereo sample, pan means balance
-                control = _BALANCE
         if control in _KEPT and control not in channel.original_values:
             channel.original_values[control] = self._synth.position(channel.number, control)
         self._synth.control(channel.number, control, value)

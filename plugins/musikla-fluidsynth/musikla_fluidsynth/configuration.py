@@ -7,10 +7,11 @@ from ctypes import CFUNCTYPE, byref, c_char_p, c_double, c_int, c_void_p
 from difflib import get_close_matches
 from typing import Any
 
+from musikla_audio import quietly
+
 from musikla_core import MusiklaError, Settings
 
 from .library import FAILED, LIBRARY_SETTING, library
-from .quiet import quietly
 
 Warn = Callable[[str, str | None], None]
 
@@ -18,8 +19,9 @@ _NUMBER, _INTEGER, _TEXT = range(3)
 _IS_SWITCH = 4
 _SWITCHES = {"true": 1, "yes": 1, "on": 1, "1": 1, "false": 0, "no": 0, "off": 0, "0": 0}
 
+#: Twice FluidSynth's own, which leaves a solo faint.
+_GAIN = 0.4
 _DEFAULTS = {
-    "synth.gain": 0.4,  # twice FluidSynth's own, which leaves a solo faint; more would clip too often
     "synth.midi-channels": 256,
     "synth.polyphony": 512,
     "synth.lock-memory": False,
@@ -64,11 +66,16 @@ class Configuration:
         ours = {key: value for key, value in {**_DEFAULTS, **defaults}.items() if self.has(key)}
         for key, value in (ours | self.chosen).items():
             self.set(key, value)
-        # With it FluidSynth refuses to start a sample's voice, and some versions play past the end of a drum's sound.
+        # With it FluidSynth reads the disk while it plays, and some versions play past the end of a drum's sound.
         if _DYNAMIC_LOADING in self.chosen and self.number(_DYNAMIC_LOADING):
             self.set(_DYNAMIC_LOADING, False)
-            message = f"the FluidSynth setting {_DYNAMIC_LOADING} is ignored, as it silences samples and spoils notes"
+            message = f"the FluidSynth setting {_DYNAMIC_LOADING} is ignored, as it spoils notes"
             self.warn(message, "remove it; to save memory, use a smaller SoundFont")
+
+    def use_in_mixer(self, rate: int) -> None:
+        """The mixer has the device's rate, and applies the gain that the user chose."""
+        self.set("synth.sample-rate", rate)
+        self.set("synth.gain", _GAIN)
 
     def has(self, key: str) -> bool:
         return self._type(key) in (_NUMBER, _INTEGER, _TEXT)

@@ -1,25 +1,31 @@
-"""Connects a synthesizer to a sound device, and makes sure that the device is taking its sound."""
+"""Sound devices through FluidSynth's own drivers, which its `audio.` settings and most `-o` targets are made for."""
 
 import os
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from ctypes import CDLL, CFUNCTYPE, POINTER, c_char_p, c_int, c_void_p, memmove
+from ctypes.util import find_library
 from difflib import get_close_matches
+
+from musikla_audio import Block, Device, DeviceRequest, Remark, quietly
 
 from musikla_core import MusiklaError
 
-from .advice import DUMMY_FIX, device_fix
+from .advice import DUMMY_FIX, FALLBACK_FIX, device_fix
 from .configuration import Configuration
-from .library import recent_errors
-from .options import DRIVERS
-from .quiet import quietly
-from .sinks import sink_names
-from .synth import Synth
+from .library import MissingLibraryError, recent_errors
+from .sinks import can_ask, find_silence, sink_names
 
-#: Seconds without progress before a device counts as gone, and the extra time allowed for it to wake up.
-_STALL_TIMEOUT, _WAKE_UP_TIME = 2.5, 4.0
-#: A longer gap between two checks means that this process was suspended, which is not the device's fault.
-_LONGEST_CHECK_GAP = 0.6
+#: In the order tried. Sound servers come first, as a driver that opens the card itself would lock them out.
+_DRIVERS = ("pulseaudio", "pipewire", "jack", "alsa", "coreaudio", "wasapi", "dsound", "waveout", "oss")
+#: FluidSynth's driver for this plays only FluidSynth's own sound, so musikla-audio stands in for it.
+_PORTAUDIO = "portaudio"
+
+_Buffers = POINTER(c_void_p)
+_Callback = CFUNCTYPE(c_int, c_void_p, c_int, c_int, _Buffers, c_int, _Buffers)
+_JACK_NO_START_SERVER, _JACK_SERVER_NAME = 1, 4
+
+Pull = Callable[[int], Block]
 
 
 class DriverError(MusiklaError):
@@ -38,17 +44,16 @@ class _UnknownDeviceError(DriverError):
     """The driver has a list of devices, and this one is not on it."""
 
 
-class Driver:
-    """An open audio driver, which pulls sound from the synthesizer on its own thread."""
+class Driver(Device):
+    """An open audio driver, which pulls sound on its own thread."""
 
-    def __init__(self, name: str, configuration: Configuration, synth: Synth) -> None:
-        self.name = name
+    def __init__(self, name: str, configuration: Configuration, pull: Pull) -> None:
+        self.driver, self._configuration, self._pull = name, configuration, pull
         #: Why each driver that was tried before this one failed.
         self.failures: list[DriverError] = []
-        self._fluid = fluid = configuration.fluid
-        frames = configuration.number("audio.period-size") * configuration.number("audio.periods")
-        #: Seconds of sound that the buffers hold.
-        self.latency = frames / synth.rate
+        #: What is closed with it.
+        self.resources = ExitStack()
+        fluid = configuration.fluid
         configuration.set("audio.driver", name)
         _check_device(configuration, name)
         if name == "pulseaudio" and _is_dummy(configuration):
@@ -57,52 +62,86 @@ class Driver:
             )
         if name == "pipewire" and hasattr(fluid, "pw_init"):
             fluid.pw_init(None, None)  # FluidSynth leaves this to the program
-        with ExitStack() as resources:
-            # An empty sequencer serves as a clock: it advances only when the device takes sound.
-            self._clock = fluid.new_fluid_sequencer2(False)
-            resources.callback(fluid.delete_fluid_sequencer, self._clock)
-            fluid.fluid_sequencer_register_fluidsynth(self._clock, synth.pointer)
-            recent_errors.clear()
-            with quietly(), _environment(self.latency):
-                driver = fluid.new_fluid_audio_driver(configuration.pointer, synth.pointer)
-            if not driver:
-                why = recent_errors[0].rstrip(".") if recent_errors else "it did not open"
-                raise DriverError(name, why[:1].lower() + why[1:])
-            resources.callback(self._disconnect, driver)
-            self._tick, self._checked_at, self._stalled = 0, time.monotonic(), -_WAKE_UP_TIME
-            self.wait(self.latency + 0.05)  # the first buffers fill at once, so a note in them would be early
-            self._stalled = 0
-            self.close = resources.pop_all().close
+        rate, size, count = map(configuration.number, ("synth.sample-rate", "audio.period-size", "audio.periods"))
+        if name == "jack" and (server := _ask_jack(configuration)):
+            (rate, size), count = server, 2
+        self.rate, self.period, self.latency = round(rate), size / rate, size * count / rate
+        self._callback = _Callback(self._fill)
+        recent_errors.clear()
+        with quietly(), _environment(self.latency):
+            self._pointer = fluid.new_fluid_audio_driver2(configuration.pointer, self._callback, None)
+        if not self._pointer:
+            why = recent_errors[0].rstrip(".") if recent_errors else "it did not open"
+            raise DriverError(name, why[:1].lower() + why[1:])
 
-    def watch(self) -> None:
-        """Raise an error if the device has stopped taking sound."""
-        tick, now = self._fluid.fluid_sequencer_get_tick(self._clock), time.monotonic()
-        self._stalled += min(now - self._checked_at, _LONGEST_CHECK_GAP)
-        if tick != self._tick:
-            self._stalled = min(self._stalled, 0)
-        self._tick, self._checked_at = tick, now
-        if self._stalled > _STALL_TIMEOUT:
-            raise DriverError(self.name, "the device stopped taking sound")
+    def remarks(self) -> list[Remark]:
+        remarks = []
+        if silence := find_silence(self._configuration, self.driver):
+            remarks.append(Remark(*silence, is_silencing=True))
+        if self.driver == "alsa" and self.failures:  # on a desktop this points to a broken sound server
+            tried = " and ".join(f"{error.driver} ({error.why})" for error in self.failures)
+            remarks.append(Remark(f"fell back to ALSA after {tried}", FALLBACK_FIX))
+        if not can_ask(self.driver):
+            remarks.append(
+                Remark("a muted or dummy output cannot be noticed without pactl", "install pulseaudio-utils")
+            )
+        return remarks
 
-    def wait(self, seconds: float) -> None:
-        """Block until the device has played this many more seconds."""
-        self.watch()
-        end = self._tick + seconds * 1000
-        while self._tick < end:
-            time.sleep(0.005)
-            self.watch()
+    def advice(self) -> str:
+        return device_fix(self.driver)
 
-    def _disconnect(self, driver: int) -> None:
-        with quietly():
-            self._fluid.delete_fluid_audio_driver(driver)
+    def close(self) -> None:
+        with self.resources, quietly():
+            self._configuration.fluid.delete_fluid_audio_driver(self._pointer)
+
+    def _fill(self, data: int, frames: int, effect_count: int, effects: object, count: int, sides: list[int]) -> int:
+        block = self._pull(frames)
+        left = block.ctypes.data
+        for side in range(min(count, 2)):
+            memmove(sides[side], left + side * block.strides[0], frames * block.itemsize)
+        return 0
+
+
+def _ask_jack(configuration: Configuration) -> tuple[int, int] | None:
+    """The server's rate and buffer size, which FluidSynth does not pass on."""
+    with suppress(OSError, AttributeError), quietly():
+        fluid = configuration.fluid
+        jack = fluid if hasattr(fluid, "jack_client_open") else CDLL(find_library("libjack64") or "libjack64")
+        jack.jack_client_open.restype, jack.jack_client_open.argtypes = c_void_p, [c_char_p, c_int, c_void_p]
+        server = os.fsencode(str(configuration.chosen.get("audio.jack.server", "")))
+        flags = _JACK_NO_START_SERVER | _JACK_SERVER_NAME * bool(server)
+        if client := c_void_p(jack.jack_client_open(b"musikla-%d" % os.getpid(), flags, None, c_char_p(server))):
+            found = jack.jack_get_sample_rate(client), jack.jack_get_buffer_size(client)
+            jack.jack_client_close(client)
+            return found
+    return None
+
+
+def open_device(request: DeviceRequest) -> Device | None:
+    defaults = {
+        "synth.sample-rate": request.rate,
+        "audio.period-size": request.buffer_size,
+        "audio.periods": request.buffer_count,
+    }
+    with ExitStack() as resources:
+        try:
+            configuration = Configuration(request.settings, request.options, request.warn, defaults)
+        except MissingLibraryError:
+            return None
+        resources.enter_context(closing(configuration))
+        if (request.driver or configuration.chosen.get("audio.driver")) == _PORTAUDIO:
+            return None
+        driver = connect(configuration, request.pull, request.driver, request.options.get("device"))
+        driver.resources = resources.pop_all()
+        return driver
 
 
 def available(configuration: Configuration) -> list[str]:
     built_in = configuration.choices("audio.driver")
-    return [name for name in DRIVERS if name in built_in]
+    return [name for name in _DRIVERS if name in built_in]
 
 
-def connect(configuration: Configuration, synth: Synth, name: str | None = None, device: str | None = None) -> Driver:
+def connect(configuration: Configuration, pull: Pull, name: str | None = None, device: str | None = None) -> Driver:
     """Open the driver that is named here or in the settings, or else the first that works."""
     drivers = available(configuration)
     name = name or str(configuration.chosen.get("audio.driver", ""))
@@ -113,7 +152,7 @@ def connect(configuration: Configuration, synth: Synth, name: str | None = None,
         try:
             if device:
                 _choose_device(configuration, candidate, device)
-            driver = Driver(candidate, configuration, synth)
+            driver = Driver(candidate, configuration, pull)
         except DriverError as error:
             if name:
                 error.hint = _device_hint(device, devices(configuration, name)) if device else error.hint

@@ -5,17 +5,6 @@ import re
 from musikla_core import Event
 
 
-class Sample(Event):
-    """A sound file, played from its start for as long as the event lasts, at its voice's velocity."""
-
-    __slots__ = ()
-    file: str
-
-    def code(self) -> str:
-        # The group keeps the velocity from reaching the notes that follow.
-        return f"(V{self.voice.velocity} sample({_quoted(self.file)}, duration = {self.duration * 1000}))"
-
-
 class SoundfontLoad(Event):
     """From here on, this SoundFont's instruments take the place of those with the same numbers."""
 

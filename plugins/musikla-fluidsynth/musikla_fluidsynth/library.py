@@ -1,9 +1,9 @@
-"""The C library. It is bound here, as pyfluidsynth wraps too little: no float audio, no samples, no driver errors."""
+"""The C library. It is bound here, as pyfluidsynth wraps too little: no float audio, no voices, no driver errors."""
 
 import os
 from collections import deque
 from collections.abc import Iterable
-from ctypes import CDLL, CFUNCTYPE, c_char_p, c_double, c_float, c_int, c_short, c_uint, c_void_p
+from ctypes import CDLL, CFUNCTYPE, c_char_p, c_double, c_float, c_int, c_uint, c_void_p
 from functools import cache
 from pathlib import Path
 
@@ -19,7 +19,7 @@ LIBRARY_SETTING = "library"
 #: The library's latest errors. It has one log for the whole process.
 recent_errors: deque[str] = deque(maxlen=8)
 
-_TYPES = {"v": None, "p": c_void_p, "s": c_char_p, "i": c_int, "u": c_uint, "h": c_short, "f": c_float, "d": c_double}
+_TYPES = {"v": None, "p": c_void_p, "s": c_char_p, "i": c_int, "u": c_uint, "f": c_float, "d": c_double}
 
 # The result, then the arguments.
 _PROTOTYPES = {
@@ -54,30 +54,21 @@ _PROTOTYPES = {
     "fluid_synth_all_sounds_off": "i pi",
     "fluid_synth_get_active_voice_count": "i p",
     "fluid_synth_write_float": "i pipiipii",
-    "fluid_synth_start": "i pupiiii",
-    "fluid_synth_stop": "i pu",
-    "fluid_synth_alloc_voice": "p ppiii",
-    "fluid_synth_start_voice": "v pp",
+    "fluid_synth_system_reset": "i p",
+    "fluid_synth_get_voicelist": "v ppii",
+    "fluid_voice_get_id": "u p",
+    "fluid_voice_get_channel": "i p",
+    "fluid_voice_get_key": "i p",
+    "fluid_voice_gen_get": "f pi",
     "fluid_voice_gen_set": "v pif",
-    "new_fluid_sfont": "p ppppp",
-    "delete_fluid_sfont": "i p",
+    "fluid_voice_update_param": "v pi",
     "fluid_sfont_iteration_start": "v p",
     "fluid_sfont_iteration_next": "p p",
-    "new_fluid_preset": "p pppppp",
-    "delete_fluid_preset": "v p",
     "fluid_preset_get_name": "s p",
     "fluid_preset_get_banknum": "i p",
     "fluid_preset_get_num": "i p",
-    "new_fluid_sample": "p",
-    "delete_fluid_sample": "v p",
-    "fluid_sample_set_sound_data": "i pppuuh",
-    "fluid_sample_set_pitch": "i pii",
-    "new_fluid_audio_driver": "p pp",
+    "new_fluid_audio_driver2": "p ppp",
     "delete_fluid_audio_driver": "v p",
-    "new_fluid_sequencer2": "p i",
-    "delete_fluid_sequencer": "v p",
-    "fluid_sequencer_register_fluidsynth": "h pp",
-    "fluid_sequencer_get_tick": "u p",
 }
 
 _SETTING_FIX = (
@@ -94,6 +85,10 @@ class NoLibraryError(MusiklaError):
     """FluidSynth is not installed, or cannot be used."""
 
 
+class MissingLibraryError(NoLibraryError):
+    """It is not installed, and no setting names it."""
+
+
 def library(settings: Settings) -> CDLL:
     """Load the FluidSynth library that the settings name, or else the first on this machine that loads."""
     path = settings.section("fluidsynth").get(LIBRARY_SETTING, "")
@@ -106,7 +101,7 @@ def library(settings: Settings) -> CDLL:
 def _installed() -> CDLL:
     if fluid := _first_to_load(installed_libraries(), library_fix()):
         return fluid
-    raise NoLibraryError("the FluidSynth library, which makes the sound, is missing", hint=library_fix())
+    raise MissingLibraryError("the FluidSynth library, which makes the sound, is missing", hint=library_fix())
 
 
 @cache

@@ -1,145 +1,104 @@
-"""Runs commands on a synthesizer. The speakers and the audio files share this code, so they sound alike."""
+"""Plays notes on one synthesizer."""
 
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
-from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from collections import deque
+from collections.abc import Callable
+from functools import partial
 
-from musikla_core import Event, MusiklaError, Note, Settings
+from musikla_audio import Block, PlayedNote, Player, Setup
+
+from musikla_core import MusiklaError
 
 from .channels import Channel, Channels
-from .commands import SynthCommand
-from .configuration import Configuration, Warn
-from .events import Sample
-from .instruments import Instruments
-from .sampler import Sampler
-from .soundfonts import find_soundfont
-from .synth import Synth
+from .fonts import Fonts
+from .generators import generators_for
+from .synth import BLOCK, Preset, Synth
 
-if TYPE_CHECKING:
-    from .sounds import DecodedSound
-
-_ALL_SOUND_OFF, _RESET, _ALL_NOTES_OFF = 120, 121, 123
+_ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
+#: FluidSynth queues calls until it next renders, and drops those that do not fit in the queue.
+_MOST_AT_ONCE = 128
+#: 100 dB under full scale, for so many frames, is the end of the reverb.
+_SILENT, _QUIET_FRAMES = 1e-5, 4096
 
 
-class ActiveNote(NamedTuple):
-    """A note or a sample that is sounding, as the handle with which to release it."""
+class SynthPlayer(Player):
+    """Keeps what it is told until it renders. The sound between two changes takes one call, on every core."""
 
-    channel: Channel
-    key: int
+    def __init__(self, synth: Synth, fonts: Fonts, setup: Setup, give_back: Callable[[Synth], None]) -> None:
+        self._synth, self._fonts, self._setup, self._give_back = synth, fonts, setup, give_back
+        self._channels = Channels(synth)
+        self._held: dict[PlayedNote, Channel] = {}
+        self._changes: deque[tuple[int, Callable[[], object]]] = deque()
+        self._notes_at_once = self._quiet = 0
 
+    def start(self, note: PlayedNote, frame: int) -> None:
+        self._changes.append((frame, partial(self._start, note, self._fonts.find(note.voice))))
 
-class SynthPlayer:
-    """Plays each command at once, choosing its channel and its SoundFont preset."""
+    def end(self, note: PlayedNote, frame: int) -> None:
+        self._changes.append((frame, partial(self._end, note)))
 
-    def __init__(self, configuration: Configuration, settings: Settings, warn: Warn, *, live: bool) -> None:
-        self.soundfont = find_soundfont(settings)
-        #: Cached, so that each warning is given only once, even if the music repeats.
-        self.warn: Warn = cache(warn)
-        with ExitStack() as resources:
-            # The synthesizer reads the sampler's memory, so it must be closed before the sampler.
-            self._sampler = resources.enter_context(closing(Sampler(configuration.fluid)))
-            self.synth = resources.enter_context(closing(Synth(configuration)))
-            self._instruments = Instruments(self.synth, self.soundfont, self.warn)
-            self.close = resources.pop_all().close
-        self._channels = Channels(self.synth)
-        # Live output has no time to resample, so the synthesizer converts a sample's rate as it plays.
-        self._sample_rate = None if live else self.synth.rate
-        self._sounds: dict[str, DecodedSound] = {}
-        self._actions: dict[str, Callable[..., ActiveNote | None]] = {
-            "note": self._note,
-            "control": self._control,
-            "bend": self._channels.bend,
-            "sfload": self._instruments.load,
-            "sfunload": self._instruments.unload,
-        }
-        self.has_played = False
-        self._has_sounded = False
+    def control(self, voice: str, control: int, value: int, frame: int) -> None:
+        self._changes.append((frame, partial(self._control, voice, control, value)))
 
-    def prepare(self, command: SynthCommand) -> None:
-        """Load a command's sample now, as the file may be gone by the time that a take is rendered."""
-        if command[0] == "sample":
-            self._sound(command[2])
+    def bend(self, voice: str, semitones: float, frame: int) -> None:
+        self._changes.append((frame, partial(self._channels.bend, voice, semitones)))
 
-    def warn_of_parameters(self, events: Iterable[Event]) -> None:
-        """Say which sound parameters, such as `cutoff`, these notes and samples are played without."""
-        for event in events:
-            # A subclass may have a field of its own called `sound`.
-            if (sound := event.sound) and isinstance(event, Note | Sample) and isinstance(sound, dict):
-                for name in sound:
-                    self.warn(f"FluidSynth does not play the sound parameter {name}", None)
+    def render(self, block: Block) -> bool:
+        synth, changes, frames = self._synth, self._changes, block.shape[1]
+        left, side, first = block.ctypes.data, block.strides[0], synth.frames
 
-    def play(self, command: SynthCommand, wait: int = 0) -> ActiveNote | None:
-        """Run a command, and return the note that it starts, if any.
+        def render_to(frame: int) -> None:
+            if (count := first + min(frame, frames) - synth.frames) > 0:
+                address = left + (synth.frames - first) * block.itemsize
+                synth.render(address, address + side, count)
+                self._notes_at_once = 0
 
-        `wait` is its offset in frames from the start of the next block, which only samples use.
-        """
-        if command[0] == "sample":
-            return self._sample(wait, *command[1:])
-        return self._actions[command[0]](*command[1:])
+        while changes:
+            frame, change = changes[0]
+            render_to(round((first + frame) / BLOCK) * BLOCK - first)
+            if self._notes_at_once >= _MOST_AT_ONCE:
+                if synth.frames == first + frames:
+                    self._changes = deque((0, change) for _, change in changes)
+                    break
+                render_to(synth.frames - first + BLOCK)
+            changes.popleft()
+            change()
+        render_to(frames)
+        is_quiet = not (self._changes or synth.is_sounding) and abs(block[:, -_QUIET_FRAMES:]).max() < _SILENT
+        self._quiet = self._quiet + frames if is_quiet else 0
+        return self._quiet < _QUIET_FRAMES
 
-    def release(self, held: ActiveNote) -> None:
-        channel, key = held
-        if channel.held.get(key) is held:  # after All Notes Off, another note may have taken this key
-            del channel.held[key]
-            self._channels.touch(channel)
-            if channel.for_samples:
-                self._sampler.stop(self.synth, key)
-            else:
-                self.synth.note_off(channel.number, key)
+    def close(self) -> None:
+        self._give_back(self._synth)
 
-    def release_all(self) -> None:
-        self._channels.release_all()
-        self.synth.all_notes_off()
-
-    def refuse_silence(self) -> None:
-        if self.has_played and not self._has_sounded:
-            raise MusiklaError(
-                "the SoundFont has no sound for any of these notes",
-                hint="keep to the instrument's range, or choose another SoundFont with --soundfont",
-            )
-
-    def _note(self, voice: str, font: str | None, bank: int, program: int, pitch: int, velocity: int) -> ActiveNote:
-        preset = self._instruments.find(font, bank, program)
-        channel = self._channels.find(voice, pitch)
+    def _start(self, note: PlayedNote, preset: Preset) -> None:
+        try:
+            channel = self._channels.find(note.voice.name, note.pitch)
+        except MusiklaError as error:
+            if not self._setup.is_live:
+                raise
+            self._setup.warn(f"{error.message}; the rest plays on", error.hint)
+            return
         if channel.preset is not preset:
             channel.preset = preset
-            self.synth.select(channel.number, preset)
-        self.synth.note_on(channel.number, pitch, velocity)
-        return self._hold(channel, pitch)
+            self._synth.select(channel.number, preset)
+        self._synth.note_on(channel.number, note.pitch, note.velocity)
+        if note.sound or note.cents:
+            self._synth.shape_note(channel.number, note.pitch, partial(generators_for, note))
+        channel.held[note.pitch], self._held[note] = note, channel
+        self._notes_at_once += 1 + 3 * bool(note.sound)
 
-    def _sample(self, wait: int, voice: str, file: str, velocity: int) -> ActiveNote | None:
-        if not (sound := self._sound(file)):
-            return None
-        channel = self._channels.find(voice, None)
-        return self._hold(channel, self._sampler.start(self.synth, channel.number, sound, velocity, wait))
-
-    def _sound(self, file: str) -> "DecodedSound | None":
-        """Load a sample. If its file has been moved or damaged since sample() read it, warn and use the last copy."""
-        from .sounds import NATIVE_RATE, SampleTooLargeError, cut_short_warning, load_sound
-
-        try:
-            sound = load_sound(file, self._sample_rate or NATIVE_RATE)
-            # Otherwise sample() has warned already.
-            if sound.is_cut_short and not self._sounds.get(file, sound).is_cut_short:
-                self.warn(*cut_short_warning(file, sound))
-            self._sounds[file] = sound
-        except SampleTooLargeError:
-            raise
-        except MusiklaError as error:
-            self.warn(f"{error.message}; {'it plays as it was' if file in self._sounds else 'it is left out'}", None)
-        return self._sounds.get(file)
-
-    def _hold(self, channel: Channel, key: int) -> ActiveNote:
-        self.has_played = True
-        self._has_sounded = self._has_sounded or self.synth.is_sounding
-        channel.held[key] = held = ActiveNote(channel, key)
-        return held
+    def _end(self, note: PlayedNote) -> None:
+        channel = self._held.pop(note, None)
+        if channel and channel.held.get(note.pitch) is note:  # after All Notes Off, another may have taken this key
+            del channel.held[note.pitch]
+            self._channels.touch(channel)
+            self._synth.note_off(channel.number, note.pitch)
 
     def _control(self, voice: str, control: int, value: int) -> None:
-        if control in (_ALL_SOUND_OFF, _ALL_NOTES_OFF):
-            self.release_all()
-            if control == _ALL_SOUND_OFF:
-                self.synth.all_sound_off()
-        elif control <= _RESET:  # the rest are omni and mono modes, which would switch other voices' channels off
+        if control not in (_ALL_SOUND_OFF, _ALL_NOTES_OFF):
             self._channels.control(voice, control, value)
+            return
+        self._channels.release_all()
+        self._synth.all_notes_off()
+        if control == _ALL_SOUND_OFF:
+            self._synth.all_sound_off()

@@ -1,21 +1,21 @@
 """The entry point. Every run of `musikla` imports it, so the synthesizer is imported only when it is asked for."""
 
 from collections.abc import Iterable, Mapping
-from functools import partial
-from pathlib import Path
 
-from musikla_core import Check, Devices, Event, MusiklaError, Output, OutputFormat, Settings, Target, hook
+import musikla_audio
+from musikla_audio import AudioSystem, Device, DeviceRequest, Instrument, InstrumentType, Setup
 
-from .events import Sample, SoundfontLoad, SoundfontUnload
+from musikla_core import Check, Devices, Event, Settings, hook
+
+from .events import SoundfontLoad, SoundfontUnload
 from .functions import FUNCTIONS
-from .options import DRIVERS, FILE_OPTIONS, SPEAKER_OPTIONS
 
-_FILES = {"wav": "16-bit WAV audio.", "flac": "FLAC audio.", "ogg": "Ogg Vorbis audio.", "mp3": "MP3 audio."}
+MUSIKLA_API = 2
 
 
 @hook
 def musikla_event_types() -> Iterable[type[Event]]:
-    return [Sample, SoundfontLoad, SoundfontUnload]
+    return [SoundfontLoad, SoundfontUnload]
 
 
 @hook
@@ -24,23 +24,8 @@ def musikla_functions() -> Mapping[str, object]:
 
 
 @hook
-def musikla_outputs() -> Iterable[OutputFormat]:
-    yield OutputFormat(
-        "speakers",
-        "The speakers, through the first audio driver that works or the one named.",
-        _speakers,
-        targets=("speakers", *DRIVERS),
-        options=SPEAKER_OPTIONS,
-        default=True,
-    )
-    for name, help in _FILES.items():
-        yield OutputFormat(name, help, partial(_audio_file, name), extensions=(f".{name}",), options=FILE_OPTIONS)
-    yield OutputFormat("fluidsynth", "An audio file or driver, whichever is named.", _either, options=SPEAKER_OPTIONS)
-
-
-@hook
 def musikla_checks() -> Iterable[Check]:
-    return [Check("audio files", _check_files), Check("speakers", _check_speakers, audible=True)]
+    return [Check("SoundFont", _check_soundfont)]
 
 
 @hook
@@ -48,35 +33,33 @@ def musikla_devices() -> Iterable[Devices]:
     return [Devices("Audio drivers", _list_drivers)]
 
 
-def _speakers(target: Target) -> Output:
-    from .speakers import Speakers
-
-    return Speakers(target)
-
-
-def _audio_file(kind: str, target: Target) -> Output:
-    from .audio_file import AudioFile
-
-    return AudioFile(target, kind)
+@musikla_audio.hook
+def musikla_instruments() -> Iterable[InstrumentType]:
+    events = SoundfontLoad.type, SoundfontUnload.type
+    return [InstrumentType("fluidsynth", _instrument, general_midi=True, events=events)]
 
 
-def _either(target: Target) -> Output:
-    kind = Path(target.name).suffix.lower().removeprefix(".")
-    if kind and kind not in _FILES:
-        raise MusiklaError(f"FluidSynth does not write .{kind} files", hint=f"choose from .{' .'.join(_FILES)}")
-    return _audio_file(kind, target) if kind else _speakers(target)
+@musikla_audio.hook
+def musikla_audio_systems() -> Iterable[AudioSystem]:
+    return [AudioSystem("fluidsynth", _device)]
 
 
-def _check_files(settings: Settings) -> str:
-    from .checks import check_files
+def _instrument(setup: Setup) -> Instrument:
+    from .instrument import open_instrument
 
-    return check_files(settings)
+    return open_instrument(setup)
 
 
-def _check_speakers(settings: Settings) -> str:
-    from .checks import check_speakers
+def _device(request: DeviceRequest) -> Device | None:
+    from .drivers import open_device
 
-    return check_speakers(settings)
+    return open_device(request)
+
+
+def _check_soundfont(settings: Settings) -> str:
+    from .checks import check_soundfont
+
+    return check_soundfont(settings)
 
 
 def _list_drivers(settings: Settings) -> Iterable[str]:

@@ -8,9 +8,10 @@ import subprocess
 from ctypes import CDLL, byref, c_char_p, c_void_p, string_at
 from typing import NamedTuple
 
+from musikla_audio import quietly
+
 from .advice import DUMMY_FIX
 from .configuration import Configuration
-from .quiet import quietly
 
 #: The drivers whose sound may go to PulseAudio or PipeWire.
 _THROUGH_A_SERVER = ("pulseaudio", "pipewire", "alsa", "portaudio")

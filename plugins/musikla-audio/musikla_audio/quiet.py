@@ -11,6 +11,7 @@ _lock = threading.RLock()  # without it, two threads could restore each other's 
 
 @contextmanager
 def quietly() -> Iterator[None]:
+    """Throw away what C libraries print to standard error meanwhile."""
     with _lock:
         try:
             saved = os.dup(_STDERR)

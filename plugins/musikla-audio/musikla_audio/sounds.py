@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from musikla_core import MusiklaError
 
 from .decoding import Decoder, opened, unreadable
-from .synth import SAMPLE_PADDING
 
 NATIVE_RATE = 44100
+#: Frames of silence at each end, for the sampler, which reads a little to either side.
+SAMPLE_PADDING = 4
 _MAX_MINUTES = 30
 _FULL_SCALE = 32768
 #: A float file may hold any number at all, and the resampler must not overflow.

@@ -1,0 +1,111 @@
+"""Starts the mixer's process, and talks to it. `server.py` is the other side, and lists what they say."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from musikla_core import MusiklaError, Settings
+
+from .hooks import hooks_of
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from musikla_audio.server import main; main()"
+#: Seconds. A mixer that says nothing for this long is taken to hang.
+_PATIENCE, _TICK = 20, 0.25
+#: Its sums are too small to share, and idle threads of these libraries spin.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class MixerProcess:
+    """`hear` gets every reply but "done" and "error", on a thread of its own."""
+
+    def __init__(
+        self, driver: str | None, settings: Settings, options: Mapping[str, Any], hear: Callable[[list[Any]], None]
+    ) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            # Ctrl-C is for the run, which ends the notes and then the mixer.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._hear, self._answers = hear, SimpleQueue[list[Any]]()
+        self._sending, self._closing = threading.Lock(), threading.Event()
+        self._failure: MusiklaError | None = None
+        self._silent_for = 0.0
+        self._threads = [
+            threading.Thread(target=work, name="musikla-mixer", daemon=True) for work in (self._read, self._watch)
+        ]
+        for thread in self._threads:
+            thread.start()
+        plugins = [(each.__name__, getattr(each, "__file__", None)) for each in settings.plugins if hooks_of(each)]
+        sections = {name: dict(section) for name, section in settings.sections.items()}
+        self.send({
+            "driver": driver, "options": dict(options),
+            "soundfont": settings.soundfont, "sections": sections, "plugins": plugins,
+        })  # fmt: skip
+
+    def send(self, request: object) -> None:
+        """If the mixer has failed, this does nothing: `check` says why."""
+        assert self._process.stdin
+        with suppress(OSError, ValueError), self._sending:
+            self._process.stdin.write(json.dumps(request, default=str).encode() + b"\n")
+            self._process.stdin.flush()
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def answer(self) -> list[Any]:
+        """Wait for the next "done"."""
+        while True:
+            self.check()
+            with suppress(Empty):
+                if reply := self._answers.get(timeout=_TICK):
+                    return reply[1:]
+
+    def close(self) -> None:
+        self._closing.set()
+        self._process.kill()  # it has nothing to save
+        self._process.wait()
+        for thread in self._threads:
+            thread.join()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                assert pipe
+                pipe.close()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        for line in self._process.stdout:
+            self._silent_for = 0
+            reply = json.loads(line) if line.endswith(b"\n") else ["alive"]
+            if reply[0] == "done":
+                self._answers.put(reply)
+            elif reply[0] == "error":
+                self._fail(MusiklaError(reply[1], hint=reply[2]))
+            elif reply[0] != "alive":
+                self._hear(reply)
+        code = self._process.wait()
+        how = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"ended with status {code}"
+        self._fail(MusiklaError(f"the mixer {how}, so nothing more can be heard", hint="run the piece again"))
+
+    def _watch(self) -> None:
+        """It counts its own turns and not the clock's seconds, since the run may be suspended."""
+        while not self._closing.wait(_TICK):
+            self._silent_for += _TICK
+            if self._silent_for > _PATIENCE:
+                self._fail(MusiklaError("the mixer stopped answering, so nothing more can be heard"))
+
+    def _fail(self, error: MusiklaError) -> None:
+        self._failure = self._failure or error
+        self._process.kill()
+        self._answers.put([])

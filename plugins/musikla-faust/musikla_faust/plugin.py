@@ -1,0 +1,3 @@
+"""The entry point."""
+
+MUSIKLA_API = 2
