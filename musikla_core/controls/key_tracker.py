@@ -38,8 +38,10 @@ class KeyTracker:
             return  # auto-repeat
         keyboards = list(self._controls.open_keyboards if only is None else only)
         name = next((name for name in names if any(name.slot in each.bindings for each in keyboards)), names[0])
-        if bindings := [binding for keyboard in keyboards if (binding := keyboard.find(name))]:
-            self._press(kind, names[0].slot, Press(name, {**kind.parameters, **parameters}), bindings)
+        press = Press(name, {**kind.parameters, **parameters})
+        is_knob = only is None and kind.one_shot and self._controls.knobs.turn(press)
+        if (bindings := [binding for keyboard in keyboards if (binding := keyboard.find(name))]) or is_knob:
+            self._press(kind, names[0].slot, press, bindings)
 
     def _press(self, kind: KeyKind, slot: Slot, press: Press, bindings: list[Binding]) -> None:
         self.has_played = True

@@ -49,6 +49,7 @@ class LiveRun(Inputs):
         self._sources = ExitStack()
         self._idle: list[KeySource] | None = None
         self._heard: set[str] = set()
+        self.controls.knobs.on_playing = self._listen_for_knobs
 
     def send(self, event: KeyEvent) -> None:
         self._inbox.put(partial(self._strike, event))
@@ -110,8 +111,19 @@ class LiveRun(Inputs):
         self._tracker.strike(kind, names, event.pressed, event.parameters)
         self.was_played = self.was_played or bool(self.controls.key_parts())
 
+    @property
+    def has_knobs(self) -> bool:
+        """Whether a person may turn a knob that the music follows. That is only while the music is heard."""
+        return bool(self.controls.knobs.followed and self.player.outputs.live) and not self.is_replay
+
+    def _listen_for_knobs(self) -> None:
+        if self.has_knobs:
+            self.player.scheduler.expect_keys()
+            self.listen()
+
     def listen(self) -> None:
-        kinds = self.wanted_kinds.union(*(keymap.kinds for keymap in self.controls.keyboards)) - self._heard
+        knobs = {kind for kind, _ in self.controls.knobs.followed}
+        kinds = self.wanted_kinds.union(knobs, *(keymap.kinds for keymap in self.controls.keyboards)) - self._heard
         if not kinds:
             return
         self._heard |= kinds

@@ -10,6 +10,7 @@ from ..engine.sequencer import Sequencer
 from ..music.voice import Changes
 from .buffers import BufferContents
 from .keys import Binding, KeyMap, KeyPart, Press, Slot
+from .knobs import Knobs
 
 if TYPE_CHECKING:  # most runs have no take, and start sooner without it
     from .takes import Recorder
@@ -33,6 +34,7 @@ class Controls:
         self.sequencer = sequencer
         #: Those that hear keys. The list stays the same object.
         self.keyboards: list[KeyMap] = []
+        self.knobs = Knobs(sequencer)
         self.recorder: Recorder | None = None
         self.buffers: dict[str, BufferContents] = {}
         #: The files of buffers that have been loaded or saved.

@@ -6,7 +6,7 @@ from fractions import Fraction
 from . import nodes
 from .arpeggios import picker
 from .errors import MusiklaError, Origin, blame
-from .events import Event, Note, moved_to, span_of, start_of
+from .events import Event, Note, moved_to, ring_of, span_of, start_of
 from .measuring import measure
 from .performance import perform
 from .streams import Rewrite, Stream, in_order, rewrite_each, tallied
@@ -154,8 +154,9 @@ SILENCE = Phrase((), (0, 0))
 
 
 def alone(event: Event) -> Phrase:
-    span = span_of(event)
-    return Phrase((on_its_own(event),), (span, wholes_of(span, event.voice)))
+    event = on_its_own(event)
+    span = span_of(event) - ring_of(event)
+    return Phrase((event,), (span, wholes_of(span, event.voice)))
 
 
 def series(parts: Sequence[Music]) -> Music:

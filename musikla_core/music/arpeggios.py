@@ -42,4 +42,7 @@ def _with_sound_of(tone: Note, note: Note) -> Note:
         return note
     sound = tuple(sorted((dict(theirs.sound) | dict(own.sound)).items()))
     effects = theirs.effects + own.effects
-    return with_details(note, own._replace(sound=sound, cents=theirs.cents + own.cents, effects=effects))
+    knobs = [knob for knob in theirs.knobs if knob.what == "cents" or knob.what == "sound"]
+    knobs = [knob for knob in knobs if knob.name not in dict(own.sound)] + list(own.knobs)
+    cents = theirs.cents + own.cents
+    return with_details(note, own._replace(sound=sound, cents=cents, effects=effects, knobs=tuple(knobs)))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .errors import MusiklaError
 from .patches import Effect
+from .signals import Following
 from .ticks import TICKS, Exact, Number, from_seconds
 
 #: What a mark or a sound parameter may be. It is data, so that a file can hold it.
@@ -43,6 +44,7 @@ class Details(NamedTuple):
     cents: Number = 0
     #: The innermost comes first.
     effects: tuple[Effect, ...] = ()
+    knobs: tuple[Following, ...] = ()
 
     @property
     def written(self) -> Written | None:
@@ -63,6 +65,8 @@ class Details(NamedTuple):
 
 
 NO_DETAILS = Details()
+#: The mark of a note that may ring on past its written end, without making its music longer.
+RINGS = ("legato", True)
 
 
 def pairs_of(values: Mapping[str, object], noun: str) -> Pairs:

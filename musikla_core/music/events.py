@@ -9,7 +9,7 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform
 
-from .details import NO_DETAILS, Details, Written, pairs_of
+from .details import NO_DETAILS, RINGS, Details, Written, pairs_of
 from .errors import MusiklaError, Place
 from .patches import Effect
 from .pitch import out_of_range, respell, spell
@@ -25,7 +25,7 @@ _DETAIL_NAMES = ("written", "marks", "sound", "cents", "effects")
 _ADDED_NAMES = (*_DETAIL_NAMES, "has_details")
 _SECONDS_A_TICK = 1 / TICKS
 _REQUIRED = object()
-_MOST_CENTS = 12_700
+MOST_CENTS = 12_700
 
 
 class _Seconds:
@@ -213,8 +213,8 @@ def _changed(details: Details, given: Mapping[str, Any]) -> Details:
     if "sound" in given:
         details = details._replace(sound=pairs_of(given["sound"], "sound parameter"))
     if "cents" in given:
-        if not (isinstance(cents := given["cents"], Number) and -_MOST_CENTS <= cents <= _MOST_CENTS):
-            raise MusiklaError(f"a note's cents must be a number from -{_MOST_CENTS} to {_MOST_CENTS}, not {cents}")
+        if not (isinstance(cents := given["cents"], Number) and -MOST_CENTS <= cents <= MOST_CENTS):
+            raise MusiklaError(f"a note's cents must be a number from -{MOST_CENTS} to {MOST_CENTS}, not {cents}")
         details = details._replace(cents=cents)
     if "effects" in given:
         if not all(isinstance(effect, Effect) for effect in given["effects"]):
@@ -350,6 +350,16 @@ def end_of(event: Event) -> Exact:
     return end
 
 
+def ring_of(event: Event) -> Exact:
+    """For how long a legato note rings on past its written end. That time is no part of its music's length."""
+    details: Details | None = event[_DETAILS]
+    if details is None or RINGS not in details.marks:
+        return 0
+    span: Exact = event[_SPAN]
+    held = details.offset + (span if details.length is None else details.length)
+    return span - held if 0 < held < span else 0
+
+
 def own_fields(event: Event) -> dict[str, Any]:
     """The fields that its type adds."""
     return dict(zip(event._defaults, event[_FIELDS:], strict=True))  # noqa: SLF001 - of this module
@@ -384,7 +394,7 @@ def with_details(event: AnyEvent, details: Details | None) -> AnyEvent:
 
 def rest_for(event: Event) -> Rest:
     """The silence left where an event was taken out."""
-    return _make(Rest, (*event[:_DETAILS], None, False))
+    return unchecked(Rest, event[_START], event[_SPAN] - ring_of(event), event[_VOICE], event[_PLACE])
 
 
 AnyNote = TypeVar("AnyNote", bound=Note)

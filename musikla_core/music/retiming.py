@@ -23,6 +23,7 @@ from .events import (
     end_of,
     moved_to,
     placed,
+    ring_of,
     span_of,
     start_of,
     with_details,
@@ -73,7 +74,7 @@ def _move(
         event = move(event)
         if start_of(event) < given:
             event = performed(event, given, given + span_of(event))
-        latest = max(latest, end_of(event))
+        latest = max(latest, end_of(event) - ring_of(event))
         heappush(waiting, (start_of(event), next(order), event))
     while waiting:
         yield heappop(waiting)[2]
@@ -140,6 +141,9 @@ def backwards(music: Music) -> Music:
         elif isinstance(event, Marker):  # it names a section, which now starts where it ended
             later = bisect_right(sections, start_of(event))
             others.insert(0, placed(event, extent[0] - sections[later] if later < len(sections) else 0, 0, None))
+        elif ring := ring_of(event):  # it still rings after its written end, and not before its start
+            note = retimed(performed(event, start_of(event), end_of(event) - ring), mirrored)
+            others.append(performed(note, start_of(note), end_of(note) + ring))
         else:
             others.append(moved_to(event, 0) if isinstance(event, Title) else retimed(event, mirrored))
     controls = [event for moves in settings.values() for event in _controls_backwards(moves, extent[0])]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import cos, tau
+from typing import NamedTuple
 
 from .ticks import Number
 
@@ -43,3 +44,15 @@ class Signal:
     def between(self, share: Number) -> Number:
         """The value at a share of the way from low to high."""
         return self.low + (self.high - self.low) * share
+
+
+class Following(NamedTuple):
+    """Says that something about a note follows a knob."""
+
+    #: "sound", "velocity", "length", "cents" or "control".
+    what: str
+    #: Which sound parameter, or which controller.
+    name: str | int
+    signal: Signal
+    #: The value that the note was made with.
+    value: Number

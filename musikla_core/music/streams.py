@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from .errors import MusiklaError
-from .events import Event, Rest, details_of, end_of, moved_to, rest_for, start_of
+from .events import Event, Rest, details_of, end_of, moved_to, rest_for, ring_of, start_of
 from .nodes import Extent, Node
 from .performance import Events, perform
 from .ticks import Exact
@@ -33,7 +33,7 @@ class ExtentCounter:
             if self._voice and voice.whole_note != self._voice.whole_note:
                 self._since, self._wholes = self.extent(start_of(event))
             self._voice = voice
-        self.end = max(self.end, end_of(event))
+        self.end = max(self.end, end_of(event) - ring_of(event) if event.has_details else end_of(event))
 
     def extent(self, end: Exact) -> Extent:
         return end, self._wholes + wholes_of(end - self._since, self._voice or DEFAULT_VOICE)
@@ -46,7 +46,8 @@ def in_order(events: Iterable[Event], at_least: Exact) -> tuple[list[Event], Ext
     for event in content:
         tally.add(event)
     end = max(tally.end, at_least)
-    return [cut_at(event, end) if details_of(event) else event for event in content], tally.extent(end)
+    cut = [cut_at(event, end) if details_of(event) and not ring_of(event) else event for event in content]
+    return cut, tally.extent(end)
 
 
 def tallied(events: Iterator[Event], at_least: Exact) -> Stream:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from .details import NO_DETAILS
+from .details import NO_DETAILS, RINGS
 from .events import AnyEvent, Event, Note, details_of, end_of, moved_to, placed, span_of, start_of, with_details
 from .ticks import TICKS, Exact, scaled
 
@@ -26,6 +26,12 @@ def _timed(event: AnyEvent, sounding: Times, written: Times) -> AnyEvent:
 def performed(event: AnyEvent, start: Exact, end: Exact) -> AnyEvent:
     """Played at other times, but written as before."""
     return _timed(event, (start, end), written_times(event))
+
+
+def sounding_for(event: AnyEvent, share: Exact) -> AnyEvent:
+    """Played for a share of its length, but written as before. Above 1 it rings on."""
+    event = performed(event, start_of(event), start_of(event) + scaled(span_of(event), share))
+    return marked(event, **dict([RINGS])) if share > 1 else event
 
 
 def retimed(event: AnyEvent, move: Callable[[Exact, Exact], Times]) -> AnyEvent:
@@ -117,3 +123,8 @@ def marked(event: AnyEvent, **marks: object) -> AnyEvent:
     """With more marks. Unlike `replace`, this checks nothing, and leaves alone a field that is called `marks`."""
     details = details_of(event) or NO_DETAILS
     return with_details(event, details._replace(marks=tuple(sorted((dict(details.marks) | marks).items()))))  # type: ignore[arg-type]
+
+
+def unmarked(event: AnyEvent, name: str) -> AnyEvent:
+    details = details_of(event)
+    return with_details(event, details and details._replace(marks=tuple(m for m in details.marks if m[0] != name)))

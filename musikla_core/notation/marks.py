@@ -7,12 +7,12 @@ from statistics import median_high
 from typing import cast
 
 from ..music.details import NO_DETAILS
+from ..music.dynamics import DYNAMICS
 from ..music.events import Event, Note, details_of
 from ..music.instruments import INSTRUMENTS, VOICES
 from ..music.voice import Voice
 from .model import Notation
 
-_DYNAMICS = {"ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
 _NOTICEABLE = 12
 _SHORT_NAMES = {1: "piano", 25: "guitar", 33: "bass", 49: "strings"}
 
@@ -99,8 +99,8 @@ def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
             levels[staff] = velocities[-1]
         for (line, at), level in steps:
             if marked is None or abs(level - marked) >= _NOTICEABLE:
-                word = min(_DYNAMICS, key=lambda word: abs(_DYNAMICS[word] - level))
-                line[at], marked = line[at]._replace(dynamic=word), _DYNAMICS[word]
+                word = min(DYNAMICS, key=lambda word: abs(DYNAMICS[word] - level))
+                line[at], marked = line[at]._replace(dynamic=word), DYNAMICS[word]
 
 
 def _velocities(lines: Lines) -> list[int]:

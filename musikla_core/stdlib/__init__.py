@@ -7,12 +7,15 @@ from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
 from . import (
     arithmetic,
+    automation,
     chance,
     clock,
     details,
     effects,
+    expression,
     grids,
     harmony,
+    intonation,
     items,
     music,
     numbers,
@@ -21,14 +24,18 @@ from . import (
     variation,
     voices,
 )
-from .intrinsics import buffers, code, files, general, keyboards, manual
+from .intrinsics import buffers, code, files, general, keyboards, knobs, manual
 from .writers import EventLog, SourceFile
 
 MODULES = (
     music,
     variation,
     details,
+    expression,
+    intonation,
+    automation,
     signals,
+    knobs,
     effects,
     rhythm,
     harmony,

@@ -37,7 +37,7 @@ def sound(context: Context, music: Music, **parameters: object) -> Music:
 
     >>> sound(C D E F; cutoff = @[400, 1600], resonance = 0.5)
     """
-    return with_values(context, music, parameters, _checked_parameter, partial(_merged, "sound"))
+    return with_values(context, music, parameters, _checked_parameter, partial(_merged, "sound"), knob_moves="sound")
 
 
 def _checked_parameter(name: str, value: object) -> object:

@@ -7,13 +7,14 @@ from fractions import Fraction
 from itertools import groupby
 
 from ..music.bars import bar_length
-from ..music.details import Details, Scalar
-from ..music.events import Event, Note, Rest, details_of, quoted, span_of, start_of
+from ..music.details import RINGS, Details, Scalar
+from ..music.events import Event, Note, Rest, details_of, end_of, quoted, ring_of, span_of, start_of
 from ..music.instruments import VOICES
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, written
 from ..music.signals import Signal
 from ..music.ticks import TICKS, Exact
 from ..music.voice import Voice
+from ..music.written import performed, unmarked
 
 _WIDTH = 100
 _QUARTER = Fraction(1, 4)
@@ -71,6 +72,9 @@ class _Line:
         event = chord[0]
         self.rest_until(start_of(event))
         self._set(event.voice, event.velocity if isinstance(event, Note) else None)
+        sounding, ring = span_of(event), ring_of(event) if event.code() is None else 0
+        if ring:
+            event = unmarked(performed(event, start_of(event), end_of(event) - ring), RINGS[0])
         length = self._length(span_of(event))
         if code := event.code():
             word = code
@@ -84,6 +88,8 @@ class _Line:
             word = f"r{length}"
         if (details := details_of(event)) and not isinstance(event, Rest):
             word = self._with_details(word, details)
+        if ring:
+            word = f"legato({word}; {Fraction(sounding, span_of(event))})"
         self._write(word, span_of(event))
 
     def _with_details(self, word: str, details: Details) -> str:

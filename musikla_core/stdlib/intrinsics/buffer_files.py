@@ -23,7 +23,8 @@ _HEADING = "# Musikla buffers, format 1"
 _FORM = "each line is $buffers::set(1; C D E), with notes, modifiers, voices and controls"
 _FUNCTIONS = {
     "cc", "sustain", "sustainon", "sustainoff", "panic", "setinstrument", "setvoice", "pan", "volume", "reverb",
-    "sound", "score\\mark", "score\\written",
+    "sound", "score\\mark", "score\\written", "legato", "detune",
+    "sound\\patch", "sound\\effect", "sound\\signal", "sound\\turn",
 }  # fmt: skip
 _MUSIC = (tree.Sound, tree.Tie, tree.Modifier, tree.VoiceName, tree.Sequence, tree.Parallel, tree.Group)
 _ARITHMETIC = (tree.Constant, tree.Chain, tree.Unary, tree.Token)

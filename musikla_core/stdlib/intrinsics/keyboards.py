@@ -147,6 +147,7 @@ def readperf(context: Context, file: Path, keyboards: Keyboard | list[Keyboard] 
     controls = Controls(sequencer)
     controls.keyboards += keymaps_in(keyboards) or real.open_keyboards
     controls.is_rehearsal, controls.voice_changes = True, real.voice_changes
+    controls.knobs.follow_like(real.knobs)
     KeyTracker(controls).replay(steps, 0, controls.wind_down)
     with rehearsing(controls):
         while (due := sequencer.due()) is not None and checkpoint():
