@@ -1,4 +1,4 @@
-"""A note's written time, marks and sound."""
+"""A note's written time, marks and sound, with its cents, effects and patch."""
 
 import inspect
 import json
@@ -19,14 +19,17 @@ from support import compact, events, failure, music, notes, table
 import musikla_core as mk
 from musikla_core import (
     Context,
+    Effect,
     Event,
     Marker,
     Music,
     MusiklaError,
     Note,
+    Patch,
     Rest,
     Score,
     Settings,
+    Signal,
     Source,
     Title,
     Written,
@@ -36,13 +39,18 @@ from musikla_core.plugins.registry import Plugin
 from musikla_core.runtime.operators import BINARY
 from musikla_core.testing import run
 
-VOICE = mk.Voice(length=Fraction(1, 4))
+PATCH, CENTS = Patch("glass", (("file", "a b.dsp"), ("root", 60.5))), 12.5
+VOICE = mk.Voice(length=Fraction(1, 4), instrument=82, patch=PATCH)
+EFFECTS = (
+    Effect("lowpass", (("cutoff", Signal("sine", 200, 800.5, Fraction(3, 2))),), 0, Fraction(1, 4)),
+    Effect("drive", (("amount", Signal("knob", 0, 1, knob="controller 1", share=Fraction(1, 3))),), 77),
+)
 MARKS, SOUND = {"bow": "up"}, {"cutoff": 400, "breath": 0.25}
 #: What is tried for a parameter that needs a value, by its annotation.
 SAMPLES = {
     Music: ["$m"],
     int: ["2", "3"],
-    str: ['"x.x"', '"major"', '"I V"'],
+    str: ['"x.x"', '"major"', '"I V"', '"just"'],
     list: ["@[1, 3]"],
     mk.NamedVoice: ["$flute"],
 }
@@ -52,11 +60,13 @@ OTHER_WAYS = [
     "$m $m", "$m; $m", "$m + 5 - 2", "$m * 40", "$m / 3", "$m ** 5", "[CEG] * $m", "$x = $m; $x |= $m; $x &= $m; $x",
     "for $note in $m { $note }", "list($m)::[0]", "$m::map($n => $n | $n + 4)", "eval(to_mkl($m))",
     'save($m; "m.mkl"); read("m.mkl")', "under(r; $m)", "slice($m; 0, 99000)", "Grid(1/8)::align($m)",
-    'Grid(1/8)::align($m; "start")', 'Grid(1/8)::align($m; "global")',
+    ":soft = V50; (revoice($m; $soft))", 'Grid(1/8)::align($m; "start")', 'Grid(1/8)::align($m; "global")',
     "$b = keyboard\\Buffer(start = false); $b::from_music($m); $b::to_music()",
     '$b = @[keyboard\\Buffer(start = false)]; $b::[0]::from_music($m); keyboard\\save_buffers($b, "b.mkl");'
     '$b::[0]::clear(); keyboard\\load_buffers($b, "b.mkl"); $b::[0]::to_music()',
 ]  # fmt: skip
+#: The notes of the first three only name keys, and the others need a sample or a .dsp file.
+NOT_FOR_NOTES = ("keyboard\\piano", "keyboard\\midi", "readmidi", "chop", "effect")
 #: Setting the written time is what this one is for.
 SETS_WRITTEN_TIME = "score\\written("
 
@@ -67,7 +77,8 @@ def detailed(lengths):
     for number, length in enumerate(lengths):
         written = Written(length / 2, length / 4, 50)
         common = {"voice": VOICE, "pitch": 60 + 2 * number}
-        rich.append(Note(time=time, duration=length, written=written, marks=MARKS, sound=SOUND, **common))
+        sound = {"sound": SOUND, "cents": CENTS, "effects": EFFECTS}
+        rich.append(Note(time=time, duration=length, written=written, marks=MARKS, **sound, **common))
         plain.append(Note(time=time + length / 4, duration=length / 2, **common))
         time += length
     return Music.from_events(rich), Music.from_events(plain, time)
@@ -107,7 +118,7 @@ def calls(registry):
             except MusiklaError:
                 continue
         else:
-            if name not in ("keyboard\\piano", "keyboard\\midi", "readmidi"):  # their notes only name keys
+            if name not in NOT_FOR_NOTES:
                 pytest.fail(f"no call of {name} was found that works: add to SAMPLES")
 
 
@@ -119,6 +130,13 @@ def what_is_lost(registry, code, lengths):
         return "marks"
     if any(note.sound != SOUND for note in result):
         return "sound"
+    if any(note.cents != CENTS for note in result) and not code.startswith(("detune(", "tuning(")):
+        return "cents"
+    # Stretching and cutting move an effect's signals, and a function may add an effect after them.
+    if any([each[:3] for each in note.effects[:2]] != [each[:3] for each in EFFECTS] for note in result):
+        return "effects"
+    if any(note.voice.patch != PATCH for note in result) and not code.startswith("revoice("):
+        return "patch"
     if code.startswith(SETS_WRITTEN_TIME):
         return None
     # A function changes only how notes are played, or moves them as it would if they sounded as written, or takes them whole.
@@ -136,12 +154,14 @@ LENGTHS = st.lists(st.sampled_from([Fraction(1, 2), Fraction(1), Fraction(3, 2),
 @pytest.mark.parametrize(("code", "most"), [*calls(REGISTRY), *((code, 5) for code in OTHER_WAYS)])
 @settings(max_examples=examples(10))
 @given(lengths=LENGTHS)
-def test_every_function_and_operator_keeps_all_three(code, most, lengths):
+def test_every_function_and_operator_keeps_them(code, most, lengths):
     lengths = lengths[:1] if most == 1 else lengths
     if code.startswith("tempo_ramp"):  # its steps of tempo follow the onsets, so only one note makes the same steps
         result = played(REGISTRY, code, detailed(lengths)[0])
         assert all(0 < n.written.offset < n.written.duration < n.duration for n in result)
-        assert all((n.marks, n.sound) == (MARKS, SOUND) for n in result)
+        assert all(
+            (n.marks, n.sound, n.cents, n.voice.patch) == (MARKS, SOUND, CENTS, PATCH) and n.effects for n in result
+        )
     else:
         assert what_is_lost(REGISTRY, code, lengths) is None
 
@@ -159,10 +179,20 @@ def test_no_operator_on_music_is_left_out():
     assert all(any(f" {symbol}" in code for code in OTHER_WAYS) for symbol in filter(gives_music, BINARY))
 
 
-@pytest.mark.parametrize(("change", "lost"), [("marks", "marks"), ("sound", "sound"), ("written", "written time")])
-def test_a_new_function_that_loses_something_is_found(change, lost):
+LOSSES = {
+    "marks": {"marks": {}},
+    "sound": {"sound": {}},
+    "written time": {"written": None},
+    "cents": {"cents": 0},
+    "effects": {"effects": ()},
+    "patch": {"voice": VOICE.replace(patch=None)},
+}
+
+
+@pytest.mark.parametrize("lost", LOSSES)
+def test_a_new_function_that_loses_something_is_found(lost):
     def careless(music: Music, times: int) -> Music:
-        return music.map(lambda event: event.replace(**{change: None if change == "written" else {}}))
+        return music.map(lambda event: event.replace(**LOSSES[lost]))
 
     registry = load_plugins(pytest.fail, installed=False)
     registry.add(Plugin("new"), lambda: SimpleNamespace(musikla_functions=mk.hook(lambda: {"careless": careless})))

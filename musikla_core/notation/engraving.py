@@ -11,6 +11,7 @@ from ..music.voice import Voice
 from ..music.written import as_written, cut_at
 from . import layout, marks, quantize, spelling, staves
 from .hands import find_hands
+from .microtones import on_quarter_tones
 from .model import Notation
 from .percussion import drum_lines
 from .quantize import Quantized, writable
@@ -66,6 +67,7 @@ class _Engraver:
         written = []
         for event in events:
             if shown := as_written(cut_at(event, max(end, end_of(event))) if end else event):
+                shown = on_quarter_tones(shown)
                 self._heard[id(shown)] = event
                 written.append(shown)
         return sorted(written, key=start_of)
@@ -172,6 +174,7 @@ class _Engraver:
         if dynamics:
             marks.mark_dynamics(filled, voice.drums)
         if self._heard:
+            marks.mark_named_dynamics(filled)
             marks.mark_articulations(filled)
             marks.mark_swing(filled)
             marks.restore_notes(filled, self._heard)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
+from pathlib import PurePath
 from statistics import median_high
 from typing import cast
 
@@ -99,8 +100,51 @@ def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
             levels[staff] = velocities[-1]
         for (line, at), level in steps:
             if marked is None or abs(level - marked) >= _NOTICEABLE:
-                word = min(DYNAMICS, key=lambda word: abs(DYNAMICS[word] - level))
+                word = _word_for(level)
                 line[at], marked = line[at]._replace(dynamic=word), DYNAMICS[word]
+
+
+def _word_for(velocity: int) -> str:
+    return min(DYNAMICS, key=lambda word: abs(DYNAMICS[word] - velocity))
+
+
+def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
+    """A dynamic that the composer named stands on its very note, in place of those that the velocities suggest."""
+    if not any(_named_dynamic(line[at]) for line, at in _items(staves)):
+        return
+    latest: str | None = None
+    on_staff: dict[int, str] = {}
+    #: The bar and offset at which the named notes end, until a plain note has followed them.
+    named_until: tuple[int, Fraction] | None = None
+    for number, bar in enumerate(zip(*staves, strict=True)):
+        staff_of = {id(line): staff for staff, lines in enumerate(bar) for line in lines}
+        for offset, moment in groupby(_struck([line for lines in bar for line in lines]), key=_offset):
+            places = [(line, at, staff_of[id(line)]) for line, at in moment]
+            named: dict[int, str] = {}
+            for line, at, staff in places:
+                if name := _named_dynamic(line[at]):
+                    named.setdefault(staff, name)
+                    named_until = max(named_until or (0, offset), (number, offset + line[at].length))
+            for line, at, staff in places:
+                word = line[at].dynamic
+                if named_until and (number, offset) < named_until:
+                    word = name if (name := _named_dynamic(line[at])) == named.get(staff) else None
+                    if word:  # each hand may keep a dynamic of its own
+                        is_kept, on_staff[staff] = word == on_staff.get(staff), word
+                        word = None if is_kept else word
+                elif named_until:
+                    word, named_until = _word_for(max(tone.note.velocity for tone in line[at].tones)), None
+                    on_staff.clear()
+                line[at], latest = line[at]._replace(dynamic=None if word == latest else word), word or latest
+
+
+def _named_dynamic(item: Notation.Item) -> str | None:
+    """A name no longer holds once the velocity has been set again, as by crescendo()."""
+    for tone in item.tones:
+        name = dict((details_of(tone.note) or NO_DETAILS).marks).get("dynamic")
+        if isinstance(name, str) and DYNAMICS.get(name) == tone.note.velocity:
+            return name
+    return None
 
 
 def _velocities(lines: Lines) -> list[int]:
@@ -120,10 +164,13 @@ def _turn(velocities: list[int], following: list[int]) -> int | None:
 
 def part_name(voice: Voice) -> str:
     name = voice.name
+    if voice.patch:  # its General MIDI instrument is only a stand-in
+        if name == "default":
+            name = PurePath(str(dict(voice.patch.arguments).get("file", voice.patch.name))).stem
     # A bass may be a singer or a left hand, but a violin that plays as a cello is a cello.
-    if name == "default" or (
+    elif name == "default" or (
         name in VOICES and VOICES[name].changes["instrument"] != voice.instrument and name not in ("drums", "bass")
     ):
         name = "drums" if voice.drums else _SHORT_NAMES.get(voice.instrument) or INSTRUMENTS[voice.instrument - 1]
-    name = name.replace("_", " ")
+    name = "FM" if name == "fm" else name.replace("_", " ")
     return name[:1].upper() + name[1:]

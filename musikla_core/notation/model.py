@@ -114,3 +114,10 @@ class Notation:
         #: For a drum: the letter and octave where it stands as if in the treble clef, and the shape of its head:
         #: "normal", "x", "circle-x", "diamond" or "triangle".
         drum: tuple[str, int, str] | None = None
+        #: 1 for a quarter tone above what `alteration` gives, and -1 for one below.
+        quarter: int = 0
+
+        @property
+        def exact_alteration(self) -> float:
+            """In semitones, with its quarter tone: 1.5 is three quarters of a tone sharp."""
+            return self.alteration + self.quarter / 2 if self.quarter else self.alteration

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
 from .layout import Chord
+from .microtones import quarter_of, with_room
 from .model import Notation
 from .percussion import drum_place
 from .rhythm import NoteValue, written
@@ -107,7 +108,8 @@ def _tones(
 ) -> list[Notation.Tone]:
     tones = []
     for start, end, note in chord.notes:
-        spelling = spellings[note.pitch]
+        quarter = quarter_of(note) if note.has_details else 0
+        spelling = with_room(spellings[note.pitch], quarter) if quarter else spellings[note.pitch]
         tones.append(
             Notation.Tone(
                 note,
@@ -118,6 +120,7 @@ def _tones(
                 tied_from=start < downbeat + piece.start,
                 tied_to=end > downbeat + piece.end,
                 drum=drum_place(note.pitch) if drums else None,
+                quarter=quarter,
             )
         )
     if drums:  # a hit is never tied: what does not fit in one note is a rest
@@ -132,8 +135,8 @@ def _with_accidentals(lines: list[list[Notation.Item]], key: Key) -> list[list[N
     """
     usual = {letter: key.alteration(number) for number, letter in enumerate(LETTERS)}
     # By letter and octave. None is a doubt, after which the next note there says what it is.
-    on_staff: dict[tuple[str, int], int | None] = {}
-    in_line: list[dict[tuple[str, int], int | None]] = [{} for _ in lines]
+    on_staff: dict[tuple[str, int], float | None] = {}
+    in_line: list[dict[tuple[str, int], float | None]] = [{} for _ in lines]
     items = [(item, own) for line, own in zip(lines, in_line, strict=True) for item in line if item.tones]
     if len(lines) > 1:
         items.sort(key=lambda each: each[0].offset)
@@ -141,15 +144,17 @@ def _with_accidentals(lines: list[list[Notation.Item]], key: Key) -> list[list[N
         heads = [(item.tones, at, tone, own) for item, own in moment for at, tone in enumerate(item.tones)]
         before = on_staff.copy()
         for tones, at, tone, own in heads:
-            place, plain = (tone.letter, tone.octave), usual[tone.letter]
+            place, plain, alteration = (tone.letter, tone.octave), usual[tone.letter], tone.exact_alteration
             rivals = [
-                other for _, _, other, _ in heads if other.letter == tone.letter and other.alteration != tone.alteration
+                other
+                for _, _, other, _ in heads
+                if other.letter == tone.letter and other.exact_alteration != alteration
             ]
             beside = [other for other in rivals if other.octave == tone.octave]
-            if not rivals and tone.alteration == before.get(place, plain) == own.get(place, plain):
+            if not rivals and alteration == before.get(place, plain) == own.get(place, plain):
                 continue
             if not tone.tied_from or not all(other.tied_from for other in beside):
                 assert isinstance(tones, list)
                 tones[at] = tone._replace(shows_accidental=True)
-            on_staff[place] = own[place] = None if tone.tied_from or beside else tone.alteration
+            on_staff[place] = own[place] = None if tone.tied_from or beside else alteration
     return lines

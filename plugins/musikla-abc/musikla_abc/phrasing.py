@@ -10,6 +10,8 @@ from typing import NamedTuple
 STRAIGHT = Fraction(1, 2)
 #: The largest number in a share.
 FINEST = 9999
+#: A legato note rings for so many times its length at most.
+LONGEST = 1000
 
 _QUARTER = Fraction(1, 4)
 _SETTING = re.compile(r"(swing|staccato|legato)=([1-9][0-9]{0,3}(?:/[1-9][0-9]{0,3})?)")
@@ -34,7 +36,8 @@ class Phrasing(NamedTuple):
         if not (found := _SETTING.fullmatch(setting)):
             return None
         name, share = found[1], Fraction(found[2])
-        return None if share > 1 or (share == 1 and name == "swing") else self._replace(**{name: share})
+        is_valid = share < 1 if name == "swing" else share <= (LONGEST if name == "legato" else 1)
+        return self._replace(**{name: share}) if is_valid else None
 
 
 PLAIN = Phrasing()

@@ -11,9 +11,17 @@ SEMITONES = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
 FIFTHS = dict(zip("FCGDAEB", range(-1, 6), strict=True))
 SIGNS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
 ALTERATIONS = {sign: alteration for alteration, sign in SIGNS.items()}
+QUARTER_SIGNS = {-1.5: "_3/2", -0.5: "_/", 0.5: "^/", 1.5: "^3/2"}
 #: A fraction after the sign makes it a microtone: `^/` is a quarter tone.
 ACCIDENTAL = r"(?:(?:\^\^?|__?)[0-9]{0,3}(?:/[0-9]{0,3})?|=)"
 NOTE = r"(\^\^?|__?|=)?([A-Ga-g])([,']{0,6})"
+
+
+class Alteration(NamedTuple):
+    """What an accidental does. Only a microtone has cents."""
+
+    semitones: int
+    cents: Fraction | int = 0
 
 
 class WrittenNote(NamedTuple):
@@ -44,16 +52,22 @@ def written_note(text: str) -> WrittenNote | None:
     return note if note and 0 <= note.pitch <= 127 else None
 
 
-def alteration_of(sign: str, usual: int) -> int:
-    """A microtone goes to the nearest semitone, and from halfway towards the `usual` one."""
+def alteration_of(sign: str, usual: int) -> Alteration:
+    """A microtone has the nearest semitone, and from halfway the one towards the `usual` one."""
     if sign in ALTERATIONS:
-        return ALTERATIONS[sign]
+        return Alteration(ALTERATIONS[sign])
     plain = sign.rstrip("0123456789/")
     upper, slash, lower = sign[len(plain) :].partition("/")
     share = Fraction(int(upper or 1), max(int(lower or 2), 1) if slash else 1)
     size = min(len(plain) - 1 + share, Fraction(2))
     exact = size if sign[0] == "^" else -size
-    return min(floor(exact), ceil(exact), key=lambda whole: (abs(whole - exact), abs(whole - usual)))
+    nearest = min(floor(exact), ceil(exact), key=lambda whole: (abs(whole - exact), abs(whole - usual)))
+    cents = 100 * (exact - nearest)
+    return Alteration(nearest, int(cents) if cents.denominator == 1 else cents)
+
+
+def sign_of(alteration: float) -> str:
+    return QUARTER_SIGNS.get(alteration) or SIGNS[int(alteration)]
 
 
 def signature(sharps: int) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """A tune as it is written, before its repeats are played. Lengths are in whole notes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -19,6 +19,8 @@ class Signature(NamedTuple):
     key: Key
     #: By letter. It may differ from the key's own.
     alterations: dict[str, int]
+    #: For each letter that it makes a microtone.
+    cents: Mapping[str, Fraction | int] = {}
 
 
 class Label(NamedTuple):
@@ -67,6 +69,11 @@ class Head:
     place: Place
     tied: bool = False
     staccato: bool = False
+    cents: Fraction | int = 0
+
+    @property
+    def exact_pitch(self) -> Fraction | int:
+        return self.pitch + Fraction(self.cents, 100) if self.cents else self.pitch
 
 
 class Attachment(NamedTuple):

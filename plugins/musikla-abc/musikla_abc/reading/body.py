@@ -9,7 +9,7 @@ from typing import Protocol
 
 from musikla_core import MusiklaError, Place
 
-from ..pitches import ACCIDENTAL, ALTERATIONS, WrittenNote, letter_and_octave
+from ..pitches import ACCIDENTAL, WrittenNote, letter_and_octave
 from .bars import Head, Label
 from .decorations import Decorations
 from .directives import Directives
@@ -122,11 +122,11 @@ class Body:
         voice = self._tune.voice
         length = _length(found["length"], voice.style.unit, place)
         sign, line = found["sign"], letter_and_octave(found["letter"], found["marks"])
-        note, follows_key = voice.pitch_state.read(sign, *line, self._tune.directives.reach)
+        note, cents, follows_key = voice.pitch_state.read(sign, *line, self._tune.directives.reach)
         drum = self._drum(note, bool(sign), place) if voice.style.drums else None
         head = voice.pitch_state.head(note, follows_key, not sign, length, place, drum)
-        if sign and sign not in ALTERATIONS:
-            self._tune.warnings.microtone(place)
+        if cents and drum is None:
+            head.cents, head.follows_key = cents, False
         if place.source.text.startswith("#", place.end):
             self._tune.warnings.add("#", place, "the # after this note is skipped: a sharp is a ^ before it")
         if self._graces:

@@ -94,15 +94,12 @@ def key(place: Place, before: Signature) -> tuple[Signature, str]:
     if not any(word == "exp" or word[0] in "^_=" for word in words):
         return before, text
     alterations = signature(0) if "exp" in words else dict(before.alterations)
+    cents = {} if "exp" in words else dict(before.cents)
     for word in words:
         for sign, letter in _ACCIDENTALS.findall(word) if word[0] in "^_=" else ():
-            alterations[letter.upper()] = alteration_of(sign, alterations[letter.upper()])
+            alterations[letter.upper()], cents[letter.upper()] = alteration_of(sign, alterations[letter.upper()])
     exact = next((sharps for sharps in range(-7, 8) if signature(sharps) == alterations), before.key.sharps)
-    return Signature(before.key._replace(sharps=exact), alterations), text
-
-
-def has_microtone(text: str) -> bool:
-    return any(word[0] in "^_=" and re.search(r"[\d/]", word) for word in text.split())
+    return Signature(before.key._replace(sharps=exact), alterations, cents), text
 
 
 def _tightened(text: str) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from musikla_core import MusiklaError, Place
 
+from ..pitches import Alteration
 from .bars import Bar, Element, Signature, length_of
 
 _MOST_LAYERS = 100
@@ -15,7 +16,7 @@ class LayerState(NamedTuple):
     """The parsing state of one layer, which another layer must not inherit."""
 
     signature: Signature
-    accidentals: dict[tuple[str, int | None], int]
+    accidentals: dict[tuple[str, int | None], Alteration]
     tuplets: list[tuple[Fraction, int]]
     next_ratio: Fraction | None
 

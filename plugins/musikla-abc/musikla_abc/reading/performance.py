@@ -62,10 +62,14 @@ def _event(pending: _PendingEvent, tempo_map: TempoMap, bar_lines: list[Fraction
         common |= {"time": start, "duration": stop - start, "written": Written(end - time, time - start)}
     if head := pending.head:
         is_swung = pending.phrasing is not PLAIN and pending.phrasing.swing != STRAIGHT
-        if is_swung or pending.staccato:  # a mark of None is left out
+        rings = pending.phrasing is not PLAIN and pending.phrasing.legato > 1 and not pending.staccato
+        if head.cents:
+            common["cents"] = head.cents
+        if is_swung or pending.staccato or rings:  # a mark of None is left out
             common["marks"] = {
                 "swing": pending.phrasing.swing if is_swung else None,
                 "staccato": pending.staccato or None,
+                "legato": rings or None,
             }
         return Note(head.pitch, pending.voice.velocity, head.spelling, head.follows_key, **common)
     if isinstance(pending.attachment, str):
@@ -74,7 +78,7 @@ def _event(pending: _PendingEvent, tempo_map: TempoMap, bar_lines: list[Fraction
 
 
 def _sounding(pending: _PendingEvent, bar_lines: list[Fraction]) -> tuple[Fraction, Fraction]:
-    """Its start and end as `%%musikla` has them: first swung, and then shortened."""
+    """Its start and end as `%%musikla` has them: first swung, and then shortened or lengthened."""
 
     def swung(position: Fraction) -> Fraction:
         passed = bisect_right(bar_lines, position)
@@ -196,11 +200,12 @@ class _Performer:
 
 def _joined(tied: list[tuple[Head, _PendingEvent]], heads: list[Head]) -> dict[int, _PendingEvent]:
     """For each head that continues a tied note, by its index, the event to lengthen."""
-    found = joins([(head, (pending.head or head).pitch) for head, pending in tied], heads)
+    found = joins([(head, (pending.head or head).exact_pitch) for head, pending in tied], heads)
     return {number: tied[other][1] for number, other in found.items()}
 
 
 def _pitched(head: Head, pending: _PendingEvent | None) -> Head:
     if not (pending and pending.head):
         return head
-    return replace(head, pitch=pending.head.pitch, spelling=pending.head.spelling, follows_key=pending.head.follows_key)
+    tied = pending.head
+    return replace(head, pitch=tied.pitch, spelling=tied.spelling, follows_key=tied.follows_key, cents=tied.cents)

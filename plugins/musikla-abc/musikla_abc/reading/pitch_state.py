@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from musikla_core import Key, MusiklaError, Place
 
-from ..pitches import FIFTHS, WrittenNote, alteration_of, signature
+from ..pitches import FIFTHS, Alteration, WrittenNote, alteration_of, signature
 from .bars import Head, Signature
 
 
@@ -17,7 +17,7 @@ class PitchState:
         #: Transpositions in semitones, by the setting that asks for each. They add up.
         self.shifts: dict[str, int] = {}
         #: Those in force in this bar, by letter and, if they keep to one, by octave.
-        self.accidentals: dict[tuple[str, int | None], int] = {}
+        self.accidentals: dict[tuple[str, int | None], Alteration] = {}
 
     def copy(self) -> "PitchState":
         other = copy(self)
@@ -31,19 +31,22 @@ class PitchState:
         sharps = key.sharps + _fifths_of(sum(self.shifts.values()))
         return key._replace(sharps=sharps if abs(sharps) <= 7 else (sharps + 6) % 12 - 6)
 
-    def read(self, sign: str | None, letter: str, octave: int, reach: str) -> tuple[WrittenNote, bool]:
-        """The note that is meant, and whether the key alone decides it.
+    def read(self, sign: str | None, letter: str, octave: int, reach: str) -> tuple[WrittenNote, Fraction | int, bool]:
+        """The note that is meant, its cents, and whether the key alone decides it.
 
         `reach` is how far an accidental holds in its bar: "pitch" is every octave, or "octave", or "not".
         """
         line = letter, None if reach == "pitch" else octave
-        alteration = self.accidentals.get(line, self.signature.alterations[letter])
+        alteration = self.accidentals.get(line) or (
+            self.signature.alterations[letter],
+            self.signature.cents.get(letter, 0),
+        )
         follows_key = not sign and line not in self.accidentals
         if sign:
-            alteration = alteration_of(sign, alteration)
+            alteration = alteration_of(sign, alteration[0])
             if reach != "not":
                 self.accidentals[line] = alteration
-        return WrittenNote(letter, octave, alteration), follows_key
+        return WrittenNote(letter, octave, alteration[0]), alteration[1], follows_key
 
     def head(
         self, note: WrittenNote, follows_key: bool, is_bare: bool, length: Fraction, place: Place, drum: int | None

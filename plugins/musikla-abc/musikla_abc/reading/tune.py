@@ -203,8 +203,6 @@ class Tune:
                 voice.pitch_state.accidentals = {}
             voice.set_key(signature)
             self._set_up(voice, rest, place)
-            if fields.has_microtone(rest):
-                self.warnings.microtone(place)
             if word := fields.stray_word(rest):
                 self.warnings.add(
                     "key", place, f"`{word[:20]}` is skipped: a key is written like K:Eb, K:F#m or K:Ador"

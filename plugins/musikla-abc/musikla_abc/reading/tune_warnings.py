@@ -24,8 +24,5 @@ class TuneWarnings:
         if kind not in self._by_kind or place.start < self._by_kind[kind].place.start:
             self._by_kind[kind] = TuneWarning(place, message, hint)
 
-    def microtone(self, place: Place) -> None:
-        self.add("microtone", place, "microtones are not played: each sounds as a semitone next to it")
-
     def __iter__(self) -> Iterator[TuneWarning]:
         return iter(sorted(self._by_kind.values(), key=lambda warning: warning.place.start))

@@ -65,7 +65,7 @@ def _draft(events: Sequence[Event], duration: Fraction, title: str | None) -> Dr
 
 def _as_it_sounds(event: Event) -> Event:
     """Without the marks that would tell a player to swing or shorten it a second time."""
-    applied = ("swing", "staccato") if written_of(event) else ("swing",)
+    applied = ("swing", "staccato", "legato") if written_of(event) else ("swing",)
     if marks := marks_of(event):
         event = event.replace(marks={name: value for name, value in marks.items() if name not in applied})
     return event.replace(written=None) if written_of(event) else event
@@ -88,12 +88,17 @@ def _heard(events: Iterable[Event]) -> list[_Heard]:
         if isinstance(event, Note) and event.voice.drums:  # a drum has no length
             heard.append(_Heard(f"drum {event.pitch}", start, start))
         elif isinstance(event, Note):
-            heard.append(_Heard(f"note {event.pitch}", start, end))
+            heard.append(_Heard(f"note {_quarter_tones(event)}", start, end))
         elif isinstance(event, Marker):
             heard.append(_Heard(f"marker {event.text}", start, start))
         elif isinstance(event, Control) and event.control == SUSTAIN:
             heard.append(_Heard(f"pedal {event.value >= 64}", start, start))
     return sorted(heard)
+
+
+def _quarter_tones(note: Note) -> int:
+    """Its pitch in quarter tones, since one between two keys may be read back from either."""
+    return 2 * note.pitch + (round(note.cents / 50) if type(note).cents is Note.cents else 0)
 
 
 def _agree(one: Sequence[_Heard], other: Sequence[_Heard]) -> bool:

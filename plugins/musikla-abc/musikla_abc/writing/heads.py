@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from musikla_core import Key, MusiklaError, Score
 
-from ..pitches import SEMITONES, SIGNS, note_text, signature
+from ..pitches import SEMITONES, note_text, sign_of, signature
 
-StaffPosition = tuple[str, int, int]
+StaffPosition = tuple[str, float, int]
 
 #: On a percussion staff abcm2ps draws a sharp as a cross for a head, and a flat as a cross in a circle.
 _SHAPES = {"normal": 0, "circle-x": -1}
@@ -22,8 +22,8 @@ class Accidentals:
 
     def __init__(self, key: Key) -> None:
         self._key = signature(key.sharps)
-        self._by_letter: dict[str, int | None] = {}
-        self._by_line: dict[tuple[str, int], int | None] = {}
+        self._by_letter: dict[str, float | None] = {}
+        self._by_line: dict[tuple[str, int], float | None] = {}
 
     def write(self, position: StaffPosition, shown: bool, carried: bool) -> str:
         letter, alteration, octave = position
@@ -33,7 +33,7 @@ class Accidentals:
             return note_text(letter, octave)
         # A tie carries its accidental over a bar line, but programs differ on whether the rest of the bar then has it.
         self._by_letter[letter] = self._by_line[letter, octave] = None if carried else alteration
-        return ("" if carried else SIGNS[alteration]) + note_text(letter, octave)
+        return ("" if carried else sign_of(alteration)) + note_text(letter, octave)
 
 
 def drum_positions(tones: Iterable[Score.Tone]) -> dict[int, StaffPosition]:

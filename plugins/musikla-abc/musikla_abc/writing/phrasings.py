@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil
 
 from musikla_core import Note, Score
 
-from ..phrasing import FINEST, PLAIN, STRAIGHT, Phrasing, swing_delay
+from ..phrasing import FINEST, LONGEST, PLAIN, STRAIGHT, Phrasing, swing_delay
 from .details import marks_of, written_of
 
 
@@ -69,7 +70,9 @@ def _fitted(phrasing: Phrasing, written: _WrittenNote) -> Phrasing:
     if page and (seconds := note.duration if page.duration is None else page.duration) and room > 0:
         # It is measured to the note's end, which humanize() leaves in place.
         sounding = (note.duration - Fraction(page.offset)) / Fraction(seconds) * written.length - delay
-        share = min(max((sounding / room).limit_denominator(FINEST), Fraction(1, FINEST)), share)
+        most = Fraction(LONGEST if marks_of(note).get("legato") and not written.has_dot else 1)
+        share = min(max(sounding / room, Fraction(1, FINEST)), most)
+        share = share.limit_denominator(FINEST // ceil(share))
     if written.has_dot:
         return phrasing._replace(swing=swing, staccato=share)
     return phrasing._replace(swing=swing, legato=share)

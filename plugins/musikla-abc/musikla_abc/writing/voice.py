@@ -9,7 +9,7 @@ from statistics import median_low
 from musikla_core import Key, Score
 
 from ..phrasing import PLAIN
-from ..pitches import SIGNS, key_name, note_text
+from ..pitches import key_name, note_text, sign_of
 from ..text import printed_only
 from .details import written_velocity
 from .heads import Accidentals, drum_positions
@@ -65,7 +65,7 @@ class VoiceWriter:
             yield "%%MIDI chordattack 0"
         for drum in sorted({tone.note.pitch for tone in self.tones if tone.drum}):
             letter, alteration, octave = self._drums[drum]
-            yield f"%%MIDI drummap {SIGNS[alteration] * bool(alteration)}{note_text(letter, octave)} {drum}"
+            yield f"%%MIDI drummap {sign_of(alteration) * bool(alteration)}{note_text(letter, octave)} {drum}"
         if directive := self._opening_phrasing.text(PLAIN):
             yield f"%%{directive}"
 
@@ -130,7 +130,11 @@ class VoiceWriter:
         is_carried = not item.offset and not is_cluster and all(tone.tied_from for tone in item.tones)
         lines = Counter((tone.letter, tone.octave) for tone in item.tones) if len(item.tones) > 1 else {}
         for tone in item.tones:
-            position = self._drums.get(tone.note.pitch) or (tone.letter, tone.alteration, tone.octave + self._octaves)
+            position = self._drums.get(tone.note.pitch) or (
+                tone.letter,
+                tone.exact_alteration,
+                tone.octave + self._octaves,
+            )
             if tone.drum:
                 heads.append(accidentals.write(position, bool(position[1]), False))
             elif lines.get((tone.letter, tone.octave), 1) > 1:  # F and F sharp together both need their signs

@@ -7,6 +7,7 @@ from math import inf
 from musikla_core import Bend, Control, Event, LiveOutput, MusiklaError, Note, Rest, Target
 
 from ..standard import ALL_NOTES_OFF, ALL_SOUND_OFF, NOTE_OFF, NOTE_ON, PLAIN_RELEASE, PROGRAM
+from ..writing.cents import key_and_detune
 from ..writing.channels import Channel, Channels, OutputPart
 from ..writing.parameters import UnsentParameters
 from .clock import MidiClock
@@ -48,21 +49,24 @@ class PortOutput(LiveOutput):
                 self._strike(part, event)
 
     def _strike(self, part: OutputPart, note: Note) -> None:
-        channel = self._channels.place(part, note, self._now)
-        key = channel, note.pitch
+        pitch, detune = key_and_detune(note)
+        channel = self._channels.place(part, note, pitch, detune, self._now)
+        key = channel, pitch
         if key in self._held:  # struck again, it sounds until the last of its notes ends
-            self._port.send(NOTE_OFF | channel.number, note.pitch, PLAIN_RELEASE)
+            self._port.send(NOTE_OFF | channel.number, pitch, PLAIN_RELEASE)
         self._held[key] = self._held.get(key, 0) + 1
         self._places.setdefault(id(note), []).append(channel)
-        self._port.send(NOTE_ON | channel.number, note.pitch, note.velocity)
-        channel.hold(note.pitch, self._now, inf)
+        self._port.send(NOTE_ON | channel.number, pitch, note.velocity)
+        channel.hold(pitch, self._now, inf)
         self._unsent.warn_of(note)
 
     def release(self, event: Event) -> None:
         channels = self._places.get(id(event))
         if not channels or not isinstance(event, Note):
             return
-        key = channels.pop(0), event.pitch
+        key = channels.pop(0), key_and_detune(event)[0]
+        # A note that a key held ends before its time, which is some time before the next check.
+        key[0].damped = max(key[0].damped, min(event.seconds()[1], self._next_check))
         if not channels:
             del self._places[id(event)]
         self._held[key] -= 1

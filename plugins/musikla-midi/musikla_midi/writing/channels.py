@@ -29,6 +29,10 @@ Patch = tuple[int, int, bool]
 
 _LONGEST_SILENT = attrgetter("until")
 _SOUNDFONT_KIT_BANK = 128
+#: Seconds for which a note is taken to ring after its end. A bend in that time would be heard.
+_RELEASE = 1.0
+#: Semitones. A note that is nearer than this to its pitch is in tune.
+_IN_TUNE = 0.01
 
 
 def _is_kit(voice: Voice) -> bool:
@@ -51,8 +55,8 @@ class OutputPart:
         self.bend = 0.0
 
     def is_ready_for(self, voice: Voice) -> bool:
-        """Whether its first channel has this voice's sound."""
-        return bool(self.channels) and self.channels[0].patch == _patch_of(voice)
+        """Whether its first channel has this voice's sound, for notes with no cents."""
+        return bool(self.channels) and self.channels[0].patch == _patch_of(voice) and not self.channels[0].detune
 
 
 class Channel:
@@ -66,6 +70,10 @@ class Channel:
         self.voice: Voice | None = None
         self.controllers = Controllers()
         self.wheel = WHEEL_CENTRE
+        #: The cents of its notes, in semitones. The wheel has this and its owner's bend together.
+        self.detune = 0.0
+        #: When a pedal last went down, and when one last came up or a note on a port ended.
+        self.pedalled = self.damped = -inf
         #: When each pitch stops sounding, when the last of them stops, and when the latest note began.
         self.ends = [-inf] * 128
         self.until = -inf
@@ -77,6 +85,22 @@ class Channel:
 
     def hold_until(self, start: float, end: float) -> None:
         self.struck, self.until = max(start, self.struck), max(end, self.until)
+
+    def move(self, control: int, value: int, time: float) -> None:
+        if control not in (SUSTAIN, SOSTENUTO, RESET_CONTROLLERS):
+            self.controllers.move(control, value)
+            return
+        was_pedalled, was_held = self.controllers.is_pedalled, self.released_at() > time
+        self.controllers.move(control, value)
+        if self.controllers.is_pedalled and not was_pedalled:
+            self.pedalled = time
+        elif was_pedalled and was_held and not self.controllers.is_pedalled:
+            self.damped = time
+
+    def released_at(self) -> float:
+        """When its last note began to die away."""
+        is_held = self.controllers.is_pedalled and max(self.until, self.damped) > self.pedalled
+        return inf if is_held else max(self.until, self.damped)
 
     def release(self, pitch: int, time: float) -> None:
         self.ends[pitch] = time
@@ -96,6 +120,8 @@ class Channels:
         self._pool = [channel for channel in self._all if channel.number not in reserved]
         #: By name, in order of appearance. None for a voice that --voice leaves out.
         self.parts: dict[str, OutputPart | None] = {}
+        self._has_cents = False
+        self._out_of_tune: set[str] = set()
 
     def part(self, name: str) -> OutputPart | None:
         if name not in self.parts:
@@ -105,24 +131,36 @@ class Channels:
             self.parts[name] = None if left_out else OutputPart(name, len(self.parts), pinned)
         return self.parts[name]
 
-    def place(self, part: OutputPart, note: Note, time: float) -> Channel:
+    def place(self, part: OutputPart, note: Note, pitch: int, detune: float, time: float) -> Channel:
         """Choose and set up a channel for the note. One on which its pitch is still sounding is the last choice."""
-        voice, pitch = note.voice, note.pitch
+        voice = note.voice
         for channel in part.channels:
+            if channel.detune != detune:
+                continue
             if channel.voice is voice and channel.ends[pitch] <= time:
                 return channel
             if channel.ends[pitch] <= time and channel.patch == _patch_of(voice):
                 channel.voice = voice
                 return channel
         patch = _patch_of(voice)
-        found = self._fixed(part, voice) or self._silent(part, time)
+        self._has_cents |= bool(detune)
+        found = self._fixed(part, voice) or (self._quiet if self._has_cents else self._silent)(part, time)
         if found is None:
-            if shared := self._shared(part, patch, pitch, time):
+            if shared := self._shared(part, patch, pitch, detune, time):
                 return shared
+            if self._has_cents and (nearest := self._nearest_in_tune(part, patch, pitch, detune, time)):
+                self._check_tune(part, note, nearest.detune - detune, time)
+                return nearest
             found = self._last_resort(part, patch, time)
         if found is None or (found.patch not in (None, patch) and found.struck == time and not part.pinned):
             raise self._too_many(note, time)
+        if found.until > time or found.struck == time:  # its notes would be bent with it
+            self._check_tune(part, note, found.detune - detune, time)
+            detune = found.detune
+        is_retuned, found.detune = found.detune != detune, detune
         self._claim(found, part, time)
+        if is_retuned:
+            self._turn_wheel(found, part, time)
         if found.patch != patch:
             self._change_patch(found, part, patch, time)
         return found
@@ -137,6 +175,7 @@ class Channels:
             self._move(channel, part, [(control, event.value)], time)
             if control == RESET_CONTROLLERS:
                 channel.wheel = WHEEL_CENTRE
+                self._turn_wheel(channel, part, time)
             elif control in (BANK, BANK_FINE):  # a bank takes effect only with the next program change
                 channel.patch = channel.voice = None
 
@@ -160,7 +199,7 @@ class Channels:
         self._lift_pedals(time)
         for channel in self._all:
             if part := channel.owner:
-                part.bend = 0
+                part.bend = channel.detune = 0
                 self._turn_wheel(channel, part, time)
                 if channel.controllers.bend_range != part.controllers.bend_range:
                     self._move(channel, part, channel.controllers.moves_to(part.controllers), time)
@@ -182,11 +221,46 @@ class Channels:
         unused = [channel for channel in free if channel.owner is None]
         return next(iter(own + unused), None) or min(free, key=_LONGEST_SILENT, default=None)
 
-    def _shared(self, part: OutputPart, patch: Patch, pitch: int, time: float) -> Channel | None:
+    def _quiet(self, part: OutputPart, time: float) -> Channel | None:
+        """A channel that can be bent: one whose notes have died away, or else the one where they ended longest ago."""
+        free = [channel for channel in self._pool if channel.struck < time and channel.released_at() <= time]
+        quiet = [channel for channel in free if channel.released_at() + _RELEASE <= time]
+        for choice in (
+            [channel for channel in quiet if channel.owner is part],
+            [channel for channel in quiet if channel.owner is None],
+            [channel for channel in quiet if channel.owner and len(channel.owner.channels) > 1],
+            quiet,
+            free,
+        ):
+            if choice:
+                return min(choice, key=Channel.released_at)
+        return None
+
+    def _nearest_in_tune(
+        self, part: OutputPart, patch: Patch, pitch: int, detune: float, time: float
+    ) -> Channel | None:
+        own = [channel for channel in part.channels if channel.patch == patch]
+        return min(own, key=lambda each: (abs(each.detune - detune), each.ends[pitch] > time), default=None)
+
+    def _check_tune(self, part: OutputPart, note: Note, semitones: float, time: float) -> None:
+        if abs(semitones) <= _IN_TUNE or part.name in self._out_of_tune:
+            return
+        self._out_of_tune.add(part.name)
+        if part.pinned:
+            hint = "leave the channel out of its --voice"
+        elif _is_kit(note.voice):
+            hint = "MIDI has one drum channel, so drums that sound together need the same cents"
+        else:
+            hint = f"MIDI has {len(self._pool)} channels: share the voices between two outputs, with --voice NAME"
+        where = f"at {time:.3f} s in {self._target.name}"
+        message = f"a note of {part.name} is {abs(semitones) * 100:.0f} cents out of tune {where}, and others may be"
+        self._target.warn(f"{message}: notes with different cents need a channel each", hint)
+
+    def _shared(self, part: OutputPart, patch: Patch, pitch: int, detune: float, time: float) -> Channel | None:
         """Another voice's channel with the same patch, bend and controls, on which this pitch is free."""
         for channel in self._pool:
             owner = channel.owner
-            fits = channel.patch == patch and channel.ends[pitch] <= time
+            fits = channel.patch == patch and channel.detune == detune and channel.ends[pitch] <= time
             if fits and owner and owner.bend == part.bend and owner.controllers.agree_with(part.controllers):
                 return channel
         return None
@@ -247,13 +321,15 @@ class Channels:
         channel.patch, channel.voice = patch, None
 
     def _turn_wheel(self, channel: Channel, part: OutputPart, time: float) -> None:
-        controllers = channel.controllers
-        if abs(part.bend) > controllers.bend_range:
-            bend_range = 12 if abs(part.bend) <= 12 else WIDEST_BEND
+        controllers, bend = channel.controllers, part.bend + channel.detune
+        if channel.detune:
+            bend = max(-WIDEST_BEND, min(bend, WIDEST_BEND))
+        if abs(bend) > controllers.bend_range:
+            bend_range = 12 if abs(bend) <= 12 else WIDEST_BEND
             moves = [*selecting(BEND_RANGE), (DATA, bend_range), (DATA_FINE, 0), *selecting(controllers.selected)]
             self._move(channel, part, moves, time)
             channel.wheel = -1  # the same position now means another bend
-        position = wheel_position(part.bend, controllers.bend_range)
+        position = wheel_position(bend, controllers.bend_range)
         if position != channel.wheel:
             channel.wheel = position
             self._send(part, time, WHEEL | channel.number, position & 127, position >> 7)
@@ -268,5 +344,5 @@ class Channels:
 
     def _move(self, channel: Channel, part: OutputPart, moves: Iterable[Move], time: float) -> None:
         for control, value in list(moves):
-            channel.controllers.move(control, value)
+            channel.move(control, value, time)
             self._send(part, time, CONTROL | channel.number, control, value)

@@ -20,6 +20,7 @@ from ..standard import (
     TRACK_NAME,
 )
 from . import encoding
+from .cents import cents_of, key_and_detune
 from .channels import Channels, OutputPart
 from .conductor import Conductor
 from .encoding import Meta
@@ -68,6 +69,20 @@ class FileOutput(Output):
         self.send_all([event])
 
     def send_all(self, events: Sequence[Event]) -> None:
+        # One pass over the batch costs less than a test in the fast path's loop.
+        detailed = [event for event in filter(attrgetter("has_details"), events) if isinstance(event, Note)]
+        if any(map(cents_of, detailed)):
+            for event in events:
+                self._send_other(event, *event.seconds())
+        else:
+            self._send_without_cents(events)
+        if events:
+            self._buffer.store_before(events[-1].seconds()[0])
+        for note in detailed:
+            if self._channels.parts.get(note.voice.name):
+                self._unsent.warn_of(note)
+
+    def _send_without_cents(self, events: Sequence[Event]) -> None:
         """Plain notes and rests take the fast path.
 
         Anything else, including their subclasses, goes to `_send_other`.
@@ -105,12 +120,6 @@ class FileOutput(Output):
                 self._send_other(event, start, end)
                 voice, last_start, last_end = None, -1.0, -1.0
         self._close_fast_paths()
-        if events:
-            self._buffer.store_before(start)
-        # One pass over the batch costs less than a test in the loop above.
-        for event in filter(attrgetter("has_details"), events):
-            if isinstance(event, Note) and self._channels.parts.get(event.voice.name):
-                self._unsent.warn_of(event)
 
     def _open_fast_path(self, voice: Voice) -> _FastPath | None:
         part = self._channels.parts.get(voice.name)
@@ -127,12 +136,12 @@ class FileOutput(Output):
         self._fast_paths.clear()
 
     def _send_note(self, note: Note, start: float, end: float) -> None:
-        voice, pitch = note.voice, note.pitch
+        voice, (pitch, detune) = note.voice, key_and_detune(note)
         self._conductor.add(voice, start, end)
         part = self._channels.part(voice.name)
         if part is None or not note.velocity:  # in MIDI, velocity 0 would end another note
             return
-        channel = self._channels.place(part, note, start)
+        channel = self._channels.place(part, note, pitch, detune, start)
         # A drum ignores its note-off, so only a pitched note has to end before it is struck again.
         if channel.ends[pitch] > start and not voice.drums:
             self._buffer.end_early(channel.number, pitch, channel.ends[pitch], start)

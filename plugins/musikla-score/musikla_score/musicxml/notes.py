@@ -10,7 +10,10 @@ from ..markup import add
 
 _NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
 TYPES = {Fraction(2, 2**halvings): name for halvings, name in enumerate(_NAMES.split())}
-_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_ACCIDENTALS = {
+    -2: "flat-flat", -1.5: "three-quarters-flat", -1: "flat", -0.5: "quarter-flat", 0: "natural",
+    0.5: "quarter-sharp", 1: "sharp", 1.5: "three-quarters-sharp", 2: "double-sharp",
+}  # fmt: skip
 #: MusicXML gives loudness as a percentage of this velocity.
 _FORTE = 90
 
@@ -80,8 +83,8 @@ class NoteWriter:
             return
         pitch = add(note, "pitch")
         add(pitch, "step", tone.letter)
-        if tone.alteration:
-            add(pitch, "alter", tone.alteration)
+        if tone.exact_alteration:
+            add(pitch, "alter", tone.exact_alteration)
         add(pitch, "octave", tone.octave)
 
 
@@ -91,7 +94,7 @@ def _look(note: Element, item: Score.Item, tone: Score.Tone | None) -> None:
     for _ in range(item.dots):
         add(note, "dot")
     if tone and tone.shows_accidental:
-        add(note, "accidental", _ACCIDENTALS[tone.alteration])
+        add(note, "accidental", _ACCIDENTALS[tone.exact_alteration])
     if item.tuplet:
         ratio = add(note, "time-modification")
         add(ratio, "actual-notes", item.tuplet.notes)
