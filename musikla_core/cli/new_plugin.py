@@ -22,6 +22,8 @@ class PluginKind(StrEnum):
     key = "key"
     event = "event"
     function = "function"
+    instrument = "instrument"
+    effect = "effect"
 
 
 _TRY = {
@@ -30,7 +32,10 @@ _TRY = {
     PluginKind.key: "musikla run -c '@keyboard { [keyboard\\@Word@] ($count): L/8 C + $count }' --duration 4 -o -",
     PluginKind.event: "musikla run -c 'C @word@_cue(\"red\") D' -o -",
     PluginKind.function: 'musikla run -c "@word@_echo(C E; 2)" -o -',
+    PluginKind.instrument: 'musikla run -c "L/4 :@word@_bell C E sound(G; brightness = 1)"',
+    PluginKind.effect: 'musikla run -c "@word@_tremolo(:strings [CM]; ramp(2, 12, 1))"',
 }
+_FOR_THE_MIXER = (PluginKind.instrument, PluginKind.effect)
 
 
 def new_plugin(
@@ -54,6 +59,7 @@ def new_plugin(
 
     def filled(text: str) -> str:
         text = text.replace("@try@", _TRY[kind]).replace("@name@", str(folder))
+        text = text.replace("@needs@", ', "musikla-audio>=1.1", "numpy"' * (kind in _FOR_THE_MIXER))
         return text.replace("@word@", word).replace("@Word@", class_name)
 
     templates = Path(__file__).with_name("templates")

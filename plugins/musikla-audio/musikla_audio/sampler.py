@@ -102,10 +102,10 @@ class _SampleVoice(SynthVoice):
     def render(self, frames: int) -> Block:
         block = self._read(frames)
         block *= self._level
-        end = self._last
+        end: float = self._last
         if self._seams:
             fades_in, fades_out, width = self._seams
-            end += ceil(width) * fades_out
+            end += width * fades_out
             if self._position < self._first + width or self._position + frames * self._step > self._last:
                 positions = self._position + self._step * np.arange(frames)
                 rising = (positions - self._first) / width if fades_in else 1

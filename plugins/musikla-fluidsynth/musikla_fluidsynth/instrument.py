@@ -46,6 +46,9 @@ class SoundfontInstrument(Instrument):
         self._setup = setup
         self._idle: list[Synth] = []
         self._synths: list[Synth] = []
+        #: Those that have had a player, even if they are closed.
+        self._used: set[Synth] = set()
+        self._keeper: Synth | None = None
         self._making = threading.Lock()
         with ExitStack() as resources:
             defaults = {"synth.cpu-cores": setup.cores, "audio.realtime-prio": 0}
@@ -54,8 +57,7 @@ class SoundfontInstrument(Instrument):
             self._configuration.use_in_mixer(setup.rate)
             resources.callback(self._close_synths)
             self.soundfont = find_soundfont(setup.settings)
-            self._resources, self._keeper = resources, self._new_synth()
-            self._idle.append(self._keeper)
+            self._resources = resources
             self._fonts = Fonts(self.soundfont, self._read, setup.warn)
             self._resources = resources.pop_all()
 
@@ -68,6 +70,7 @@ class SoundfontInstrument(Instrument):
 
     def player(self, patch: Patch | None) -> Player:
         synth = self._idle.pop() if self._idle else self._new_synth()
+        self._used.add(synth)
         if self._setup.is_live and len(self._synths) > 1:
             threading.Thread(target=self._make_spares, daemon=True).start()
         return SynthPlayer(synth, self._fonts, self._setup, self._take_back)
@@ -83,7 +86,7 @@ class SoundfontInstrument(Instrument):
         self._fonts.rewind()
 
     def explain_silence(self) -> None:
-        if any(synth.has_played for synth in self._synths) and not any(synth.has_sounded for synth in self._synths):
+        if any(synth.has_played for synth in self._used) and not any(synth.has_sounded for synth in self._used):
             raise MusiklaError(
                 "the SoundFont has no sound for any of these notes",
                 hint="keep to the instrument's range, or choose another SoundFont with --soundfont",
@@ -94,8 +97,10 @@ class SoundfontInstrument(Instrument):
 
     def _read(self, file: str) -> list[Preset]:
         """A synthesizer is locked while it loads, so once the first may be playing, another does that."""
-        if file != self.soundfont and self._keeper in self._synths:
-            self._keeper = silent_synth(self._setup.settings, self._resources)
+        if not (self._synths or self._used):
+            self._idle.append(self._new_synth())
+            return self._idle[0].load(file)
+        self._keeper = self._keeper or silent_synth(self._setup.settings, self._resources)
         return self._keeper.load(file)
 
     def _new_synth(self) -> Synth:
@@ -111,8 +116,13 @@ class SoundfontInstrument(Instrument):
                 self._idle.append(synth)
 
     def _take_back(self, synth: Synth) -> None:
-        synth.reset()
-        self._idle.append(synth)
+        if self._setup.options.get("stems"):  # a reset leaves the reverb's phase, and stems would not add up
+            self._read(self.soundfont)  # so that its sounds stay in memory
+            self._synths.remove(synth)
+            synth.close()
+        else:
+            synth.reset()
+            self._idle.append(synth)
 
     def _close_synths(self) -> None:
         with self._making:

@@ -51,6 +51,8 @@ class Synth:
 
     def load(self, file: str) -> list[Preset]:
         """Load a SoundFont, and say what is in it."""
+        if file in self._fonts:
+            return list(self._presets(file))
         check_header(file)
         recent_errors.clear()
         with quietly():

@@ -3,13 +3,18 @@
 from contextlib import closing, contextmanager
 from ctypes import c_void_p, create_string_buffer
 
+import numpy as np
 import pytest
-from musikla_fluidsynth.checks import check_speakers
+from musikla_audio import checks
+from musikla_fluidsynth import plugin
 from musikla_fluidsynth.configuration import Configuration
 from musikla_fluidsynth.drivers import _check_device, connect
-from musikla_fluidsynth.synth import Synth
 
 from musikla_core import MusiklaError, Settings
+
+
+def check_speakers(**settings):
+    return checks.check_speakers(Settings(sections={"fluidsynth": settings}, plugins=(plugin,)))
 
 
 @pytest.fixture
@@ -47,11 +52,11 @@ def test_a_muted_sink_fails_the_doctor_through_either_driver(musikla, pulse, als
 def test_only_the_sink_that_is_reached_counts(pulse):
     pulse.ask("set-sink-mute", "second", "1")
     pulse.ask("set-sink-volume", "null", "0", "50%")
-    assert check_speakers(Settings()) == "pulseaudio takes the sound"
+    assert check_speakers() == "pulseaudio takes the sound"
     pulse.ask("load-module", "module-remap-sink", "sink_name=filter", "master=second")
     for device in ("second", "filter"):
         with pytest.raises(MusiklaError, match="second is muted"):
-            check_speakers(Settings(sections={"fluidsynth": {"audio.pulseaudio.device": device}}))
+            check_speakers(**{"audio.pulseaudio.device": device})
 
 
 def test_a_run_warns_of_a_muted_sink_and_goes_on(musikla, pulse):
@@ -99,15 +104,14 @@ def test_a_fall_back_to_an_alsa_that_plays_is_mentioned_unless_it_was_chosen(mus
 
 def test_without_pactl_the_doctor_says_what_it_could_not_check(pulse, monkeypatch):
     monkeypatch.setenv("PATH", "")
-    assert "cannot be noticed without pactl" in check_speakers(Settings())
+    assert "cannot be noticed without pactl" in check_speakers()
 
 
 @contextmanager
 def connected(settings, *choice, warn=pytest.fail):
     with (
         closing(Configuration(Settings(sections={"fluidsynth": settings}), {}, warn, {})) as configuration,
-        closing(Synth(configuration)) as synth,
-        closing(connect(configuration, synth, *choice)),
+        closing(connect(configuration, lambda frames: np.zeros((2, frames), np.float32), *choice)),
     ):
         yield configuration
 

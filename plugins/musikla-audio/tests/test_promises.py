@@ -1,7 +1,7 @@
 """The checks that any plugin has to pass."""
 
 import pytest
-from musikla_fluidsynth import plugin
+from musikla_audio import plugin
 
 from musikla_core import testing
 

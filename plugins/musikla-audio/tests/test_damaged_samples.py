@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from musikla_fluidsynth.sounds import load_sound
+from musikla_audio.sounds import load_sound
 from pytest import approx
 
 from musikla_core import MusiklaError
@@ -124,7 +124,7 @@ def test_bad_files_in_a_folder_are_each_named_and_the_rest_are_optimized(musikla
 def test_on_windows_a_sample_is_opened_by_name_and_never_guessed_from_it(monkeypatch, home):
     noise("é♯.wav")
     (home / "text.au").write_text("not a sound" * 100)
-    monkeypatch.setattr("musikla_fluidsynth.decoding.sys", type("Windows", (), {"platform": "win32"}))
+    monkeypatch.setattr("musikla_audio.decoding.sys", type("Windows", (), {"platform": "win32"}))
     assert load_sound(str(home / "é♯.wav")).seconds == 2
     with pytest.raises(MusiklaError, match="not a sound file"):
         load_sound(str(home / "text.au"))

@@ -4,14 +4,17 @@ import os
 import re
 import signal
 import subprocess
-from contextlib import closing
-from fractions import Fraction
+import time
+from contextlib import closing, suppress
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from musikla_audio import plugin as audio_plugin
+from musikla_audio.events import Sample
+from musikla_audio.speakers import Speakers
+from musikla_fluidsynth import plugin as fluidsynth_plugin
 from musikla_fluidsynth.advice import device_fix, library_fix
-from musikla_fluidsynth.events import Sample
-from musikla_fluidsynth.speakers import Speakers
 from pytest import approx
 
 from musikla_core import Note, Settings
@@ -44,30 +47,33 @@ def test_a_device_can_be_listed_and_chosen(musikla, pulse, tones):
     assert "musikla devices" in musikla(*words, "third", status=1).stderr
 
 
+def buffered(pulse):
+    return max(map(int, re.findall(r"Buffer Latency: (\d+)", pulse.ask("list", "sink-inputs"))), default=0) / 1e6
+
+
 def test_pulseaudio_gets_as_many_buffers_as_were_asked_for(musikla, pulse, until):
-    def buffered():
-        return max(map(int, re.findall(r"Buffer Latency: (\d+)", pulse.ask("list", "sink-inputs"))), default=0) / 1e6
-
     with musikla.start("run", "-c", "C8", "-o", "pulseaudio", "--audio-bufsize", "512", "--audio-bufcount", "32"):
-        until(lambda: 0.15 < buffered() < 0.4, "a third of a second of sound to be buffered")
+        until(lambda: 0.15 < buffered(pulse) < 0.4, "a third of a second of sound to be buffered")
 
 
-def test_a_held_key_ends_on_release_and_not_by_its_duration(pulse, tones, beep, home):
+def test_a_held_key_ends_when_it_is_told_to_and_a_cancelled_note_never_sounds(pulse, tones, beep, home):
     beep("s.wav", seconds=60, sides=[0.9])
-    target = SimpleNamespace(
-        name="", options={"device": None, "audio-bufcount": 32}, settings=Settings(soundfont=tones), warn=pytest.fail
-    )
-    brief = Fraction(1, 100)
-    short, twin, long = Note(60, duration=brief), Note(60, duration=brief), Note(67, duration=3600)
-    sample = Sample(str(home / "s.wav"), duration=brief)
+    settings = Settings(soundfont=tones, plugins=(audio_plugin, fluidsynth_plugin))
+    target = SimpleNamespace(name="", options={"audio-bufcount": 32}, settings=settings, warn=pytest.fail)
+    short, twin, long = (Note(pitch, duration=3600) for pitch in (60, 60, 67))
+    sample, never = Sample(str(home / "s.wav"), duration=3600), Note(72, time=1, duration=3600)
     with pulse.listening() as recording, closing(Speakers(target)) as speakers:
-        for event in (sample, short, twin, long):
+        began = time.perf_counter()
+        speakers.start(now := lambda: time.perf_counter() - began)
+        for event in (sample, short, twin, long, never):
             speakers.send(event)
+        speakers.cancel(never)
         recording.hears(60, 67, 81)
         for released, left in (([long, twin], [60, 81]), ([short, sample], [])):
             for event in released:
-                speakers.release(event)
+                speakers.move_end(event, now())
             recording.hears(*left)
+    assert not any(72 in chord for chord in recording.so_far().chords())
 
 
 def test_jack_is_connected_and_in_tune_at_the_servers_own_rate(musikla, jack, tones, beep, hear, until):
@@ -94,14 +100,28 @@ def test_a_device_that_goes_away_is_reported_and_a_file_is_still_written(musikla
     assert hear("x.wav").seconds == approx(64, abs=0.2)
 
 
-def test_the_sound_comes_back_after_the_run_is_suspended(musikla, pulse, tones):
+def mixer_of(process):
+    (child,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    return int(child)
+
+
+def is_running(pid):
+    with suppress(OSError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    return False
+
+
+def test_the_sound_comes_back_after_the_run_and_its_mixer_are_suspended(musikla, pulse, tones):
     words = ["run", "-c", "A64", "--soundfont", tones, "-o", "speakers", *BUFFERS]
     with pulse.listening() as recording, musikla.start(*words) as process:
         recording.hears(69)
-        process.send_signal(signal.SIGSTOP)
+        both = process.pid, mixer_of(process)
+        for pid in both:
+            os.kill(pid, signal.SIGSTOP)
         for _ in range(10):  # longer than a device may take no sound
             recording.hears()
-        process.send_signal(signal.SIGCONT)
+        for pid in both:
+            os.kill(pid, signal.SIGCONT)
         recording.hears(69)
         process.terminate()
         assert (process.wait(20), process.stderr.read()) == (130, "")
@@ -160,7 +180,7 @@ def test_doctor_passes_only_while_something_can_be_heard(musikla, pulse):
     pulse.process.terminate()
     pulse.process.wait()
     report = musikla("doctor", status=1).stdout
-    assert "ok      audio files: FluidSynth 2" in report
+    assert "ok      SoundFont: FluidSynth 2" in report
     assert "failed  speakers: there is no sound device" in report
 
 
@@ -181,3 +201,65 @@ def test_the_fix_suits_the_system(monkeypatch):
     assert "System Settings" in device_fix(None, "darwin")
     monkeypatch.setattr("platform.freedesktop_os_release", lambda: {"ID": "rocky", "ID_LIKE": "rhel fedora"})
     assert "dnf install" in library_fix("linux")
+
+
+def test_if_the_mixer_dies_the_run_says_so_and_its_file_is_written(musikla, pulse, tones, hear):
+    words = ["run", "-c", "C8 D", "--soundfont", tones, "-o", "speakers", "-o", "x.wav"]
+    with pulse.listening() as recording, musikla.start(*words) as process:
+        recording.hears(60)
+        os.kill(mixer_of(process), signal.SIGKILL)
+        recording.hears()
+        assert process.wait(20) == 1
+        assert "the mixer was ended by SIGKILL" in process.stderr.read()
+    assert hear("x.wav").chords() == [[60], [62]]
+
+
+def test_if_the_run_is_killed_the_mixer_ends_too(musikla, pulse, tones, until):
+    with pulse.listening() as recording, musikla.start("run", "-c", "C64", "--soundfont", tones) as process:
+        recording.hears(60)
+        mixer = mixer_of(process)
+        assert is_running(mixer)
+        process.kill()
+        recording.hears()
+        until(lambda: not is_running(mixer), "the mixer to end")
+
+
+def test_loud_music_is_limited_and_not_clipped(musikla, pulse, tones):
+    with (
+        pulse.listening() as recording,
+        musikla.start("run", "-c", "[CG]64", "--soundfont", tones, "-o", "speakers", "--gain", "10"),
+    ):
+        recording.hears(60, 67)  # clipping would add others
+    assert 0.9 < recording.so_far().peak <= 0.981
+
+
+def test_a_piece_has_long_buffers_until_a_keyboard_opens(musikla, pulse, tones, until, home):
+    code = 'while (not pymodule("os.path", "exists")("go")) { C/16 }; @keyboard { a: C }; G64'
+    with (
+        pulse.listening() as recording,
+        musikla.start("run", "-c", code, "--soundfont", tones, stdin=subprocess.DEVNULL),
+    ):
+        until(lambda: 0.04 < buffered(pulse) < 0.12, "long buffers")
+        (home / "go").touch()
+        until(lambda: 0 < buffered(pulse) < 0.024, "short buffers")
+        recording.hears(67)
+
+
+def test_samples_are_heard_without_fluidsynth(musikla, pulse, beep, home):
+    beep("s.wav", 81, sides=[0.9])
+    (home / "musikla.toml").write_text('disable = ["fluidsynth"]')
+    with pulse.listening() as recording:
+        assert musikla("run", "-c", 'sample("s.wav") sample("s.wav", rate = 1/2)').stderr == ""
+        recording.hears()
+    assert recording.so_far().chords() == [[81], [69]]
+    assert "install musikla-fluidsynth" in musikla("run", "-c", "C", status=1).stderr
+
+
+def test_a_plugin_that_is_only_a_file_is_heard_on_the_speakers(musikla, pulse):
+    plugin = Path(__file__).with_name("plain_parts.py")
+    with pulse.listening() as recording:
+        said = musikla("run", "-i", plugin, "-c", "L/4; scaled(sound(:tone A; colour = 1); 2)").stderr
+        recording.hears()
+    assert recording.so_far().chords() == [[69]]
+    assert recording.so_far().peak == approx(0.2, abs=0.01)
+    assert "<code>:1:25: warning: :tone has no sound parameter colour" in said

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from musikla_fluidsynth.encoding import encode
+from musikla_audio.encoding import FileFormat
 from pytest import approx
 
 pytestmark = pytest.mark.slow
@@ -124,7 +124,7 @@ def test_a_disk_that_fills_while_encoding_is_noticed(kind):
 
     noise = np.random.default_rng(1).uniform(-0.5, 0.5, (30000, 2)).astype(np.float32)
     with pytest.raises(OSError, match="No space"):
-        encode([noise] * 3, 90000, SmallDisk(), kind, 44100)
+        FileFormat(kind, 44100).encode([noise] * 3, 90000, SmallDisk())
 
 
 def test_memory_does_not_grow_with_the_length(musikla, tones):
@@ -157,4 +157,13 @@ def test_a_run_that_makes_no_sound_imports_nothing_heavy(musikla):
     imports = musikla("run", "-c", "C", "-o", "x.jsonl", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     names = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "musikla_fluidsynth.functions" in names
-    assert not names & {"numpy", "soundfile", "soxr", "fluidsynth", "tqdm", "musikla_fluidsynth.library"}
+    assert not names & {
+        "numpy",
+        "soundfile",
+        "soxr",
+        "fluidsynth",
+        "tqdm",
+        "musikla_fluidsynth.library",
+        "miniaudio",
+        "cyfaust",
+    }

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from manual import live_commands
 
-THROUGH_JACK, DOCTOR = live_commands("plugins/musikla-fluidsynth/README.md")
+THROUGH_JACK, DOCTOR = live_commands("plugins/musikla-audio/README.md")
 
 
 def test_a_song_is_played_through_jack(musikla, jack, tones, hear, until):

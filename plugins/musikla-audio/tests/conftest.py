@@ -1,0 +1,31 @@
+from sound_fixtures import (
+    beep,
+    font,
+    has_library,
+    hear,
+    home,
+    jack,
+    musikla,
+    pulse,
+    render,
+    tones,
+    turn_on_jack,
+    until,
+    warm_cache,
+)
+
+__all__ = [
+    "beep",
+    "font",
+    "has_library",
+    "hear",
+    "home",
+    "jack",
+    "musikla",
+    "pulse",
+    "render",
+    "tones",
+    "turn_on_jack",
+    "until",
+    "warm_cache",
+]
