@@ -1,6 +1,8 @@
 """One effect at work: it follows its signals, is muted if it runs away, and knows when it has fallen silent."""
 
+from bisect import bisect_right
 from collections.abc import Hashable
+from math import inf
 from typing import Any
 
 from musikla_core import Effect, Signal
@@ -48,21 +50,20 @@ class RunningEffect:
         ranges = catalogue.effect_type(effect.name).ranges
         self._scales = {name: whole_note for name, limits in ranges.items() if limits.is_length}
         self._signals = {name: value for name, value in effect.arguments if isinstance(value, Signal)}
-        #: Of its signals, in whole notes: where they are at the start of the block, and how far they go in a frame.
-        self._position = self._speed = 0.0
+        #: For each note of this block: its frame, its signals' position, and the whole notes that they go in a frame.
+        self._anchors = [(0, 0.0, 0.0)] * (effect.position is None)
         self.follow(effect, whole_note, frame)
         self._values = {name: self._value(name, value, frame) for name, value in effect.arguments}
         self._processor = catalogue.processor(effect, dict(self._values))
         self._quiet = 0
 
     def is_in_step_with(self, effect: Effect, frame: int) -> bool:
-        return effect.position is None or abs(self._position + frame * self._speed - effect.position) <= _SAME_POSITION
+        return effect.position is None or abs(self._position(frame) - effect.position) <= _SAME_POSITION
 
     def follow(self, effect: Effect, whole_note: float, frame: int) -> None:
         """Each note tells where the signals are, and how fast they go."""
         if effect.position is not None:
-            self._speed = effect.speed / whole_note / self._rate
-            self._position = effect.position - frame * self._speed
+            self._anchors.append((frame, float(effect.position), float(effect.speed) / whole_note / self._rate))
 
     @property
     def longest_gap(self) -> float:
@@ -79,7 +80,7 @@ class RunningEffect:
             for at in range(0, frames, _STEP):
                 self._move(at)
                 self._processor.process(block[:, at : at + _STEP])
-            self._position += frames * self._speed
+            self._anchors = [(0, self._position(frames), self._anchors[-1][2])]
         else:
             self._processor.process(block)
         peak = peak_of(block)
@@ -89,6 +90,10 @@ class RunningEffect:
     def close(self) -> None:
         self._processor.close()
 
+    def _position(self, frame: int) -> float:
+        since, position, speed = self._anchors[max(bisect_right(self._anchors, (frame, inf)) - 1, 0)]
+        return position + max(frame - since, 0) * speed
+
     def _move(self, frame: int) -> None:
         for name, signal in self._signals.items():
             if (value := self._value(name, signal, frame)) != self._values[name]:
@@ -97,6 +102,5 @@ class RunningEffect:
 
     def _value(self, name: str, value: Any, frame: int) -> Any:
         if isinstance(value, Signal):
-            position = max(self._position + frame * self._speed, 0.0)
-            value = self._knobs.value(value, frame) if value.knob else float(value.at(position))
+            value = self._knobs.value(value, frame) if value.knob else float(value.at(self._position(frame)))
         return value * self._scales[name] if name in self._scales else value
