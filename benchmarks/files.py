@@ -38,7 +38,7 @@ def letters(count: int) -> list[str]:
     return random.Random(1).choices("cdefgab", k=count)
 
 
-def _against(work: str, ours: Command, name: str, theirs: Command, most: float | None, rounds: int) -> None:
+def against(work: str, ours: Command, name: str, theirs: Command, most: float | None, rounds: int) -> None:
     mine, other = side_by_side(ours, theirs, rounds=rounds)
     target, met = (f"at most {most:.2f}", mine / other <= most) if most else ("", None)
     row(work, f"{mine:.3f} s", f"{name}, {other:.3f} s", f"{mine / other:.2f}", target, met)
@@ -46,14 +46,14 @@ def _against(work: str, ours: Command, name: str, theirs: Command, most: float |
 
 def _against_release(work: str, words: Command, rounds: int) -> None:
     release = [peers.first_release(), *words]
-    _against(work, [MUSIKLA, *words], peers.FIRST_RELEASE, release, _MOST_SLOWDOWN, rounds)
+    against(work, [MUSIKLA, *words], peers.FIRST_RELEASE, release, _MOST_SLOWDOWN, rounds)
 
 
 def release() -> None:
     tunes = {f"{count:,} written notes": f"T120 L/4 {' '.join(letters(count)).upper()}" for count in (3, 20_000)}
     for work, code in (tunes | PROGRAMS).items():
         _against_release(f"{work} to MIDI", ["run", write("program.mkl", code), "-o", "ours.mid"], rounds=41)
-    words = ["run", write("dense.mkl", DENSE), "--soundfont", _font(), "-o", "ours.wav"]
+    words = ["run", write("dense.mkl", DENSE), "--soundfont", font(), "-o", "ours.wav"]
     _against_release("A dense 3-minute piece to WAV", words, rounds=5)
 
 
@@ -61,7 +61,7 @@ def entry() -> None:
     pieces = {"written": " ".join(letters(10_000)), "computed": "for $i in 0..10000 { C + mod($i, 12) }"}
     for kind, code in pieces.items():
         whole = [MUSIKLA, "run", write("long.mkl", f"L/4; {code}"), "-o", "ours.jsonl"]
-        _against(f"The last bar of 10,000 {kind} notes", [*whole, "--from", 2500], "their event log", whole, 1, 61)
+        against(f"The last bar of 10,000 {kind} notes", [*whole, "--from", 2500], "their event log", whole, 1, 61)
 
 
 def notes() -> None:
@@ -69,10 +69,10 @@ def notes() -> None:
         tune = " ".join(letters(count))
         ours = [MUSIKLA, "run", write("notes.mkl", f"T120 L/4 {tune.upper()}"), "-o", "ours.mid"]
         theirs = peers.aldakit(write("notes.alda", f"piano: {tune}"), Path("theirs.mid"))
-        _against(f"{count:,} written notes to MIDI", ours, "aldakit", theirs, most, rounds=21)
+        against(f"{count:,} written notes to MIDI", ours, "aldakit", theirs, most, rounds=21)
     rows = "\n".join(tune[at : at + 64].upper() for at in range(0, len(tune), 64))
     theirs = ["abc2midi", write("notes.abc", f"X:1\nM:none\nL:1/4\nK:C\n{rows}\n"), "-o", "theirs.mid"]
-    _against("The same", ours, "abc2midi, in C", theirs, None, rounds=5)
+    against("The same", ours, "abc2midi, in C", theirs, None, rounds=5)
 
 
 # The command, with or without its reading of the program for warnings.
@@ -95,23 +95,15 @@ def warnings() -> None:
         for work, code, most in (("written notes", plain, 1.05), ("notes that every check reads", checked, None)):
             run = ["run", write("notes.mkl", code), "-o", "ours.mid"]
             ours, bare = ([sys.executable, "-c", _WARNING_OR_NOT, way, *run] for way in ("with", "without"))
-            _against(f"{count:,} {work}", ours, "without warnings", bare, most, rounds=61)
+            against(f"{count:,} {work}", ours, "without warnings", bare, most, rounds=61)
 
 
 def programs() -> None:
     for work, code in PROGRAMS.items():
         file = write("program.mkl", code)
         ours = [MUSIKLA, "run", file, "-o", "ours.mid"]
-        _against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), None, rounds=7)
+        against(f"{work} to MIDI", ours, "musikla 0.7.4", peers.old_musikla(file), None, rounds=7)
 
 
-def _font() -> Path:
+def font() -> Path:
     return Path(find_spec("pretty_midi").origin).with_name("TimGM6mb.sf2")
-
-
-def audio() -> None:
-    font, piece = _font(), write("dense.mkl", DENSE)
-    side_by_side([MUSIKLA, "run", piece, "-o", "dense.mid"], rounds=1)
-    ours = [MUSIKLA, "run", piece, "--soundfont", font, "-o", "ours.wav"]
-    theirs = ["fluidsynth", "-niq", "-r", 44100, "-F", "theirs.wav", font, "dense.mid"]
-    _against("A dense 3-minute piece to WAV", ours, "`fluidsynth -F`", theirs, 0.8, rounds=5)

@@ -42,6 +42,20 @@ def aldakit(source: Path, target: Path) -> list[object]:
     return [_environment("aldakit", "aldakit==0.5.*") / "aldakit", "play", source, "-o", target]
 
 
+def nanosynth() -> Path:
+    """A Python that has SuperCollider's engine."""
+    return _environment("nanosynth", "nanosynth==0.5.*") / "python"
+
+
+def band_arrangements() -> Path:
+    """The folder of OpenMSX, the MIDI music of the game OpenTTD (GPL-2), from Debian's package."""
+    folder = HOME / "openmsx"
+    if not folder.exists():
+        subprocess.run(["apt-get", "download", "-qq", "openttd-openmsx"], check=True)
+        subprocess.run(["dpkg", "-x", *Path().glob("openttd-openmsx*.deb"), folder], check=True)
+    return folder / "usr/share/games/openttd/baseset/openmsx"
+
+
 def old_musikla(source: Path) -> list[object]:
     """It only evaluates, and prints the number of events."""
     return [

@@ -8,6 +8,8 @@ from tempfile import TemporaryDirectory
 import files
 import growth
 import live
+import sound_files
+import speakers
 from timing import ENVIRONMENT
 
 GROUPS = {
@@ -18,7 +20,13 @@ GROUPS = {
         files.notes,
         files.warnings,
         files.programs,
-        files.audio,
+        sound_files.synthesizers,
+        sound_files.soundfonts,
+        sound_files.effects_memory,
+        speakers.clicks,
+        speakers.dropouts,
+        speakers.key_to_sound,
+        speakers.first_sound,
         live.port,
         live.keys,
         growth.time,

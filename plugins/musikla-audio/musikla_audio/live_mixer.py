@@ -21,9 +21,11 @@ from .options import USUAL_GAIN, chosen_gain, chosen_rate, has_chosen_buffers
 from .rendering import FAINT
 from .setup import MOST_FRAMES, SILENT, Block, Setup, peak_of
 
-#: Frames in each of how many buffers: short enough to play from a keyboard, and long enough to ride out a busy machine.
-_SHORT_BUFFERS = (512, 8) if sys.platform == "win32" else (256, 4)
+#: Frames in each of how many buffers: long enough to ride out a busy machine, and short enough to play from a keyboard.
 _LONG_BUFFERS = (512, 8)
+_SHORT_BUFFERS = _LONG_BUFFERS if sys.platform == "win32" else (128, 8)
+#: For the one of the two that a user leaves out.
+_USUAL_BUFFERS = _LONG_BUFFERS if sys.platform == "win32" else (256, 4)
 
 # In seconds.
 #: For an event to get from the scheduler to here.
@@ -109,7 +111,8 @@ class LiveMixer:
                 instrument.explain_silence()
 
     def _open(self, rate: int) -> Device:
-        size, count = _LONG_BUFFERS if self._is_roomy else _SHORT_BUFFERS
+        is_chosen = has_chosen_buffers(self._settings, self._options)
+        size, count = _USUAL_BUFFERS if is_chosen else _LONG_BUFFERS if self._is_roomy else _SHORT_BUFFERS
         request = DeviceRequest(
             driver=self._driver,
             rate=rate,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from math import cos, pi, sin, sqrt
+from math import pi, tan
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class SynthVoice:
     """The sound of one note. It follows the note's velocity by itself."""
 
     follows_pedals = True
+    #: A recording has its own place between the speakers, so pan acts on it as a balance control does.
+    is_recording = False
     #: None leaves it to the player, which closes a voice that has been released and has fallen silent.
     is_over: bool | None = None
 
@@ -58,13 +60,14 @@ class _Channel:
     def is_down(self, pedal: int) -> bool:
         return self.controls.get(pedal, 0) >= 64
 
-    def levels(self, note: PlayedNote) -> Block:
+    def levels(self, note: PlayedNote, voice: SynthVoice) -> Block:
         """What goes to the left, to the right and to the reverb. The curves are those of General MIDI."""
         at = self.controls.get
         level = (at(_VOLUME, 100) / 100 * at(_EXPRESSION, 127) / 127) ** 2 * 10 ** (note.sound.get("gain", 0) / 20)
         pan = note.sound.get("pan", 0) + (at(_PAN, 64) + at(_BALANCE, 64) - 128) / 63
-        angle = (max(-1, min(pan, 1)) + 1) * pi / 4
-        shares = min(sqrt(2) * cos(angle), 1), min(sqrt(2) * sin(angle), 1), at(_REVERB, 0) / 127
+        away = min(abs(pan), 1)
+        far = (1 - away) ** 2 if voice.is_recording else tan((1 - away) * pi / 4)
+        shares = far if pan > 0 else 1, far if pan < 0 else 1, at(_REVERB, 0) / 127
         return np.array([[level * share] for share in shares], np.float32)
 
 
@@ -169,7 +172,7 @@ class Polyphonic(Player):
             voice.bend(channel.bend)
         if channel.controls.get(_REVERB) and not self._reverb:
             self._reverb = Reverb(self._setup.rate)
-        self._sounding[note] = _Sounding(voice, note, channel.levels(note), frame, self._setup.rate)
+        self._sounding[note] = _Sounding(voice, note, channel.levels(note, voice), frame, self._setup.rate)
 
     def end(self, note: PlayedNote, frame: int) -> None:
         if sounding := self._sounding.get(note):
@@ -188,7 +191,7 @@ class Polyphonic(Player):
             self.bend(voice, 0, frame)
         for sounding in self._of(voice):
             if control in _LEVELS and not sounding.is_cut:
-                sounding.changes.append((frame, partial(sounding.move_to, channel.levels(sounding.note))))
+                sounding.changes.append((frame, partial(sounding.move_to, channel.levels(sounding.note, sounding.voice))))
             if control == _REVERB and value and not self._reverb:
                 self._reverb = Reverb(self._setup.rate)
             sounding.is_caught = sounding.is_key_down if catches else sounding.is_caught and channel.is_down(_SOSTENUTO)

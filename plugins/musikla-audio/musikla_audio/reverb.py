@@ -8,7 +8,7 @@ from .setup import SILENT, Block, peak_of
 _DELAYS = (0.0297, 0.0371, 0.0411, 0.0437, 0.0533, 0.0599, 0.0677, 0.0731)
 #: Seconds in which it dies away by 60 dB.
 _DECAY = 0.9
-_LEVEL = 0.12
+_LEVEL = 0.17
 
 _PAIR = np.array([[1, 1], [1, -1]])
 #: A Hadamard matrix shares each line among all, and loses nothing.

@@ -16,7 +16,7 @@ from .sounds import SAMPLE_PADDING, DecodedSound, SampleTooLargeError, cut_short
 
 _PARAMETERS = ("cutoff", "resonance", "attack", "decay", "sustain", "release", "gain", "pan")
 #: Of a 16-bit value. It is the level that the first release gave a sample, beside a SoundFont's notes.
-_LEVEL = 0.248 / 32768
+_LEVEL = 0.283 / 32768
 #: Seconds. A slice fades in at its start and out after its end, so slices in their order add up to the whole.
 _SEAM = 0.002
 #: Milliseconds, unless `release` is given.
@@ -74,6 +74,8 @@ def _speed(note: PlayedNote) -> float:
 
 class _SampleVoice(SynthVoice):
     """Reads one sound at its own speed."""
+
+    is_recording = True
 
     def __init__(self, sound: DecodedSound, note: PlayedNote, rate: int) -> None:
         how, is_pitched = _arguments(note), "root" in _arguments(note)
