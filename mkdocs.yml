@@ -17,12 +17,15 @@ nav:
       - notes.md
       - operators.md
       - programming.md
+      - sound.md
       - keyboards.md
       - library.md
   - Running:
       - command.md
       - settings.md
-      - Sound and samples: plugins/fluidsynth.md
+      - Speakers, audio files and samples: plugins/audio.md
+      - SoundFonts: plugins/fluidsynth.md
+      - Synthesizers and effects: plugins/faust.md
       - MIDI: plugins/midi.md
       - Scores: plugins/score.md
       - ABC: plugins/abc.md
@@ -37,5 +40,6 @@ nav:
       - python.md
       - plugin-tutorial.md
       - hooks.md
+      - mixer-hooks.md
       - architecture.md
       - speed.md

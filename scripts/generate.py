@@ -14,6 +14,8 @@ HEADINGS = {
     "music": "Music",
     "variation": "Variation",
     "details": "Sound and marks",
+    "signals": "Signals",
+    "effects": "What a written .mkl file uses",
     "rhythm": "Rhythm",
     "harmony": "Harmony",
     "chance": "Chance",

@@ -27,7 +27,7 @@ from musikla_core import (
 )
 
 
-@pytest.mark.parametrize("kind", ["output", "input", "key", "event", "function"])
+@pytest.mark.parametrize("kind", ["output", "input", "key", "event", "function", "instrument", "effect"])
 @pytest.mark.slow
 def test_a_new_plugin_passes_its_tests_and_does_what_its_readme_says(kind):
     assert musikla("new-plugin", "musikla-light-show", "--kind", kind).returncode == 0
@@ -39,7 +39,7 @@ def test_a_new_plugin_passes_its_tests_and_does_what_its_readme_says(kind):
         "--duration 4", "--duration 2"
     )
     done = subprocess.run(commands, shell=True, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "") and (done.stdout or Path("chord.light_show").read_text())
+    assert (done.returncode, done.stderr) == (0, "") and (done.stdout or next(Path().glob("[cl]*.*")).read_bytes())
     assert kind != "output" or len(Path("musikla_light_show/__init__.py").read_text().splitlines()) <= 15
 
 

@@ -28,7 +28,7 @@ from musikla_core.syntax.printer import to_code
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("*/musikla-*/README.md"))]
 #: The tests of the plugins run the live commands of these pages, against real devices.
 RUN_ELSEWHERE = ["README.md", "examples/musikla-osc/README.md"]
-RUN_ELSEWHERE += [f"plugins/musikla-{name}/README.md" for name in ("fluidsynth", "keys", "midi")]
+RUN_ELSEWHERE += [f"plugins/musikla-{name}/README.md" for name in ("audio", "keys", "midi")]
 SOME_KEYS = [
     (at, KeyEvent("KeyStroke", key, down))
     for at, key in enumerate(["a", "s", "q", "space", "up", "a"])

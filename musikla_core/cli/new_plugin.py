@@ -32,8 +32,8 @@ _TRY = {
     PluginKind.key: "musikla run -c '@keyboard { [keyboard\\@Word@] ($count): L/8 C + $count }' --duration 4 -o -",
     PluginKind.event: "musikla run -c 'C @word@_cue(\"red\") D' -o -",
     PluginKind.function: 'musikla run -c "@word@_echo(C E; 2)" -o -',
-    PluginKind.instrument: 'musikla run -c "L/4 :@word@_bell C E sound(G; brightness = 1)"',
-    PluginKind.effect: 'musikla run -c "@word@_tremolo(:strings [CM]; ramp(2, 12, 1))"',
+    PluginKind.instrument: 'musikla run -c "L/4 :@word@_bell C E sound(G; brightness = 1)" -o @word@.wav',
+    PluginKind.effect: 'musikla run -c "@word@_tremolo(:strings [CM]; ramp(2, 12, 1))" -o @word@.wav',
 }
 _FOR_THE_MIXER = (PluginKind.instrument, PluginKind.effect)
 
