@@ -97,7 +97,9 @@ def clicks() -> None:
     errors = heard - step * np.round((heard - heard[0]) / step)
     within = np.mean(np.abs(errors - np.median(errors)) <= 0.0002)
     work, result = f"{count} clicks on the speakers, within 0.2 ms", f"{len(heard)} heard"
-    row(work, f"{within:.1%}", "their written times", result, "90%; none missing", within >= 0.9 and len(heard) == count)
+    row(
+        work, f"{within:.1%}", "their written times", result, "90%; none missing", within >= 0.9 and len(heard) == count
+    )
 
 
 def _dropouts(command: Command) -> int:

@@ -158,6 +158,7 @@ class TimedFeed(Feed):
 
     def start(self, seconds: float) -> float:
         self._call(self._output.start, self._now)
+        self._read_lookahead()
         return self._now()
 
     def pulse(self, seconds: float) -> float | None:

@@ -99,7 +99,7 @@ class Scheduler:
             seconds = transport.seconds(transport.now())
             for feed in self._feeds:
                 self._push(-inf, _START, feed, seconds)
-            self._clock.start(self._run, seconds - _LEAD_IN - self.lookahead)
+            self._clock.start(self._run, seconds - max(_LEAD_IN, self.lookahead))
             transport.is_running = True
 
     def clear_of_notes(self, seconds: float) -> float:

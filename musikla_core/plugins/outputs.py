@@ -81,14 +81,15 @@ class TimedOutput(Output):
     what has not begun is cancelled, what sounds is ended, and the pedals are lifted before `finish` or `close`.
     """
 
-    #: How many seconds ahead of their times it wants events, from 0 to 10.
+    #: How many seconds ahead of their times it wants events, from 0 to 10. The piece starts that much later.
+    #: It is read again after `start` and after `expect_keys`.
     lookahead: float = 0.1
 
     def start(self, now: Callable[[], float]) -> None:
-        """Called before any event. From any thread, `now` tells the time that stamps are in. It starts below 0."""
+        """Called before any `send`. From any thread, `now` tells the time that stamps are in. It starts below 0."""
 
     def expect_keys(self) -> None:
-        """Somebody may play from now on, so latency matters. It may lower `lookahead`. Called once at most."""
+        """Somebody may play from now on, so latency matters. Called once at most."""
 
     def prepare(self, event: Event) -> None:
         """An event is on its way to `send`. This and `expect_keys` are called from the thread that evaluates.

@@ -5,7 +5,9 @@ import json
 import re
 import subprocess
 import sys
+from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from pathlib import Path
 
 import musikla_core as core
@@ -65,6 +67,9 @@ def shape(name, thing):
 def python_names():
     things = [(name, getattr(core, name)) for name in core.__all__]
     things += [(f"testing.{name}", getattr(testing, name)) for name in testing.__all__]
+    if find_spec("musikla_audio"):  # the first release has none
+        for module in map(import_module, ("musikla_audio", "musikla_audio.polyphony", "musikla_audio.testing")):
+            things += [(f"{module.__name__}.{name}", getattr(module, name)) for name in module.__all__]
     things += [pair for pair in vars(hooks).items() if pair[0].startswith("musikla_")]
     return sorted(line for name, thing in things for line in shape(name, thing))
 

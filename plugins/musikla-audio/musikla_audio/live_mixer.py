@@ -22,14 +22,12 @@ from .rendering import FAINT
 from .setup import MOST_FRAMES, SILENT, Block, Setup, peak_of
 
 #: Frames in each of how many buffers: long enough to ride out a busy machine, and short enough to play from a keyboard.
-_LONG_BUFFERS = (512, 8)
+_LONG_BUFFERS = (512, 8 if sys.platform == "win32" else 6)
 _SHORT_BUFFERS = _LONG_BUFFERS if sys.platform == "win32" else (128, 8)
 #: For the one of the two that a user leaves out.
 _USUAL_BUFFERS = _LONG_BUFFERS if sys.platform == "win32" else (256, 4)
 
 # In seconds.
-#: For an event to get from the scheduler to here.
-_MARGIN, _MARGIN_WITH_KEYS = 0.04, 0.01
 #: A note that comes later than this, and is already over, is left out.
 _TOO_LATE = 0.25
 #: How long a tail may last: that of General MIDI instruments alone, and any other.
@@ -73,8 +71,8 @@ class LiveMixer:
 
     @property
     def lookahead(self) -> float:
-        """Seconds by which events have to come ahead of their stamps, to be placed on their frames."""
-        return self._advance + 3 * self.device.period + (_MARGIN if self._is_roomy else _MARGIN_WITH_KEYS)
+        """Seconds by which events have to be here ahead of their stamps. A call may come a period early."""
+        return self._advance + 2 * self.device.period
 
     def expect_keys(self) -> None:
         was_roomy, self._is_roomy = self._is_roomy, False

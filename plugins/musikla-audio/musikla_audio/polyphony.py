@@ -191,7 +191,9 @@ class Polyphonic(Player):
             self.bend(voice, 0, frame)
         for sounding in self._of(voice):
             if control in _LEVELS and not sounding.is_cut:
-                sounding.changes.append((frame, partial(sounding.move_to, channel.levels(sounding.note, sounding.voice))))
+                sounding.changes.append(
+                    (frame, partial(sounding.move_to, channel.levels(sounding.note, sounding.voice)))
+                )
             if control == _REVERB and value and not self._reverb:
                 self._reverb = Reverb(self._setup.rate)
             sounding.is_caught = sounding.is_key_down if catches else sounding.is_caught and channel.is_down(_SOSTENUTO)

@@ -1,10 +1,7 @@
-"""Starts the mixer's process, and talks to it. `server.py` is the other side, and lists what they say."""
+"""Talks to the mixer's process. `server.py` is the other side, and lists what they say."""
 
 import json
-import os
 import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -14,12 +11,10 @@ from typing import Any
 from musikla_core import MusiklaError, Settings
 
 from .hooks import hooks_of
+from .launching import launch
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from musikla_audio.server import main; main()"
 #: Seconds. A mixer that says nothing for this long is taken to hang.
 _PATIENCE, _TICK = 20, 0.25
-#: Its sums are too small to share, and idle threads of these libraries spin.
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class MixerProcess:
@@ -28,15 +23,7 @@ class MixerProcess:
     def __init__(
         self, driver: str | None, settings: Settings, options: Mapping[str, Any], hear: Callable[[list[Any]], None]
     ) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            # Ctrl-C is for the run, which ends the notes and then the mixer.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = launch()
         self._hear, self._answers = hear, SimpleQueue[list[Any]]()
         self._sending, self._closing = threading.Lock(), threading.Event()
         self._failure: MusiklaError | None = None

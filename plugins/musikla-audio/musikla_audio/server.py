@@ -145,6 +145,8 @@ def _described(error: Exception) -> tuple[str, str | None]:
 
 def _plugin(name: str, file: str | None) -> ModuleType:
     """One that was given with -i cannot be found by its name."""
+    if name in sys.modules:
+        return sys.modules[name]
     if name.startswith("musikla_plugin_") and file and (spec := spec_from_file_location(name, file)) and spec.loader:
         module = sys.modules[name] = module_from_spec(spec)
         spec.loader.exec_module(module)
@@ -163,7 +165,7 @@ def _write(replies: SimpleQueue[Any], pipe: IO[bytes]) -> None:
 
 
 def main() -> None:
-    pipe, replies = os.fdopen(os.dup(1), "wb"), SimpleQueue[Any]()
+    requests, pipe, replies = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb"), SimpleQueue[Any]()
     # What a plugin prints is shown, but not the screenfuls that sound libraries do.
     sys.stdout = sys.stderr = os.fdopen(os.dup(2), "w", buffering=1)
     for stream in (1, 2):
@@ -171,8 +173,8 @@ def main() -> None:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     threading.Thread(target=_write, args=(replies, pipe), daemon=True).start()
     try:
-        Server(json.loads(sys.stdin.buffer.readline()), replies).serve(sys.stdin.buffer)
+        Server(json.loads(requests.readline()), replies).serve(requests)
     except Exception as error:
         replies.put(["error", *_described(error)])
-        sys.stdin.buffer.read()
+        requests.read()
     os._exit(0)  # the system closes the device, even one that hangs

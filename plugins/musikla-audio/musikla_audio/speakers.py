@@ -16,6 +16,8 @@ from .process import MixerProcess
 
 # In seconds.
 _PULSE = 0.5
+#: For an event to get to the mixer on a busy machine. At the start and with keys it is less, as somebody is waiting.
+_MARGIN, _LEAST_MARGIN = 0.1, 0.01
 #: What has been prepared is looked at again after this long, so that a sample follows its file.
 _FRESH_FOR = 0.5
 #: The two clocks are set against each other again if they have moved this far apart, as they do over Ctrl-Z.
@@ -53,14 +55,16 @@ class Speakers(TimedOutput):
         driver = None if target.name in ("", "speakers") else target.name
         self._mixer = MixerProcess(driver, target.settings, target.options, self._hear)
         try:
-            self.driver, self.lookahead, self._types = self._mixer.answer()
+            self.driver, self._needed, self._types = self._mixer.answer()
         except BaseException:
             self._mixer.close()
             raise
+        self._margin, self.lookahead = _MARGIN, self._needed + _LEAST_MARGIN
 
     def expect_keys(self) -> None:
         self._mixer.send(["keys"])
-        (self.lookahead,) = self._mixer.answer()
+        (self._needed,) = self._mixer.answer()
+        self._margin, self.lookahead = _LEAST_MARGIN, self._needed + _LEAST_MARGIN
 
     def prepare(self, event: Event) -> None:
         message = message_for(event, self._types)
@@ -70,7 +74,7 @@ class Speakers(TimedOutput):
                 raise self._refusal
 
     def start(self, now: Callable[[], float]) -> None:
-        self._now = now
+        self._now, self.lookahead = now, self._needed + self._margin
         self._set_clocks()
 
     def send(self, event: Event) -> None:

@@ -239,7 +239,7 @@ def test_a_piece_has_long_buffers_until_a_keyboard_opens(musikla, pulse, tones, 
         pulse.listening() as recording,
         musikla.start("run", "-c", code, "--soundfont", tones, stdin=subprocess.DEVNULL),
     ):
-        until(lambda: 0.04 < buffered(pulse) < 0.12, "long buffers")
+        until(lambda: 0.03 < buffered(pulse) < 0.08, "long buffers")
         (home / "go").touch()
         until(lambda: 0 < buffered(pulse) < 0.024, "short buffers")
         recording.hears(67)
