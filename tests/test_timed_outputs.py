@@ -130,3 +130,45 @@ def test_it_passes_the_check_for_outputs():
     log = []
     check_output(OutputFormat("timed", "", lambda target: Diary(log), targets=("timed",)))
     assert {"end 60", "cancel 62"} <= {" ".join(each.split()[:2]) for each in log}
+
+
+def test_the_first_events_are_prepared_before_the_clock_starts_and_a_longer_lookahead_then_delays_nothing():
+    def prepare(self, event):
+        self.log.append(f"prepare {event.pitch} {'later' if hasattr(self, 'now') else 'first'}")
+
+    def start(self, now):
+        self.now, self.lookahead = now, 1.5
+
+    rig, log = timed(prepare=prepare, start=start)
+    rig.play("[CE]3 G")
+    assert log == [
+        "prepare 60 first",
+        "prepare 64 first",
+        "60 0 @ -0.5",
+        "64 0 @ -0.5",
+        "prepare 67 later",
+        "67 3 @ 1.5",
+    ]
+
+
+def test_it_is_told_once_when_a_keyboard_opens_and_may_then_ask_for_less():
+    def expect_keys(self):
+        self.log.append("keys")
+        self.lookahead = 0.01
+
+    rig, log = timed({6: interrupt}, expect_keys=expect_keys)
+    with pytest.raises(KeyboardInterrupt):
+        rig.play("C2; @keyboard { a: c }; r2 D; @keyboard { s: d }")
+    assert log == ["60 0 @ -0.5", "keys", "62 4 @ 3.99"]
+
+
+def test_a_pulse_that_fails_ends_the_output():
+    def pulse(self, seconds):
+        if seconds > 1:
+            raise MusiklaError("the device has gone")
+        return seconds + 1
+
+    rig, log = timed(pulse=pulse)
+    rig.play("C4 D")
+    assert log == ["60 0 @ -0.5", "end 60 1.5 @ 1.5"]
+    assert [error.message for error in rig.errors] == ["the device has gone"]

@@ -310,6 +310,12 @@ def test_humanized_notes_are_written_on_their_beats():
     assert tail("humanize(V80 C D E F; 20, 40)", 2) == ["%%MIDI beat 80 80 80 1", "C2 D2 E2 F2 |]"]
 
 
+@pytest.mark.parametrize("code", ["humanize(swing(staccato({})))", "staccato(humanize(swing({})))"])
+def test_humanized_notes_keep_their_dots_and_their_swing(code):
+    wanted = ["%%musikla swing=2/3 staccato=1/2", f"{SWING}.C.D.E.F z4 |]"]
+    assert tail(code.format("C/ D/ E/ F/"), 2) == wanted
+
+
 @pytest.mark.parametrize("bass", ["swing(C,/ * 8)", "C,4", "r2 swing(C,/ * 4)"])
 def test_swing_is_said_once_for_the_system(bass):
     text = written(f"L/4; :flute swing(c/ * 8) | :cello {bass}")
@@ -358,7 +364,9 @@ PHRASED = st.lists(
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.sampled_from(["4/4", "3/4", "6/8", "2/2"]), PHRASED, st.just("r") | PHRASED)
-def test_phrased_music_reads_back_exactly_or_as_its_sounding_rhythm_does(abc2midi, program, metre, one, other):
+def test_phrased_music_reads_back_exactly_unless_its_sounding_rhythm_is_rounded_too(
+    abc2midi, program, metre, one, other
+):
     def times(notes):
         return [value for row in sorted((note.pitch, *note.seconds()) for note in notes) for value in row]
 
@@ -366,7 +374,10 @@ def test_phrased_music_reads_back_exactly_or_as_its_sounding_rhythm_does(abc2mid
     heard = [event.replace(written=None, marks={}) for event in played.events]
     save(Music.from_events(heard, played.duration), "heard.abc")
     back = pytest.approx(times(read_back()), abs=0.001)
-    assert times(played.notes) == back or times(read("heard.abc").notes()) == back
+    rounded = times(read("heard.abc").notes())
+    if times(played.notes) != back and rounded != back:
+        assert rounded != pytest.approx(times(played.notes), abs=0.001), "the sounding rhythm would have been exact"
+        assert times(read_back()) == pytest.approx(times(played.notes), abs=0.05)
     assert len(abc2midi()) == len(read_back())
     drawn = subprocess.run([program("abcm2ps"), "tune.abc", "-O", "tune.ps"], capture_output=True, text=True)
     assert "1 title" in drawn.stdout + drawn.stderr and "Bad character" not in drawn.stderr

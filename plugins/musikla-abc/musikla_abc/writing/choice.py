@@ -21,6 +21,8 @@ from .tune import tune_text
 
 #: Seconds. ABC has to round some tempos, so even a plain tune reads back no closer than this.
 _TOLERANCE = 0.001
+#: Seconds by which a player's timing, or that of humanize(), may differ from the page.
+_LOOSENESS = 0.05
 
 
 class Draft(NamedTuple):
@@ -52,7 +54,10 @@ def best_draft(events: Sequence[Event], duration: Fraction, title: str | None) -
     other_heard, other_length = _read_back(sounding)
     # Rests fill the last bar, so the lengths differ if the two rhythms suggest different pickups.
     has_length = _is_near(length, other_length) or _is_near(length, float(duration))
-    return written if has_length and (is_exact or _agree(heard, other_heard)) else sounding
+    if has_length and (is_exact or _agree(heard, other_heard)):
+        return written
+    is_rounded_anyway = not _agree(other_heard, _heard(events))
+    return written if is_rounded_anyway and _agree(heard, _heard(events), _LOOSENESS) else sounding
 
 
 def _draft(events: Sequence[Event], duration: Fraction, title: str | None) -> Draft | None:
@@ -96,12 +101,12 @@ def _heard(events: Iterable[Event]) -> list[_Heard]:
     return sorted(heard)
 
 
-def _agree(one: Sequence[_Heard], other: Sequence[_Heard]) -> bool:
+def _agree(one: Sequence[_Heard], other: Sequence[_Heard], within: float = _TOLERANCE) -> bool:
     return len(one) == len(other) and all(
-        a.what == b.what and _is_near(a.start, b.start) and _is_near(a.end, b.end)
+        a.what == b.what and _is_near(a.start, b.start, within) and _is_near(a.end, b.end, within)
         for a, b in zip(one, other, strict=True)
     )
 
 
-def _is_near(one: float, other: float) -> bool:
-    return abs(one - other) <= _TOLERANCE
+def _is_near(one: float, other: float, within: float = _TOLERANCE) -> bool:
+    return abs(one - other) <= within

@@ -9,6 +9,9 @@ from musikla_core import Note, Score
 from ..phrasing import FINEST, PLAIN, STRAIGHT, Phrasing, swing_delay
 from .details import marks_of, written_of
 
+#: Seconds by which a humanized note's end may be moved, to give it a plain share.
+_LOOSE = 0.02
+
 
 @dataclass(slots=True)
 class _WrittenNote:
@@ -69,7 +72,11 @@ def _fitted(phrasing: Phrasing, written: _WrittenNote) -> Phrasing:
     if page and (seconds := note.duration if page.duration is None else page.duration) and room > 0:
         # It is measured to the note's end, which humanize() leaves in place.
         sounding = (note.duration - Fraction(page.offset)) / Fraction(seconds) * written.length - delay
-        share = min(max((sounding / room).limit_denominator(FINEST), Fraction(1, FINEST)), share)
+        found = (sounding / room).limit_denominator(FINEST)
+        if -Fraction(page.offset) / Fraction(seconds) * written.length != delay:  # it is off its beat anyway
+            plain = (found.limit_denominator(most) for most in (4, 10))
+            found = next((each for each in plain if abs(each - found) * Fraction(seconds) <= _LOOSE), found)
+        share = min(max(found, Fraction(1, FINEST)), share)
     if written.has_dot:
         return phrasing._replace(swing=swing, staccato=share)
     return phrasing._replace(swing=swing, legato=share)
