@@ -1,0 +1,53 @@
+"""Finds the factory of a built-in or of a user's file. The first call for each may compile, and later ones are quick."""
+
+import threading
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from musikla_audio import Setup
+from musikla_core import MusiklaError
+
+from .compiler import already_compiled, compiled
+from .instances import Factory, factory_for
+from .sources import BUILT_IN, Sources
+
+#: Seconds. What a piece needs at its start comes first.
+_BACKGROUND_DELAY = 2
+
+
+def built_in(name: str, setup: Setup) -> Factory:
+    factory = _built_in(name)
+    if setup.is_live:
+        _compile_the_rest_soon()
+    return factory
+
+
+@cache
+def _built_in(name: str) -> Factory:
+    return factory_for(compiled(Sources(BUILT_IN / f"{name}.dsp")))
+
+
+@cache
+def users_file(file: str, digest: str) -> Factory:
+    """If the file has been removed or broken since the program named it, it plays as it was."""
+    try:
+        return factory_for(compiled(Sources(Path(file))))
+    except MusiklaError:
+        if program := already_compiled(digest):
+            return factory_for(program)
+        raise
+
+
+@cache
+def _compile_the_rest_soon() -> None:
+    timer = threading.Timer(_BACKGROUND_DELAY, compile_built_ins)
+    timer.daemon = True
+    timer.start()
+
+
+def compile_built_ins() -> None:
+    """One at a time and at the lowest priority, so that a voice which enters later is not late."""
+    for file in sorted(BUILT_IN.glob("*.dsp")):
+        with suppress(MusiklaError, OSError):  # it is reported if a note needs it
+            compiled(Sources(file), in_background=True)
