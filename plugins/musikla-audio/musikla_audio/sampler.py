@@ -16,7 +16,7 @@ from .sounds import SAMPLE_PADDING, DecodedSound, SampleTooLargeError, cut_short
 
 _PARAMETERS = ("cutoff", "resonance", "attack", "decay", "sustain", "release", "gain", "pan")
 #: Of a 16-bit value. It is the level that the first release gave a sample, beside a SoundFont's notes.
-_LEVEL = 0.248 / 32768
+_LEVEL = 0.283 / 32768
 #: Seconds. A slice fades in at its start and out after its end, so slices in their order add up to the whole.
 _SEAM = 0.002
 #: Milliseconds, unless `release` is given.
@@ -75,6 +75,8 @@ def _speed(note: PlayedNote) -> float:
 class _SampleVoice(SynthVoice):
     """Reads one sound at its own speed."""
 
+    is_recording = True
+
     def __init__(self, sound: DecodedSound, note: PlayedNote, rate: int) -> None:
         how, is_pitched = _arguments(note), "root" in _arguments(note)
         self.follows_pedals, self.is_over, self._rings = is_pitched, False, how.get("ring", False)
@@ -102,10 +104,10 @@ class _SampleVoice(SynthVoice):
     def render(self, frames: int) -> Block:
         block = self._read(frames)
         block *= self._level
-        end = self._last
+        end: float = self._last
         if self._seams:
             fades_in, fades_out, width = self._seams
-            end += ceil(width) * fades_out
+            end += width * fades_out
             if self._position < self._first + width or self._position + frames * self._step > self._last:
                 positions = self._position + self._step * np.arange(frames)
                 rising = (positions - self._first) / width if fades_in else 1
