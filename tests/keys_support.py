@@ -17,6 +17,7 @@ from musikla_core.plugins.registry import Plugin
 KINDS = [
     KeyKind("KeyStroke", "", str),
     KeyKind("PianoKey", "", int, parameters={"vel": 100}),
+    KeyKind("Knob", "", int, parameters={"value": 0}, one_shot=True),
     KeyKind("Wheel", "", lambda text: "", parameters={"dx": 0, "dy": 0}, one_shot=True),
 ]
 

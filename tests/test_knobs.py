@@ -4,19 +4,12 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from keys_support import KINDS, Rig
+from keys_support import Rig
 from support import failure
 
-from musikla_core import Control, KeyEvent, KeyKind, LiveOutput, Note, OutputFormat, Turn
+from musikla_core import Control, KeyEvent, LiveOutput, Note, OutputFormat, Turn
 from musikla_core.engine.clock import VirtualClock
 from musikla_core.outputs.requests import Request
-
-
-@pytest.fixture(autouse=True)
-def knobs(monkeypatch):
-    monkeypatch.setattr(
-        "keys_support.KINDS", [*KINDS, KeyKind("Knob", "", int, parameters={"value": 0}, one_shot=True)]
-    )
 
 
 def play(code, take, **options):

@@ -42,7 +42,7 @@ def test_scala_files(text, expected):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("", "a.scl:1:1: error: this Scala file has no scale"),
+        ("", "a.scl has no scale"),
         ("x\nmany\n2/1", "a.scl:2:1: error: this must be the number of pitches"),
         ("x\n0\n", "a.scl:2:1: error: this must be the number of pitches"),
         ("x\n3\n3/2\n2/1", "a.scl:2:1: error: this scale should have 3 pitches, but it has 2"),
@@ -70,7 +70,7 @@ def test_mistakes(code, expected):
 @table(r"""
     detune(C C; 50) C detune(C; -50)        ==> C+0.5! C+0.5 C+0! C-0.5!
     detune(^F ^^F; 50) detune(_B __B; -50)  ==> F+1.5! G+0.5! B-1.5! A-0.5!
-    detune(C C C C; @[30, 40, 70, -150])    ==> C+0 C+0.5! C+1! B-0.5!
+    detune(C C C C; @[30, 40, 70, -150])    ==> C+0 C+0.5! D-1! B-0.5!
     KG detune(F; -50) F                     ==> F+0.5! F+1!
 """)
 def test_a_score_has_signs_for_quarter_tones(code, expected):

@@ -7,7 +7,7 @@ from ..music.algebra import Music, series
 from ..music.bars import BarPhase
 from ..music.errors import MusiklaError, Place
 from ..music.measuring import only_note
-from ..music.voice import Changes
+from ..music.voice import Changes, merged
 from ..plugins.offers import KeyKind
 from ..runtime.context import Context, fork_of, state_of
 from ..runtime.faults import located
@@ -71,7 +71,7 @@ class ActionFrame(Frame):
 
     def keep(self, changes: Changes) -> None:
         controls = controls_of(self.state)
-        controls.voice_changes = {**controls.voice_changes, **changes}
+        controls.voice_changes = merged(controls.voice_changes, changes)
 
 
 @dataclass(frozen=True)

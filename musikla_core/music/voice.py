@@ -69,6 +69,11 @@ class Voice:
 DEFAULT_VOICE = Voice()
 
 
+def merged(earlier: Changes, later: Changes) -> Changes:
+    """What both do in turn. A later instrument takes the place of an earlier patch."""
+    return {**earlier, **({"patch": None} if "patch" in earlier and "instrument" in later else {}), **later}
+
+
 def middle_octave(voice: Voice) -> int:
     """The octave in which an upper-case letter sounds."""
     return voice.octave - voice.compat

@@ -7,7 +7,7 @@ from ..music.algebra import Music
 from ..music.bars import OPENING, BarPhase
 from ..music.errors import MusiklaError, Place, blame
 from ..music.ticks import Exact
-from ..music.voice import Changes, Voice
+from ..music.voice import Changes, Voice, merged
 from .program_state import ProgramState
 from .scope import Scope
 
@@ -95,7 +95,7 @@ class Frame:
         frame.keep(changes)
 
     def keep(self, changes: Changes) -> None:
-        self.lasting = {**(self.lasting or {}), **changes}
+        self.lasting = merged(self.lasting or {}, changes)
 
     def calls(self) -> list[Place]:
         sites = []

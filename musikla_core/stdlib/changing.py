@@ -73,7 +73,7 @@ class ChangingValues:
         self._index = self._onset = -1
         #: The latest written starts, each with its number. Humanized notes may come in another order than written.
         self._onsets: dict[Exact, int] = {}
-        self._position = _Position()
+        self._position = _WholeNoteCounter()
 
     @property
     def position(self) -> Exact:
@@ -130,7 +130,7 @@ def _rounded(value: Any) -> Any:
     return round(value, 9) if isinstance(value, float) else simplest(Fraction(value))
 
 
-class _Position:
+class _WholeNoteCounter:
     """Counts the whole notes that have passed, at the tempo of the latest event."""
 
     def __init__(self) -> None:

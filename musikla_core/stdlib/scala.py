@@ -1,4 +1,4 @@
-"""Reads a tuning from a Scala file, as described at https://www.huygens-fokker.org/scala/scl_format.html."""
+"""Reads a tuning from a Scala file: a description, a count, and then one pitch a line."""
 
 import re
 
@@ -19,8 +19,7 @@ def read_scale(source: Source) -> Tuning:
     if lines and not lines[0].text and len(rest) > 1 and not _count(rest[0]):
         del rest[0]  # the blank line stood before the description
     if not rest:
-        place = lines[0] if lines else Place(source, 0, 0)
-        raise MusiklaError("this Scala file has no scale", place, "it needs a description, a count and the pitches")
+        raise MusiklaError(f"{source.name} has no scale", hint="it needs a description, a count and the pitches")
     count, pitches = _count(rest[0]), rest[1:]
     if not count:
         hint = "the first line is a description, which may be empty, and the next has the count"

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
+from functools import reduce
 from typing import Any
 
-from ...music.voice import NamedVoice, Voice
+from ...music.voice import NamedVoice, Voice, merged
 from ...syntax import tree
 from ...syntax.tree import Node
 from ..compiled import Compiled, compile_node, operand, stored
@@ -82,7 +83,7 @@ def _define_voice(node: tree.VoiceDefinition, last: bool) -> Compiled:
     readers = [_settings_of(part) for part in _flattened(node.settings)]
 
     def define(frame: Frame) -> None:
-        voice = NamedVoice(node.name, {name: value for read in readers for name, value in read(frame).items()})
+        voice = NamedVoice(node.name, reduce(merged, (read(frame) for read in readers), {}))
         frame.scope.assign(node.name, voice)
         frame.scope.assign(f":{node.name}", voice)
 

@@ -104,13 +104,23 @@ def test_a_tempo_in_words_does_not_undo_one_in_numbers():
     assert rhythm(tune("C", 'Q:"Slow"')) == "C@0+1"
 
 
-def test_a_microtone_is_played_as_a_semitone_next_to_it():
-    assert pitches(tune("^/c _/B ^3/4D _3/2A ^/F", key="G")) == "C5 B D# G# F#"
+def test_a_microtone_has_the_nearest_pitch_and_cents():
+    text = tune("^/c _/B ^3/4D _3/2A ^/F", key="G")
+    assert pitches(text) == "C5 B D# G# F#"
+    assert [note.cents for note in notes(text)] == [50, -50, -25, -50, -50]
 
 
 @table("""
-    K:C _/B;B _/B                   ==> 6:3: microtones are not played
-    C ^/c ^3/2c                     ==> 6:3: microtones are not played
+    ^/C C c =C | C                  ==> 60.5 60.5 72.5 60 60
+    K:C _/B;B ^/B =B | B            ==> 70.5 71.5 71 70.5
+    ^F ^/F- | ^/F ^/G- | G G        ==> 66 65.5 67.5 67
+    ^/F- =F                         ==> 65.5 65
+""")
+def test_a_microtone_holds_as_any_accidental_does(text, expected):
+    assert " ".join(f"{note.pitch + note.cents / 100:g}" for note in notes(tune(text))) == expected
+
+
+@table("""
     C !trill!D ~E TF                ==> 6:3: ornaments
     U:W=!trill!;C WD                ==> 7:3: ornaments
     C HD !fermata!E                 ==> 6:3: fermatas

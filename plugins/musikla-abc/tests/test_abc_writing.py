@@ -442,3 +442,27 @@ def test_a_run_that_uses_no_abc_imports_only_the_entry_module():
         "musikla_abc",
         "musikla_abc.plugin",
     ]
+
+
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("detune(C C; 50) C detune(c; -50)", "^/C2 C2 =C2 _/c2 |]"),
+        ("detune(^F; 50) detune(_B; -50) detune(F; 50) f", "^3/2F2 _3/2B2 ^/F2 =f2 |]"),
+        ("KG r2 detune(F4; -50) F2", "z4 ^/F4- | F4 ^F4 |]"),
+        ('dynamics(C D; "fff") legato(E F; 3/2)', "!fff!C2 D2 [r:musikla legato=3/2]E2 F2 |]"),
+    ],
+)
+def test_quarter_tones_dynamics_and_legato_come_back(code, expected, abc2midi, program):
+    def sounds(notes):
+        return [(note.time, note.duration, note.velocity, 100 * note.pitch + note.cents) for note in notes]
+
+    assert tail(code, 1) == [expected]
+    piece = evaluate(f"L/4; {code}")
+    assert sounds(read_back()) == sounds(piece.notes()) and read("tune.abc").duration == piece.duration
+    assert len(abc2midi()) == len(read_back())
+    subprocess.run([program("abcm2ps"), "tune.abc", "-O", "tune.ps"], capture_output=True, check=True)
+
+
+def test_small_cents_leave_the_written_rhythm_alone():
+    assert tail("staccato(detune(C D E F; 30))", 1) == [".C2 .D2 .E2 .F2 |]"]

@@ -247,3 +247,11 @@ def test_the_line_gives_way_to_the_view_of_the_computers_keys(jack, terminal, mo
     keys.send_message((0x90, 62, 9))
     until(lambda: "D" in terminal.lines() and terminal.lines()[-1].startswith("quit"), "the view")
     assert not any("keys:" in line for line in terminal.lines())
+
+
+def test_a_knob_is_heard_with_no_keyboard_open(start, jack, until):
+    keys, synth = jack.keyboard(), jack.synthesizer()
+    code = "T600 dynamics(C/4; knob(74, 10, 90)) * true"
+    start("run", "-c", code, "--midi", "test keys", "-o", "midi://test synth")
+    assert synth.expect(2)[1] == (0x90, 60, 10)
+    until(lambda: keys.send_message((0xB0, 74, 127)) or (0x90, 60, 90) in synth.expect(2), "a louder note")

@@ -301,3 +301,12 @@ def test_a_sound_parameter_is_left_out_with_one_warning(musikla, jack):
     done = musikla("run", "-c", "T600 sound(C/4 D/4; cutoff = 400)", "-o", "midi://Synth")
     assert done.stderr.count("midi://Synth leaves out the sound parameter cutoff") == 1
     assert synth.expect(5)[1] == (0x90, 60, 127)
+
+
+def test_cents_are_bends_on_a_port_and_are_straightened_at_the_end(musikla, jack):
+    synth = jack.synthesizer("Synth")
+    musikla("run", "-c", "T600 L/4 detune([CE]; $n => ($n::pitch - 60) * 25 + 50)", "-o", "midi://Synth")
+    messages = synth.expect(10)
+    struck = [message for message in messages if message[0] >> 4 in (0x9, 0xE)]
+    assert struck[:4] == [(0xE0, 0, 80), (0x90, 60, 127), (0xE1, 0, 48), (0x91, 66, 127)]
+    assert (0x81, 66, 64) in messages and struck[4:] == [(0xE0, 0, 64), (0xE1, 0, 64)]

@@ -245,3 +245,13 @@ def test_each_part_has_its_swing_for_playback(parsed):
     swings = [[[each.text or each.tag for each in swing] for swing in part.iter("swing")] for part in root.iter("part")]
     assert swings == [[["2", "1", "eighth"], ["3", "2", "eighth"], ["straight"]], [["2", "1", "eighth"]]]
     assert {note.quarterLength for note in parsed().flatten().notes} == {0.5}
+
+
+def test_quarter_tones_have_their_signs():
+    code = "detune(C ^F; 50) detune(E _B; -50) detune(G; 20)"
+    root = tree(code)
+    assert [each.text for each in root.iter("alter")] == ["0.5", "1.5", "-0.5", "-1.5"]
+    signs = ["quarter-sharp", "three-quarters-sharp", "quarter-flat", "three-quarters-flat"]
+    assert [each.text for each in root.iter("accidental")] == signs
+    save(evaluate(code), "piece.svg")
+    assert all(f"#E28{digit}" in Path("piece.svg").read_text() for digit in range(4))  # SMuFL's numbers for them

@@ -105,7 +105,7 @@ def _heard(events: Iterable[Event]) -> list[_Heard]:
 
 def _quarter_tones(note: Note) -> int:
     """Its pitch in quarter tones, since one between two keys may be read back from either."""
-    cents = note.cents if note.has_details and type(note).cents is Note.cents else 0
+    cents = float(note.cents) if note.has_details and type(note).cents is Note.cents else 0
     is_quarter = abs(cents % 100 - 50) <= _NEAR_A_QUARTER
     return 2 * note.pitch + (round(cents / 50) if is_quarter else 2 * round(cents / 100))
 

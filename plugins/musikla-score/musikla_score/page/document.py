@@ -43,7 +43,7 @@ def _music(piece: Piece, roll: Roll, heads: list[Note]) -> dict[str, object]:
     notes = [
         [
             *(round(time, 4) for time in note.seconds()),
-            note.pitch,
+            _exact_pitch(note),
             note.velocity,
             0 if note.voice.drums else note.instrument,
             heads_of.get(id(note), []),
@@ -55,3 +55,9 @@ def _music(piece: Piece, roll: Roll, heads: list[Note]) -> dict[str, object]:
 
 def _part(name: str) -> str:
     return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _exact_pitch(note: Note) -> float:
+    """A drum is picked by its pitch, and a subclass of Note may have a field of its own called `cents`."""
+    has_cents = note.has_details and type(note).cents is Note.cents and not note.voice.drums
+    return round(note.pitch + float(note.cents) / 100, 4) if has_cents else note.pitch
