@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from keys_support import Rig
 from plugin_fixtures import examples
-from support import compact, events, failure, music, notes, table
+from support import compact, events, failure, music, notes, table, write
 
 import musikla_core as mk
 from musikla_core import (
@@ -39,7 +39,7 @@ from musikla_core.plugins.registry import Plugin
 from musikla_core.runtime.operators import BINARY
 from musikla_core.testing import run
 
-PATCH, CENTS = Patch("glass", (("file", "a b.dsp"), ("root", 60.5))), 12.5
+PATCH, CENTS = Patch("glass", (("kind", "a b"), ("root", 60.5))), 12.5
 VOICE = mk.Voice(length=Fraction(1, 4), instrument=82, patch=PATCH)
 EFFECTS = (
     Effect("lowpass", (("cutoff", Signal("sine", 200, 800.5, Fraction(3, 2))),), 0, Fraction(1, 4)),
@@ -207,6 +207,28 @@ def test_a_key_and_its_buffer_keep_them():
     first, second = rig.events[0], rig.events[-1]
     assert first.written == Written(1) and first.sound == second.sound == {"cutoff": 300}
     assert first.marks == second.marks == {"staccato": True}
+
+
+def test_a_take_keeps_cents_effects_and_patches():
+    write("take.csv", "0,press,a\n500,release,a")
+    keys = '@keyboard hold extend { a: (sound\\patch("x") sound\\effect(detune(C~C; 5); "echo")) }'
+    (note,) = run(f'$k = {keys}; $m = keyboard\\readperf("take.csv"); $k::close(); $m').notes
+    assert (note.duration, note.cents, note.effects, note.voice.patch) == (0.5, 5, (Effect("echo"),), Patch("x"))
+
+
+@pytest.mark.parametrize(
+    "code", ['sound\\patch("synth", file = "a.dsp") C', 'sound\\effect(C; "effect", file = "a.dsp")']
+)
+def test_saved_buffers_reach_only_the_code_that_the_program_has_named(code):
+    def use(file: Path) -> None:
+        pass
+
+    write("a.dsp", "")
+    write("b.mkl", f'$buffers::set(0; (setinstrument(1, 0, "a.dsp") {code}));')
+    load = '$b = @[keyboard\\Buffer(start = false)]; keyboard\\load_buffers($b, "b.mkl"); $b::[0]::to_music()'
+    with pytest.raises(MusiklaError, match="which the program has not used"):
+        list(mk.evaluate(load).notes())
+    assert list(mk.evaluate(f'use("a.dsp"); {load}', use=use).notes())
 
 
 def test_a_held_key_is_written_as_long_as_it_was_held():

@@ -14,6 +14,7 @@ def pitches(code):
     detune(C; 20)::detune(10) D                   ==> 60+30 62
     detune(C D; @[250, none])                     ==> 60+250 62
     detune(C C C; ramp(-50, 50, 2))               ==> 60-50 60 60+50
+    detune(C; first_note(detune(D; 5))::cents)    ==> 60+5
     tuning(C E G A, c; "just")                    ==> 60 64-13.69 67+1.96 57-15.64 72
     tuning(D ^F C; "just", tonic = D,)            ==> 62 66-13.69 60+17.6
     tuning(E ^F _D; "pythagorean")                ==> 64+7.82 66+11.73 61-9.78

@@ -39,6 +39,8 @@ class Controls:
         self.buffers: dict[str, BufferContents] = {}
         #: The files of buffers that have been loaded or saved.
         self.buffer_files: set[Path] = set()
+        #: The files that only saved buffers have named, and not the program.
+        self.named_by_buffers: set[Path] = set()
         #: What setinstrument and setvoice have changed in key actions.
         self.voice_changes: Changes = {}
         #: The keys that the program has pressed itself.

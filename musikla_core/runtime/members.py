@@ -52,7 +52,7 @@ def find_member(owner: Any, name: str, library: Scope) -> Any:
 
 
 def _event_members(event: Event) -> list[str]:
-    return ["type", "voice", *own_fields(event), *event.fields()]
+    return ["type", "voice", "cents", *own_fields(event), *event.fields()]
 
 
 def _public(event: Event, name: str, names: list[str]) -> Any:

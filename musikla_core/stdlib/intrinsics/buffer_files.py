@@ -1,11 +1,14 @@
 """Saved buffers. The file is Musikla code that a person can edit, but it is read as data."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from ...controls.live import controls_of
 from ...music.algebra import SILENCE, Music, Phrase
+from ...music.details import NO_DETAILS
 from ...music.errors import MusiklaError, Place
+from ...music.events import Event, details_of
 from ...music.measuring import measure, to_the_end
 from ...music.voice import Voice
 from ...runtime.compiled import as_value
@@ -62,6 +65,8 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
         frame.voice = Voice()  # a file with no heading may be from musikla 0.7, and follows --compat
     warn_of_slips(program, frame)
     found: dict[int, Music] = {}
+    controls, named_before = controls_of(state), set(state.inputs)
+    trusted = {os.path.realpath(each) for each in named_before - controls.named_by_buffers - {path}}
     for statement in program.statements:
         match statement:
             case tree.Assign(tree.Variable("buffers"), tree.Token("="), tree.ObjectOf([])):
@@ -74,12 +79,16 @@ def load(context: Context, path: Path, count: int) -> dict[int, Music]:
                 _check(node, allowed)
                 try:
                     music = playable(as_value(node).run(frame.fork())) or SILENCE
-                    found[int(str(index))] = Phrase(list(to_the_end(music)), measure(music))
+                    events = list(to_the_end(music))
+                    found[int(str(index))] = Phrase(events, measure(music))
+                    _check_files(events, trusted)
                 except Exception as error:
                     raise located(error, (node.place, frame)) from error.__cause__
+                finally:
+                    controls.named_by_buffers |= state.inputs - named_before
             case _:
                 raise _not_data(statement.place)
-    controls_of(state).buffer_files.add(path.resolve())
+    controls.buffer_files.add(path.resolve())
     return found
 
 
@@ -92,6 +101,16 @@ def _check(node: tree.Node, functions: set[str]) -> None:
             pass
         elif not (isinstance(part, tree.Variable) and part.place in called):
             raise _not_data(part.place)
+
+
+def _check_files(events: Sequence[Event], trusted: set[str]) -> None:
+    """The file of a patch or an effect may be code, as a .dsp file is, so it has to be one of the program's own."""
+    for event in events:
+        for each in filter(None, [event.voice.patch, *(details_of(event) or NO_DETAILS).effects]):
+            file = dict(each.arguments).get("file")
+            if file is not None and os.path.realpath(str(file)) not in trusted:
+                message = f"these buffers need {file}, which the program has not used"
+                raise MusiklaError(message, event.place, "call synth(), effect() or sampler() with it before loading")
 
 
 def _not_data(place: Place) -> MusiklaError:
