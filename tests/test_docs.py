@@ -73,14 +73,14 @@ def run_shell(script, expected):
             assert done.stdout + done.stderr == expected if expected else done.returncode == 0, (line, done.stderr)
 
 
-def run_block(language, text, expected, capsys):
+def run_block(language, text, expected, capsys, outputs):
     if snippet := re.fullmatch(r'--8<-- "(.*)"\n', text):
         assert (ROOT / snippet[1]).is_file()  # a real file, with tests of its own
     elif language == "musikla":
         if re.search(r"port =|\.sf2", text):  # the plugins' tests have the ports and fonts for these
             parse(Source("", text))
             return
-        played = testing.run(text, keys=SOME_KEYS if "keyboard" in text else (), duration=30)
+        played = testing.run(text, keys=SOME_KEYS if "keyboard" in text else (), duration=30, outputs=outputs)
         assert not played.warnings and (not expected or capsys.readouterr().out == expected)
     elif language == "python":
         done = subprocess.run([sys.executable, "-c", text], capture_output=True, text=True)
@@ -117,7 +117,7 @@ def test_the_code_blocks_run(page, own_home, capsys):
         capsys.readouterr()
         try:
             if not name or language in ("musikla", "python"):
-                run_block(language, text, expected, capsys)
+                run_block(language, text, expected, capsys, ["heard.wav"] * (page.name == "sound.md"))
         except Exception as error:
             error.add_note(f"in {page}:\n{text}")
             raise
