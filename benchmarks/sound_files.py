@@ -10,7 +10,7 @@ _BANDS = ("keep_on_rolling.mid", "tttheme2.mid", "harp_harmony.mid")
 SAWS = """
 T120 L/4 V90;
 $chord = [C,,G,,C,E,G,B,DEGAcdegbc'];
-(:saw revoice($chord ($chord + 5) ($chord + 2) ($chord + 7), $saw) * 90)
+(revoice($chord ($chord + 5) ($chord + 2) ($chord + 7), $saw) * 90)
     ::sound(cutoff = wave(300, 4000, 32), resonance = 0.4, attack = 5, release = 100)::room(0.7)
 """
 

@@ -160,7 +160,7 @@ def test_a_missing_plugin_is_named_and_each_of_its_functions_is_explained(plugin
     registry, alone = load_plugins(pytest.fail), load_plugins(pytest.fail, installed=False)
     for name, function in documented(registry)[plugin].items():
         entry = entry_for(name, function)
-        assert f"install {plugin}" in install_hint(name, alone) and entry.text
+        assert f"./plugins/{plugin}" in install_hint(name, alone) and entry.text
         if callable(function):
             assert parse(Source(name, entry.example)).statements, f"{name} has no example"
     (offers,) = [each.offers for each in registry.plugins if each.distribution == plugin]

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -96,6 +97,11 @@ class Catalogue:
         for effect in note.effects:
             self.processor(effect, self._first_values(effect, float(note.voice.whole_note))).close()
         return list(_unknown_parameters(note, [*known]))
+
+    def expect_keys(self) -> None:
+        for kind in self._types:
+            with suppress(Exception):  # a note that needs it will say what is wrong
+                self._opened(kind).expect_keys()
 
     def close(self) -> None:
         while self._open:

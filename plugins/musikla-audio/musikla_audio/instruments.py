@@ -67,6 +67,9 @@ class Instrument:
         """A new player, for notes that have been prepared. It must be quick."""
         raise NotImplementedError
 
+    def expect_keys(self) -> None:
+        """A key may play any note at any moment. Load what is quick to load, so that the first press is not late."""
+
     def prepare_event(self, type: str, fields: Mapping[str, Any]) -> None:
         """As `prepare`, for one of the events that its InstrumentType names."""
 
@@ -88,7 +91,7 @@ class InstrumentType:
     """A kind of instrument. Import heavy libraries inside `open`, so that a run which makes no sound stays quick."""
 
     name: str
-    #: Called when the first of its notes is prepared. That of a General MIDI instrument is called at the start.
+    #: Called when the first of its notes is prepared. It is called sooner for General MIDI, and for keys.
     open: Callable[[Setup], Instrument]
     _: KW_ONLY
     #: The names of the patches that it plays.

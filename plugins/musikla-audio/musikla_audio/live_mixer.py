@@ -75,6 +75,7 @@ class LiveMixer:
         return self._advance + 2 * self.device.period
 
     def expect_keys(self) -> None:
+        self.catalogue.expect_keys()
         was_roomy, self._is_roomy = self._is_roomy, False
         if was_roomy and self._advance:
             self.device.close()

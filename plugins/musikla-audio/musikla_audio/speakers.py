@@ -93,6 +93,7 @@ class Speakers(TimedOutput):
 
     def move_end(self, event: Event, seconds: float) -> None:
         if sent := next((each for each in self._sent.get(id(event), ()) if each.end not in (seconds, -1)), None):
+            self._set_clocks()
             sent.end = seconds
             self._mixer.send(["end", sent.key, seconds + self._offset])
 

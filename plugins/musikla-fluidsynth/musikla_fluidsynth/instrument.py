@@ -50,6 +50,7 @@ class SoundfontInstrument(Instrument):
         self._used: set[Synth] = set()
         self._keeper: Synth | None = None
         self._making = threading.Lock()
+        self._has_effects = False
         with ExitStack() as resources:
             defaults = {"synth.cpu-cores": setup.cores, "audio.realtime-prio": 0}
             self._configuration = Configuration(setup.settings, setup.options, setup.warn, defaults)
@@ -65,15 +66,19 @@ class SoundfontInstrument(Instrument):
         if note.voice.soundfont:
             self._fonts.presets_of(note.voice.soundfont)
         if note.effects and self._setup.is_live:
+            self._has_effects = True
             self._make_spares()
         return PARAMETERS
 
     def player(self, patch: Patch | None) -> Player:
         synth = self._idle.pop() if self._idle else self._new_synth()
         self._used.add(synth)
-        if self._setup.is_live and len(self._synths) > 1:
+        if self._has_effects:
             threading.Thread(target=self._make_spares, daemon=True).start()
         return SynthPlayer(synth, self._fonts, self._setup, self._take_back)
+
+    def expect_keys(self) -> None:
+        self._make_spares()
 
     def prepare_event(self, type: str, fields: Mapping[str, Any]) -> None:
         if type == SoundfontLoad.type:
