@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from musikla_audio import Block, PlayedNote, Player, Setup
 from musikla_audio.polyphony import Polyphonic, SynthVoice
+
 from musikla_core import Patch
 
 from . import loading

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from musikla_audio import EffectType, Processor, Range, Setup
+
 from musikla_core import Context, Music
 
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from ctypes import c_float, c_void_p
 
 import numpy as np
-
 from musikla_audio import Block
 
 from .compiler import Program, control_name

@@ -105,7 +105,7 @@ class Backend:
 
     def sliders(self, instance: int) -> list[Slider]:
         found: list[Slider] = []
-        glue = (c_void_p * len(_GLUE))(id(found), *_GLUE[1:])
+        glue = (c_void_p * (1 + len(_GLUE)))(id(found), *_GLUE)
         self._build_interface(instance, glue)
         return found
 
@@ -126,26 +126,21 @@ def _checked(factory: int | None, message: "ctypes.Array[ctypes.c_char]") -> int
     return factory
 
 
-@CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p, c_float, c_float, c_float, c_float)
-def _add_slider(found: list[Slider], label: bytes, address: int, _: float, least: float, most: float, __: float) -> None:
+def _add_slider(
+    found: list[Slider], label: bytes, address: int, _: float, least: float, most: float, __: float
+) -> None:
     found.append(Slider(label.decode(errors="replace"), address, least, most))
 
 
-@CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p)
 def _add_button(found: list[Slider], label: bytes, address: int) -> None:
     found.append(Slider(label.decode(errors="replace"), address, 0, 1))
 
 
-@CFUNCTYPE(None)
-def _ignore() -> None:
-    pass
-
-
-#: The fields of Faust's UIGlue: its user data, then callbacks for boxes, buttons, sliders, and meters and metadata.
-_GLUE = [
-    ctypes.cast(callback, c_void_p).value
-    for callback in [_ignore] * 5 + [_add_button] * 2 + [_add_slider] * 3 + [_ignore] * 4
-]
+_SLIDER = CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p, c_float, c_float, c_float, c_float)(_add_slider)
+_BUTTON = CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p)(_add_button)
+_IGNORE = CFUNCTYPE(None)(lambda: None)
+#: The callbacks of Faust's UIGlue: for boxes, buttons, sliders, and then meters, sound files and metadata.
+_GLUE = [ctypes.cast(each, c_void_p) for each in [_IGNORE] * 4 + [_BUTTON] * 2 + [_SLIDER] * 3 + [_IGNORE] * 4]
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Finds the factory of a built-in or of a user's file. The first call for each may compile, and later ones are quick."""
+"""Finds the factory of a built-in or of a user's file. The first call for each may compile; later ones are quick."""
 
 import threading
 from contextlib import suppress
@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from musikla_audio import Setup
+
 from musikla_core import MusiklaError
 
 from .compiler import already_compiled, compiled

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import musikla_audio
 from musikla_audio import EffectType, Instrument, InstrumentType, Setup
+
 from musikla_core import hook
 
 from .effects import EFFECT_TYPES, FUNCTIONS

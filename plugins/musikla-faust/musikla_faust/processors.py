@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from musikla_audio import Block, Processor, Setup
+
 from musikla_core import MusiklaError
 
 from . import loading

@@ -7,9 +7,9 @@ from pathlib import Path
 from zlib import crc32
 
 import numpy as np
-
 from musikla_audio import Block, Instrument, PlayedNote, Player, Setup
 from musikla_audio.polyphony import Polyphonic, SynthVoice
+
 from musikla_core import MusiklaError, Patch
 
 from . import loading
