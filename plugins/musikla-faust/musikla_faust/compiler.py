@@ -5,6 +5,7 @@ import json
 import re
 import sys
 import threading
+import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -18,7 +19,6 @@ TIME_LIMIT = 60
 _START = "import sys; sys.path[:] = sys.argv[1:]; from musikla_faust.compiler_process import main; main()"
 #: Raise it when the contents of a cache entry change.
 _FORMAT = 1
-_OPTIONS = ("-ftz", "2")
 
 
 class Program(NamedTuple):
@@ -74,7 +74,7 @@ def _backend() -> libfaust.Backend:
 
 def _key(digest: str, faust: libfaust.Backend) -> str:
     """The size of the extension stands for the release of cyfaust, and so for the libraries that come with it."""
-    parts = _FORMAT, digest, _OPTIONS, faust.version, faust.target, libfaust.extension_file().stat().st_size
+    parts = _FORMAT, digest, faust.version, faust.target, libfaust.extension_file().stat().st_size
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
@@ -89,11 +89,11 @@ def _run_compiler(sources: Sources, is_llvm: bool, in_background: bool) -> dict[
     import tempfile
 
     libraries = libfaust.extension_file().parent / "resources" / "libraries"
-    request = {"files": sources.files, "options": ["-I", str(libraries), *_OPTIONS], "is_llvm": is_llvm}
+    request = {"files": sources.files, "options": ["-I", str(libraries), *sources.options], "is_llvm": is_llvm}
     with (
         tempfile.TemporaryDirectory(prefix="musikla-faust-", ignore_cleanup_errors=True) as folder,
         subprocess.Popen(
-            [sys.executable, "-I", "-S", "-c", _START, *sys.path],
+            [sys.executable, "-c", _START, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -103,6 +103,7 @@ def _run_compiler(sources: Sources, is_llvm: bool, in_background: bool) -> dict[
         assert process.stdin and process.stdout
         timer = threading.Timer(TIME_LIMIT, process.kill)
         timer.daemon = True
+        deadline = time.monotonic() + TIME_LIMIT
         timer.start()
         try:
             with suppress(OSError):
@@ -115,4 +116,8 @@ def _run_compiler(sources: Sources, is_llvm: bool, in_background: bool) -> dict[
             process.kill()
     if reply.endswith(b"\n"):
         return dict(json.loads(reply))
-    raise sources.error(f"Faust crashed on {sources.name}")
+    if time.monotonic() >= deadline:
+        message = f"Faust did not finish compiling {sources.name} in {TIME_LIMIT} seconds"
+        raise sources.error(message, "look for a definition that uses itself, or a very large par() or seq()")
+    hint = "look for a definition that uses itself, or a division of integers by zero"
+    raise sources.error(f"{sources.name} crashed Faust", hint)

@@ -13,6 +13,8 @@ from .libfaust import backend
 #: Bytes of closed instances that one factory keeps.
 _POOL_BYTES = 16_000_000
 _USUAL_SIZE = 250_000
+#: A block that is no longer is computed without releasing the GIL.
+_BRIEF_FRAMES = 512
 #: Faust's table of factories and instances is not safe for two threads.
 _table_lock = threading.Lock()
 
@@ -36,7 +38,7 @@ class Instance:
 
     def __init__(self, factory: "Factory", address: int) -> None:
         self._factory, self.address = factory, address
-        self._compute, self._outputs = factory.faust.compute, factory.program.outputs
+        self._faust, self._outputs = factory.faust, factory.program.outputs
         self._controls: dict[str, list[c_float]] = {}
         for slider in factory.faust.sliders(address):
             self._controls.setdefault(control_name(slider.label), []).append(c_float.from_address(slider.address))
@@ -53,7 +55,8 @@ class Instance:
             buffers.grow(max(frames, 1024))
         if inputs is not None:
             buffers.rows[: len(inputs), :frames] = inputs
-        self._compute(self.address, frames, buffers.inputs, buffers.outputs)
+        compute = self._faust.compute if frames > _BRIEF_FRAMES else self._faust.compute_briefly
+        compute(self.address, frames, buffers.inputs, buffers.outputs)
         return buffers.rows[2 : 2 + self._outputs, :frames]
 
     def close(self) -> None:

@@ -65,8 +65,9 @@ class Backend:
         self.delete_instance = bind("deleteCDSPInstance", None, c_void_p)
         #: Also fills the tables that all instances of a factory share.
         self.init_with_tables = bind("initCDSPInstance", None, c_void_p, c_int)
-        self.init = bind("instanceInitCDSPInstance", None, c_void_p, c_int)
+        self.init = _keeping_gil(bind("instanceInitCDSPInstance", None, c_void_p, c_int))
         self.compute = bind("computeCDSPInstance", None, c_void_p, c_int, c_void_p, c_void_p)
+        self.compute_briefly = _keeping_gil(self.compute)
         self.inputs = bind("getNumInputsCDSPInstance", c_int, c_void_p)
         self.outputs = bind("getNumOutputsCDSPInstance", c_int, c_void_p)
         self._build_interface = bind("buildUserInterfaceCDSPInstance", None, c_void_p, c_void_p)
@@ -118,6 +119,11 @@ class Backend:
         text = ctypes.string_at(address).decode(errors="replace")
         self._bind("freeCMemory", None, c_void_p)(address)
         return text
+
+
+def _keeping_gil(function: Any) -> Callable[..., Any]:
+    """For a call of a few microseconds, since getting the GIL back from another thread can take milliseconds."""
+    return ctypes.PYFUNCTYPE(function.restype, *function.argtypes)(ctypes.cast(function, c_void_p).value or 0)
 
 
 def _checked(factory: int | None, message: "ctypes.Array[ctypes.c_char]") -> int:

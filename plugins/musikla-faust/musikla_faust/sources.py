@@ -15,6 +15,10 @@ BUILT_IN = Path(__file__).with_name("dsp")
 _IMPORT = re.compile(r'//[^\n]*|/\*.*?\*/|(\b(?:import|library|component)\s*\(\s*)"([^"\n\0]*)"|"[^"]*"', re.DOTALL)
 _POSITION = re.compile(r"\[?(?:file )?(?:\S*/)?source(\d+)(?:\.dsp)? ?: ?(\d+)\]?")
 _LONGEST_MESSAGE = 300
+#: Tiny numbers in feedback loops are flushed to zero, as a processor is very slow with them.
+_USUAL_OPTIONS = ("-ftz", "2")
+#: Vector code makes these about twice as quick, and the others no quicker. They have no loop that dies away.
+_VECTOR_OPTIONS, _VECTORIZED = ("-vec", "-vs", "64"), ("saw", "square", "triangle", "supersaw")
 
 
 class Sources:
@@ -29,7 +33,8 @@ class Sources:
         for index, path in enumerate(self._paths):  # imports add to the list
             self._originals.append(read_source(path))
             self.files[_copy_name(index)] = _IMPORT.sub(self._renamed, self._originals[-1].text)
-        self.digest = hashlib.sha256(json.dumps(self.files).encode()).hexdigest()[:20]
+        self.options = _VECTOR_OPTIONS if file.parent == BUILT_IN and file.stem in _VECTORIZED else _USUAL_OPTIONS
+        self.digest = hashlib.sha256(json.dumps([self.files, self.options]).encode()).hexdigest()[:20]
 
     @property
     def name(self) -> str:

@@ -12,5 +12,5 @@ squelch = low_pass(tuning, 0.7072) : low_pass(tuning, quality(resonance(0.65)));
 push = 1.1 * min(1, 400 / max(1, freq));
 overdrive = *(push) : saturate : *(sqrt(1 + 0.6 * push * push) / push);
 
-process = saw(pitch, 0) : squelch : overdrive : *(1.75 * sqrt(headroom(resonance(0.65)))) : no_dc
+process = saw(pitch, 0) : squelch : overdrive : *(2.2 * sqrt(headroom(resonance(0.65)))) : no_dc
     : amplifier(2, 900, 0.75, 50);

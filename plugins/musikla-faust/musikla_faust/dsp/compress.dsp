@@ -13,6 +13,6 @@ with { over = dB - threshold; };
 peak(l, r) = max(abs(l), abs(r)) : max(1e-6) : max ~ *(exp(-1 / frames(150)));
 // The gain is made up so that the peak of one note keeps its level.
 level(l, r) = reduction(NOTE) - reduction(ba.linear2db(peak(l, r))) : attack : ba.db2linear;
-attack = si.smooth(exp(-1 / frames(3)));
+attack = si.smooth(exp(-1 / frames(0.5)));
 
 process(l, r) = l * level(l, r), r * level(l, r);
