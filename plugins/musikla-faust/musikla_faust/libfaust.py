@@ -65,8 +65,9 @@ class Backend:
         self.delete_instance = bind("deleteCDSPInstance", None, c_void_p)
         #: Also fills the tables that all instances of a factory share.
         self.init_with_tables = bind("initCDSPInstance", None, c_void_p, c_int)
-        self.init = bind("instanceInitCDSPInstance", None, c_void_p, c_int)
+        self.init = _keeping_gil(bind("instanceInitCDSPInstance", None, c_void_p, c_int))
         self.compute = bind("computeCDSPInstance", None, c_void_p, c_int, c_void_p, c_void_p)
+        self.compute_briefly = _keeping_gil(self.compute)
         self.inputs = bind("getNumInputsCDSPInstance", c_int, c_void_p)
         self.outputs = bind("getNumOutputsCDSPInstance", c_int, c_void_p)
         self._build_interface = bind("buildUserInterfaceCDSPInstance", None, c_void_p, c_void_p)
@@ -105,7 +106,7 @@ class Backend:
 
     def sliders(self, instance: int) -> list[Slider]:
         found: list[Slider] = []
-        glue = (c_void_p * len(_GLUE))(id(found), *_GLUE[1:])
+        glue = (c_void_p * (1 + len(_GLUE)))(id(found), *_GLUE)
         self._build_interface(instance, glue)
         return found
 
@@ -120,32 +121,32 @@ class Backend:
         return text
 
 
+def _keeping_gil(function: Any) -> Callable[..., Any]:
+    """For a call of a few microseconds, since getting the GIL back from another thread can take milliseconds."""
+    return ctypes.PYFUNCTYPE(function.restype, *function.argtypes)(ctypes.cast(function, c_void_p).value or 0)
+
+
 def _checked(factory: int | None, message: "ctypes.Array[ctypes.c_char]") -> int:
     if not factory:
         raise FaustError(message.value.decode(errors="replace"))
     return factory
 
 
-@CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p, c_float, c_float, c_float, c_float)
-def _add_slider(found: list[Slider], label: bytes, address: int, _: float, least: float, most: float, __: float) -> None:
+def _add_slider(
+    found: list[Slider], label: bytes, address: int, _: float, least: float, most: float, __: float
+) -> None:
     found.append(Slider(label.decode(errors="replace"), address, least, most))
 
 
-@CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p)
 def _add_button(found: list[Slider], label: bytes, address: int) -> None:
     found.append(Slider(label.decode(errors="replace"), address, 0, 1))
 
 
-@CFUNCTYPE(None)
-def _ignore() -> None:
-    pass
-
-
-#: The fields of Faust's UIGlue: its user data, then callbacks for boxes, buttons, sliders, and meters and metadata.
-_GLUE = [
-    ctypes.cast(callback, c_void_p).value
-    for callback in [_ignore] * 5 + [_add_button] * 2 + [_add_slider] * 3 + [_ignore] * 4
-]
+_SLIDER = CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p, c_float, c_float, c_float, c_float)(_add_slider)
+_BUTTON = CFUNCTYPE(None, ctypes.py_object, c_char_p, c_void_p)(_add_button)
+_IGNORE = CFUNCTYPE(None)(lambda: None)
+#: The callbacks of Faust's UIGlue: for boxes, buttons, sliders, and then meters, sound files and metadata.
+_GLUE = [ctypes.cast(each, c_void_p) for each in [_IGNORE] * 4 + [_BUTTON] * 2 + [_SLIDER] * 3 + [_IGNORE] * 4]
 
 
 @cache
