@@ -5,10 +5,10 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .music.errors import MusiklaError, Place, Source, line_place, nearest
 from .pasted import curly_quote, plain_spaces
@@ -33,8 +33,18 @@ class Settings:
     disable: tuple[str, ...] = ()
     #: Each plugin's table; see `section`.
     sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    #: The modules of the plugins that are loaded, for a plugin that has hooks of its own.
-    plugins: tuple[ModuleType, ...] = field(default=(), compare=False, repr=False)
+    #: The modules of the plugins that are loaded, for a plugin that has hooks of its own. They are no field, since
+    #: settings are data that can be copied and stored.
+    if TYPE_CHECKING:
+        plugins: tuple[ModuleType, ...] = ()
+    else:
+        plugins: InitVar[tuple[ModuleType, ...]] = ()
+
+        def __post_init__(self, plugins: tuple[ModuleType, ...]) -> None:
+            vars(self)["plugins"] = plugins
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"plugins": ()}
 
     def section(self, plugin: str) -> Mapping[str, Any]:
         """A plugin's table, by the name of its entry point. Nested keys are joined with dots."""

@@ -18,7 +18,9 @@ each_name = pytest.mark.parametrize("name", sorted(ADDED_NAMES))
 
 def test_every_new_name_is_a_last_resort():
     first = Path(__file__).with_name("releases") / "a61f21e/language-names.txt"
-    released = {line.partition("(")[0].split()[-1] for line in first.read_text().splitlines()}
+    released = {
+        line.partition("(")[0].split()[-1] for line in first.read_text().splitlines() if not line.startswith("drums ")
+    }
     ours = [plugin["adds"] for plugin in surface.our_plugins()]
     today = {name for adds in ours for kind in ("function", "voice") for name in adds.get(kind, ())}
     assert today - released == ADDED_NAMES == load_plugins(pytest.fail).last_resorts()

@@ -87,6 +87,8 @@ def _pitch(note: Note) -> str:
 
 
 def _sounds(played: "VoiceRange") -> str:
+    if patch := played.lowest.voice.patch:
+        return Path(dict(patch.arguments).get("file", "")).name or f"{patch.name.replace('_', ' ')} synthesizer"
     if played.lowest.voice.drums:
         return "drum kit"
     names = [INSTRUMENTS[number - 1].replace("_", " ") for number in played.instruments]

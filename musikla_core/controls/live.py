@@ -118,7 +118,6 @@ class LiveRun(Inputs):
 
     def _listen_for_knobs(self) -> None:
         if self.has_knobs:
-            self.player.scheduler.expect_keys()
             self.listen()
 
     def listen(self) -> None:

@@ -16,6 +16,15 @@ class Inputs:
     was_played = False
 
     @property
+    def has_knobs(self) -> bool:
+        return False
+
+    @property
+    def are_open(self) -> bool:
+        """A key or a knob may change the music at any moment."""
+        return bool(self.keyboards) or self.has_knobs
+
+    @property
     def has_player(self) -> bool:
         return bool(self.keyboards) or self.stays_live
 

@@ -123,11 +123,11 @@ class Playback:
         while outputs.has_listeners:
             due = self._sequencer.due()
             is_listening = inputs.has_player and not inputs.is_replay
+            if inputs.are_open and not inputs.is_replay:
+                self._scheduler.expect_keys()
             # The clock waits for the code of the first moment, however long that takes.
             is_ready = transport.is_running or due is None or due > transport.now()
             if is_listening and is_ready:
-                if inputs.keyboards:
-                    self._scheduler.expect_keys()
                 outputs.demand()
                 if not outputs.has_outputs:
                     return
@@ -191,7 +191,7 @@ class Playback:
 
     @property
     def _ahead(self) -> Exact:
-        ticks = (_AHEAD_OF_KEYS if self.inputs.keyboards else _AHEAD) + from_seconds(self._scheduler.lookahead)
+        ticks = (_AHEAD_OF_KEYS if self.inputs.are_open else _AHEAD) + from_seconds(self._scheduler.lookahead)
         return scaled(ticks, self._transport.speed)
 
     def _advance(self, now: Exact) -> None:

@@ -37,15 +37,22 @@ def with_values(
     `knob_moves` is what the values set, as a `Following` names it.
     """
     changing = ChangingValues(context, values, check)
+    # The notes of a chord usually have the same values at the same position, and these are worked out once.
+    known: tuple[dict[str, Any], Exact] | None = None
+    signals: dict[str, Signal] = {}
+    own: dict[str, Any] = {}
 
     def changed(event: Event) -> Event:
+        nonlocal known, signals, own
         given = changing.at(event)
         if given is None:
             return event
         position = changing.position
-        signals = {name: value for name, value in given.items() if isinstance(value, Signal) and not keeps_signals}
         try:
-            own = given | {name: check(name, _rounded(signal.at(position))) for name, signal in signals.items()}
+            if not (known and known[0] is given and known[1] is position):
+                signals = {name: each for name, each in given.items() if isinstance(each, Signal) and not keeps_signals}
+                own = given | {name: check(name, _rounded(signal.at(position))) for name, signal in signals.items()}
+                known = given, position
             event = change(event, own, position)
         except MusiklaError as error:
             raise context.error(error.message, error.hint) from None
@@ -74,6 +81,11 @@ class ChangingValues:
         #: The latest written starts, each with its number. Humanized notes may come in another order than written.
         self._onsets: dict[Exact, int] = {}
         self._position = _WholeNoteCounter()
+        self._has_functions = any(
+            callable(item) for items in self._lists.values() if type(items) is not range for item in items
+        )
+        #: The latest values, with the index in each list that they came from.
+        self._latest: tuple[list[int], dict[str, Any]] | None = None
 
     @property
     def position(self) -> Exact:
@@ -87,11 +99,15 @@ class ChangingValues:
             return None
         self._index += 1
         onset, own = self._onset_of(event), {}
-        for name, items in self._lists.items():
-            value = items[onset % len(items)]
+        places = [onset % len(items) for items in self._lists.values()]
+        if self._latest and self._latest[0] == places and not self._has_functions:
+            return self._latest[1]
+        for (name, items), place in zip(self._lists.items(), places, strict=True):
+            value = items[place]
             own[name] = self._context.call(value, event, self._index) if callable(value) else value
         try:
-            return {name: _checked(self._check, name, value) for name, value in own.items()}
+            self._latest = places, {name: _checked(self._check, name, value) for name, value in own.items()}
+            return self._latest[1]
         except MusiklaError as error:
             raise self._context.error(error.message, error.hint) from None
 
@@ -134,20 +150,10 @@ class _WholeNoteCounter:
     """Counts the whole notes that have passed, at the tempo of the latest event."""
 
     def __init__(self) -> None:
-        self._before: Exact = 0
-        self._since: Exact = 0
+        self.wholes: Exact = 0
         self._latest: Event | None = None
 
     def reach(self, event: Event) -> None:
-        if self._latest and event.voice is not self._latest.voice:
-            self._before = self._wholes_at(start_of(event), self._latest)
-            self._since = start_of(event)
+        if self._latest and (ticks := start_of(event) - start_of(self._latest)):
+            self.wholes += Fraction(ticks, TICKS) / self._latest.voice.whole_note
         self._latest = event
-
-    @property
-    def wholes(self) -> Exact:
-        assert self._latest
-        return self._wholes_at(start_of(self._latest), self._latest)
-
-    def _wholes_at(self, time: Exact, event: Event) -> Exact:
-        return self._before + Fraction(time - self._since, TICKS) / event.voice.whole_note
