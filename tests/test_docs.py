@@ -48,6 +48,9 @@ def things_that_the_pages_name(home):
                 for number, title in enumerate(["Air", "Jig", "The Morning Dew"], 1)
             ),
         )
+    for _, name, text, _ in BLOCK.findall((ROOT / "docs/sound.md").read_text()):
+        if name.endswith(".dsp"):
+            write(name, text)
     testing.run("C E", outputs=["song.mid", "hat.wav", "kick.flac"])
 
 
