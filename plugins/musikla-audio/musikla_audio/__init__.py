@@ -1,7 +1,8 @@
 """The mixer, speakers, audio files and samples for Musikla.
 
 The names here, in `musikla_audio.polyphony` and in `musikla_audio.testing` are public: they are for plugins that add
-instruments and effects. Importing this module does not import numpy.
+instruments and effects. Every run imports this module,
+so it leaves out numpy, and dataclasses, which are slow to make.
 """
 
 from .devices import AudioSystem, Device, DeviceRequest, Remark

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -34,7 +33,7 @@ _BOOST_TYPE = EffectType("", lambda setup, values: _Boost(), is_linear=True)
 
 def boosted(note: PlayedNote) -> PlayedNote:
     while (gain := min(note.sound.get("gain", 0), MOST_GAIN)) > 0:
-        note = replace(note, sound={**note.sound, "gain": gain - _BOOST}, effects=(Effect(""), *note.effects))
+        note.sound, note.effects = {**note.sound, "gain": gain - _BOOST}, (Effect(""), *note.effects)
     return note
 
 

@@ -1,7 +1,6 @@
 """What a plugin implements to reach sound devices in a way of its own, as musikla-fluidsynth does."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from musikla_core import Settings
@@ -9,8 +8,7 @@ from musikla_core import Settings
 from .setup import Block
 
 
-@dataclass(frozen=True, kw_only=True)
-class DeviceRequest:
+class DeviceRequest(NamedTuple):
     """The device that is wanted."""
 
     #: Such as "jack". None is the first that works.
@@ -57,8 +55,7 @@ class Device:
         """Once this returns, `pull` is not called again."""
 
 
-@dataclass(frozen=True)
-class AudioSystem:
+class AudioSystem(NamedTuple):
     """A way to sound devices. A plugin's is tried before musikla-audio's own."""
 
     name: str

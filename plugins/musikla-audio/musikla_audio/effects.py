@@ -1,9 +1,9 @@
 """What an effect plugin implements."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from musikla_core import Context, Music, MusiklaError, apply_effect
@@ -37,17 +37,15 @@ class Processor:
         """It is not needed any more."""
 
 
-@dataclass(frozen=True)
-class EffectType:
+class EffectType(NamedTuple):
     """A kind of effect. Import heavy libraries inside `open`, so that a run which makes no sound stays quick."""
 
     name: str
     #: Makes a processor with its first values, or raises MusiklaError. One is made and closed beforehand, away from the
     #: thread that makes the sound, so slow work may be done the first time if it is kept. Later calls must be quick.
     open: Callable[[Setup, Mapping[str, Any]], Processor]
-    _: KW_ONLY
     #: By name. A value that is not here may also be a string, true or false.
-    ranges: Mapping[str, Range] = field(default_factory=dict)
+    ranges: Mapping[str, Range] = MappingProxyType({})
     #: It treats notes together as it would apart, and at any time alike, so equal calls of it may share one processor.
     is_linear: bool = False
 

@@ -1,26 +1,32 @@
 """What an instrument plugin implements."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from musikla_core import Effect, Patch, Voice
 
 from .setup import Block, Setup
 
 
-@dataclass(eq=False, slots=True)
 class PlayedNote:
-    """A note or a sample, as an instrument gets it. Its length is not known until it ends."""
+    """A note or a sample, as an instrument gets it. Its length is not known until it ends. It equals only itself."""
 
-    #: Only its name, its tempo and what it says of the instrument are those of the event's voice.
-    voice: Voice
-    pitch: int
-    velocity: int
-    cents: float = 0
-    #: The parameters of `sound()`. A `gain` is never above 0, as the mixer does the rest.
-    sound: Mapping[str, Any] = field(default_factory=dict)
-    effects: tuple[Effect, ...] = ()
+    __slots__ = ("cents", "effects", "pitch", "sound", "velocity", "voice")
+
+    def __init__(
+        self,
+        voice: Voice,
+        pitch: int,
+        velocity: int,
+        cents: float = 0,
+        sound: Mapping[str, Any] | None = None,
+        effects: tuple[Effect, ...] = (),
+    ) -> None:
+        #: Only its name and what it says of the instrument are those of the event's voice.
+        self.voice = voice
+        self.pitch, self.velocity, self.cents, self.effects = pitch, velocity, cents, effects
+        #: The parameters of `sound()`. A `gain` is never above 0, as the mixer does the rest.
+        self.sound = sound or {}
 
     @property
     def hertz(self) -> float:
@@ -86,14 +92,12 @@ class Instrument:
         """Called last, after every player is closed."""
 
 
-@dataclass(frozen=True)
-class InstrumentType:
+class InstrumentType(NamedTuple):
     """A kind of instrument. Import heavy libraries inside `open`, so that a run which makes no sound stays quick."""
 
     name: str
     #: Called when the first of its notes is prepared. It is called sooner for General MIDI, and for keys.
     open: Callable[[Setup], Instrument]
-    _: KW_ONLY
     #: The names of the patches that it plays.
     patches: tuple[str, ...] = ()
     #: It plays the notes whose voice has no patch.

@@ -1,8 +1,8 @@
 """What a mixer tells its instruments and effects of itself."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from musikla_core import Settings
 
@@ -26,19 +26,18 @@ def _one_by_one(jobs: Sequence[Callable[[], object]]) -> None:
         job()
 
 
-@dataclass(frozen=True, kw_only=True)
-class Setup:
+class Setup(NamedTuple):
     """One mixer's rate and settings."""
 
     #: Frames a second.
     rate: int
     settings: Settings
-    #: Those of the `-o` group, such as "setting".
-    options: Mapping[str, Any] = field(default_factory=dict)
-    #: It plays on the speakers, so whatever makes sound must not wait for anything.
-    is_live: bool = False
     #: Takes a message and a hint. Each message is shown once. Any thread may call it.
     warn: Callable[[str, str | None], None]
+    #: Those of the `-o` group, such as "setting".
+    options: Mapping[str, Any] = MappingProxyType({})
+    #: It plays on the speakers, so whatever makes sound must not wait for anything.
+    is_live: bool = False
     #: How many jobs `spread` can do at once.
     cores: int = 1
     #: Does some jobs and waits for them. They gain from the cores while they are in code that lets go of the GIL.
