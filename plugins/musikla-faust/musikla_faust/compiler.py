@@ -19,6 +19,9 @@ TIME_LIMIT = 60
 _START = "import sys; sys.path[:] = sys.argv[1:]; from musikla_faust.compiler_process import main; main()"
 #: Raise it when the contents of a cache entry change.
 _FORMAT = 1
+#: Tiny numbers in feedback loops are flushed to zero, as a processor is very slow with them.
+_USUAL_OPTIONS = ("-ftz", "2")
+_VECTOR_OPTIONS = ("-vec", "-vs", "64")
 
 
 class Program(NamedTuple):
@@ -74,7 +77,8 @@ def _backend() -> libfaust.Backend:
 
 def _key(digest: str, faust: libfaust.Backend) -> str:
     """The size of the extension stands for the release of cyfaust, and so for the libraries that come with it."""
-    parts = _FORMAT, digest, faust.version, faust.target, libfaust.extension_file().stat().st_size
+    release = faust.version, libfaust.extension_file().stat().st_size
+    parts = _FORMAT, digest, _USUAL_OPTIONS, _VECTOR_OPTIONS, release, faust.target
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
@@ -89,7 +93,8 @@ def _run_compiler(sources: Sources, is_llvm: bool, in_background: bool) -> dict[
     import tempfile
 
     libraries = libfaust.extension_file().parent / "resources" / "libraries"
-    request = {"files": sources.files, "options": ["-I", str(libraries), *sources.options], "is_llvm": is_llvm}
+    options = ["-I", str(libraries), *(_VECTOR_OPTIONS if is_llvm and sources.gains_from_vectors else _USUAL_OPTIONS)]
+    request = {"files": sources.files, "options": options, "is_llvm": is_llvm}
     with (
         tempfile.TemporaryDirectory(prefix="musikla-faust-", ignore_cleanup_errors=True) as folder,
         subprocess.Popen(

@@ -13,12 +13,12 @@ BUILT_IN = Path(__file__).with_name("dsp")
 
 #: Comments and other strings are matched too, so that an import inside one is passed over.
 _IMPORT = re.compile(r'//[^\n]*|/\*.*?\*/|(\b(?:import|library|component)\s*\(\s*)"([^"\n\0]*)"|"[^"]*"', re.DOTALL)
-_POSITION = re.compile(r"\[?(?:file )?(?:\S*/)?source(\d+)(?:\.dsp)? ?: ?(\d+)\]?")
+_POSITION = re.compile(r"\S*source(\d+)\.dsp ?: ?(\d+)")
+_PROCESS = r"\bprocess(?=\s*[=(])"
 _LONGEST_MESSAGE = 300
-#: Tiny numbers in feedback loops are flushed to zero, as a processor is very slow with them.
-_USUAL_OPTIONS = ("-ftz", "2")
-#: Vector code makes these about twice as quick, and the others no quicker. They have no loop that dies away.
-_VECTOR_OPTIONS, _VECTORIZED = ("-vec", "-vs", "64"), ("saw", "square", "triangle", "supersaw")
+_MANUAL, _LIBRARIES = "https://faustdoc.grame.fr", "https://faustlibraries.grame.fr"
+#: Vector code makes these about twice as quick, and the others no quicker. No loop in them dies away to tiny numbers.
+_VECTORIZED = ("saw", "square", "triangle", "supersaw")
 
 
 class Sources:
@@ -33,8 +33,8 @@ class Sources:
         for index, path in enumerate(self._paths):  # imports add to the list
             self._originals.append(read_source(path))
             self.files[_copy_name(index)] = _IMPORT.sub(self._renamed, self._originals[-1].text)
-        self.options = _VECTOR_OPTIONS if file.parent == BUILT_IN and file.stem in _VECTORIZED else _USUAL_OPTIONS
-        self.digest = hashlib.sha256(json.dumps([self.files, self.options]).encode()).hexdigest()[:20]
+        self.gains_from_vectors = file.parent == BUILT_IN and file.stem in _VECTORIZED
+        self.digest = hashlib.sha256(json.dumps([self.files, self.gains_from_vectors]).encode()).hexdigest()[:20]
 
     @property
     def name(self) -> str:
@@ -42,18 +42,34 @@ class Sources:
 
     def error(self, message: str, hint: str | None = None) -> MusiklaError:
         """One that points at the definition of `process`."""
-        source = self._originals[0]
-        found = re.search(r"^[ \t]*(process)\b", source.text, re.MULTILINE)
-        return MusiklaError(message, Place(source, *found.span(1)) if found else _line(source, 1), hint)
+        return MusiklaError(message, self._find(_PROCESS), hint)
 
     def error_from_faust(self, report: str) -> MusiklaError:
-        position = _POSITION.search(report)
+        """For some faults Faust gives no line, or one in its own libraries, so the name at fault is looked for."""
+        if not report.strip() or re.search(r"undefined symbol : process$", report):
+            return self.error(f"{self.name} does not define process", "its sound is what follows `process =`")
+        if unknown := re.search(r"BoxIdent\[(\w+)\] is defined here : (\S+):", report):
+            place = self._find(rf"(?<=\.){unknown[1]}\b")
+            return MusiklaError(f"{unknown[2]} has no {unknown[1]}", place, f"see {_LIBRARIES}")
         words = " ".join(re.sub(r"\bERROR\b ?:?", "", _POSITION.sub("", report)).split()).lstrip(": ")
         message = words if len(words) <= _LONGEST_MESSAGE else f"{words[:_LONGEST_MESSAGE]}…"
-        hint = "this is Faust's own message; its manual is at https://faustdoc.grame.fr"
-        if position and int(position[1]) < len(self._originals):
+        hint = f"Faust's manual is at {_MANUAL}"
+        if re.search(r"undefined symbol : [a-z]{2}$", message):
+            hint = 'Faust\'s libraries need `import("stdfaust.lib");`'
+        if (position := _POSITION.search(report)) and int(position[1]) < len(self._originals):
             return MusiklaError(message, _line(self._originals[int(position[1])], int(position[2])), hint)
+        if named := re.search(r"unable to open file (\S+)|multiple definitions of symbol '(\w+)'", report):
+            pattern = re.escape(named[1]) if named[1] else rf"\b{named[2]}(?=\s*=)"
+            return MusiklaError(message, self._find(pattern), hint)
         return self.error(message, hint)
+
+    def _find(self, pattern: str) -> Place:
+        """Where it first matches, or else the definition of `process`."""
+        for wanted in (pattern, _PROCESS):
+            for source in self._originals:
+                if found := re.search(wanted, source.text):
+                    return Place(source, *found.span())
+        return _line(self._originals[0], 1)
 
     def _renamed(self, match: re.Match[str]) -> str:
         """An import of the user's own file, with the name of its copy. Faust finds its own libraries."""

@@ -1,18 +1,15 @@
-// Three bands: the middle sets the level of the whole, and a shelf at each end makes up the difference.
+// Three bands, split by Linkwitz-Riley filters of 24 dB an octave, which add up flat.
 import("common.lib");
 
-low = hslider("low", 0, -60, 24, 0.1);
-mid = hslider("mid", 0, -60, 24, 0.1);
-high = hslider("high", 0, -60, 24, 0.1);
+level(dB) = *(smooth(ba.db2linear(dB)));
+low = level(hslider("low", 0, -60, 24, 0.1));
+mid = level(hslider("mid", 0, -60, 24, 0.1));
+high = level(hslider("high", 0, -60, 24, 0.1));
 
-// What is below `hz` gets one level and what is above it another. Equal levels leave the sound as it was.
-shelf(hz, below, above, x) = x : poles(tuning, 0.7072) : mix
-with {
-    tuning = smooth(warp(hz) * pow(ba.db2linear(above - below), 0.25));
-    a = smooth(ba.db2linear(below));
-    b = smooth(ba.db2linear(above));
-    mix(lows, band) = a * lows + sqrt(a * b) * band / 0.7072 + b * (x - lows - band / 0.7072);
-};
-side = shelf(250, low, mid) : shelf(4000, 0, high - mid);
+Q = sqrt(0.5);
+split(hz) = _ <: seq(i, 2, low_pass(warp(hz), Q)), seq(i, 2, high_pass(warp(hz), Q));
+// The bass skips the second split, so it is given the same change of phase.
+in_phase(hz, x) = x - 2 * band_pass(warp(hz), Q, x);
+side = split(250) : (in_phase(4000) : low), (split(4000) : mid, high) :> _;
 
 process = side, side;

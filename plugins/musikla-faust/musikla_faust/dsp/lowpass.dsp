@@ -4,6 +4,6 @@ import("common.lib");
 cutoff = hslider("cutoff", 1000, 1, 100000, 1);
 resonance = hslider("resonance", 0, 0, 1, 0.01);
 
-side = low_pass(smooth(warp(cutoff)), smooth(quality(resonance))) : *(smooth(headroom(resonance)));
+side = low_pass(smooth(warp(cutoff)), 1 / smooth(1 / quality(resonance))) : *(smooth(headroom(resonance)));
 
 process = side, side;
