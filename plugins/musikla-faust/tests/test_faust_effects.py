@@ -145,9 +145,9 @@ MOVES = [(name, value, limits) for name in BUILT_IN if name != "crush" for value
 @pytest.mark.parametrize(("name", "value", "limits"), MOVES)
 def test_a_value_that_jumps_makes_no_click(play, name, value, limits):
     low, high = {"cutoff": (100, 5000), "length": (0.05, 0.21), "dB": (-40, 6), "feedback": (0, 0.7), "amount": (0, 0.5)}.get(value, limits[:2])  # fmt: skip
-    length = ", length = 0.1" * (name == "echo" and value != "length")
+    more = {"echo": ", length = 0.1", "highpass": ", cutoff = 200"}.get(name, "") * (value not in ("length", "cutoff"))
     tone = "sound(:sine A,; attack = 100, release = 500)"
-    assert play(f'{name}({tone}; {value} = wave({low}, {high}, 0.31, "square"){length})').click() < -50
+    assert play(f'{name}({tone}; {value} = wave({low}, {high}, 0.31, "square"){more})').click() < -50
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 96000])

@@ -9,7 +9,7 @@ metal = sum(i, 3, square(2 * i) * square(2 * i + 1));
 source = metal * (1 - wash) + hiss * wash * 1.5;
 
 // The highest band dies first.
-shimmer = source : high_pass(warp(freq * 1.3), 0.8) : *(fade(ring * 0.6));
+shimmer = source : high_pass(warp(freq * 1.3), 0.8) : low_pass(warp(freq * 2.6), 0.6) : *(fade(ring * 0.6));
 body = source : high_pass(warp(freq * 0.6), 0.7) : band_pass(warp(freq), 1.2) : *(fade(ring));
 
-process = shimmer * 0.8 + body : drum;
+process = shimmer * 0.9 + body : drum;

@@ -13,4 +13,4 @@ depth = min(most, index * (0.4 + 0.6 * sqrt(gain)) * pow(262 / max(20, freq), 0.
 tine = sine(pitch * 7) * fade(250) * (0.25 * gain * min(1, index / 3) * (freq * 7 < 0.45 * ma.SR));
 tone = sin(2 * ma.PI * phase(pitch, 0) + depth * sine(pitch * ratio));
 
-process = (tone + tine) * 1.85 * pow(max(20, freq) / 262, 0.08) : no_dc : filter(14000) : amplifier(2, 3500, 0.45, 250);
+process = (tone + tine) * 2 * pow(max(20, freq) / 262, 0.08) : no_dc : filter(14000) : amplifier(2, 3500, 0.45, 250);

@@ -7,6 +7,6 @@ bright = 4 * pitch / (0.4 + 0.6 * sqrt(gain));
 // A close copy of warp() that is cheap enough to follow a glide.
 angle = min(0.4, speed(cutoff(bright))) * ma.PI;
 tuning = angle * (15 - angle * angle) / (15 - 6 * angle * angle);
-level = 1.5 * sqrt(0.5 * ma.SR / band) * headroom(resonance(0));
+level = 1.62 * sqrt(0.5 * ma.SR / band) * headroom(resonance(0));
 
 process = noise * level : low_pass(tuning, quality(resonance(0))) : no_dc : amplifier(3, 300, 1, 150);

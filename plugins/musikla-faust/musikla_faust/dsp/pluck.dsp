@@ -15,6 +15,6 @@ lose(x) = (dull * (x + x'') + (1 - 2 * dull) * x') * exp(-6907.8 / (ring * max(1
 string = + ~ (de.fdelayltv(5, 16384, period - 2) : lose);
 
 // The pick leaves some DC in the string, and a high note is raised as it dies sooner.
-body = high_pass(warp(freq / 4), 0.7) : *(2 * pow(max(20, freq) / 262, 0.14));
+body = high_pass(warp(freq / 4), 0.7) : *(2.1 * pow(max(20, freq) / 262, 0.14));
 
 process = pick : string : body : filter(7000 + 4 * freq) : amplifier(1, 300, 1, 250);

@@ -10,4 +10,5 @@ left(i) = ba.take(i + 1, (0.9, 0.75, 0.25, 0.7, 0.15, 0.65, 0.1));
 right(i) = ba.take(i + 1, (0.9, 0.25, 0.75, 0.15, 0.7, 0.1, 0.65));
 one(i) = saw(pitch * pow(2, spread * detune(i) / 1200), random(i)) <: *(left(i)), *(right(i));
 
-process = par(i, 7, one(i)) :> par(side, 2, *(1.22) : filter(5000 + 6 * freq) : amplifier(12, 300, 1, 350));
+// A held chord settles, and leaves room for the other parts.
+process = par(i, 7, one(i)) :> par(side, 2, *(1.36) : filter(5000 + 6 * freq) : amplifier(12, 3000, 0.68, 350));
