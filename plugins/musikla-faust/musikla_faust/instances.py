@@ -39,6 +39,8 @@ class Instance:
     def __init__(self, factory: "Factory", address: int) -> None:
         self._factory, self.address = factory, address
         self._faust, self._outputs = factory.faust, factory.program.outputs
+        #: The rate that it was cleared for, or 0 once it has run.
+        self.cleared_for = 0
         self._controls: dict[str, list[c_float]] = {}
         for slider in factory.faust.sliders(address):
             self._controls.setdefault(control_name(slider.label), []).append(c_float.from_address(slider.address))
@@ -50,7 +52,7 @@ class Instance:
 
     def compute(self, frames: int, inputs: Block | None = None) -> Block:
         """The block that it returns is overwritten by this thread's next call."""
-        buffers = _buffers
+        buffers, self.cleared_for = _buffers, 0
         if frames > buffers.frames or not buffers.frames:
             buffers.grow(max(frames, 1024))
         if inputs is not None:
@@ -81,8 +83,13 @@ class Factory:
         except IndexError:
             with _table_lock:
                 instance = Instance(self, self.faust.new_instance(self._address))
-        (self.faust.init if rate == self._rate_of_tables else self.faust.init_with_tables)(instance.address, rate)
-        self._rate_of_tables = rate
+        if rate != self._rate_of_tables:
+            self.faust.init_with_tables(instance.address, rate)
+        elif rate != instance.cleared_for:
+            self.faust.init(instance.address, rate)
+        else:  # it was made ahead of need, and the interpreter takes 30 ms to clear an echo
+            self.faust.reset_controls(instance.address)
+        self._rate_of_tables = instance.cleared_for = rate
         for name, value in values.items():
             instance.set(name, value)
         return instance

@@ -66,6 +66,7 @@ class Backend:
         #: Also fills the tables that all instances of a factory share.
         self.init_with_tables = bind("initCDSPInstance", None, c_void_p, c_int)
         self.init = _keeping_gil(bind("instanceInitCDSPInstance", None, c_void_p, c_int))
+        self.reset_controls = _keeping_gil(bind("instanceResetUserInterfaceCDSPInstance", None, c_void_p))
         self.compute = bind("computeCDSPInstance", None, c_void_p, c_int, c_void_p, c_void_p)
         self.compute_briefly = _keeping_gil(self.compute)
         self.inputs = bind("getNumInputsCDSPInstance", c_int, c_void_p)

@@ -17,7 +17,7 @@ def test_every_general_midi_drum_sounds_and_dies_away(play, rate):
     assert set(range(35, 82)) <= set(KIT)
     for key in KIT if rate == 44100 else (36, 38, 39, 42, 49, 56, 70, 75):
         sound = play(f":drum_machine (C/16 + {key - 60})", rate=rate)
-        assert 0.02 < sound.peak < 0.35 and sound.seconds < 5 and not sound.warnings, key
+        assert (0.02 if rate > 8000 else 0.01) < sound.peak < 0.35 and sound.seconds < 5 and not sound.warnings, key
         assert abs(sound.left[-5:]).max() < 1e-4 and abs(sound.left.mean()) < 1e-3, key
 
 

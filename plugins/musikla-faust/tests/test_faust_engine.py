@@ -38,7 +38,7 @@ def test_a_second_run_compiles_nothing(play, compilations, forget):
 DAMAGE = {
     "emptied": lambda file: file.write_bytes(b""),
     "cut short": lambda file: file.write_bytes(file.read_bytes()[:-100]),
-    "altered": lambda file: file.write_bytes(file.read_bytes().replace(b"AAAA", b"AAAB")),
+    "altered": lambda file: file.write_bytes(file.read_bytes().replace(b'"outputs": 1', b'"outputs": 2')),
     "open to other users": lambda file: file.chmod(0o666),
 }
 

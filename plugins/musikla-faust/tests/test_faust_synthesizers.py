@@ -136,7 +136,7 @@ def test_noise_differs_between_notes_but_not_between_runs_or_in_a_stem(play):
 @pytest.mark.parametrize(("name", "dull", "bright"), [("fm", "index = 0", "index = 8"), ("fm", "ratio = 1", "ratio = 3.5"), ("square", "width = 0.5", "width = 0.1"), ("pluck", "damping = 1", "damping = 0"), ("acid", "sweep = 0", "sweep = 4"), ("acid", "sweep_time = 20", "sweep_time = 5000")])  # fmt: skip
 def test_parameters_of_their_own(play, name, dull, bright):
     dull, bright = (play(f"sound(:{name} C; {how})") for how in (dull, bright))
-    assert bright.brightness(0, 0.4) > 1.1 * dull.brightness(0, 0.4) and not bright.warnings
+    assert bright.brightness(0, 0.2) > 1.2 * dull.brightness(0, 0.2) and not bright.warnings
 
 
 @pytest.mark.parametrize(("how", "words"), [("index = 99", "from 0 to 32, so the nearest"), ('index = "x"', "its default"), ("seed = 1", "no sound parameter seed")])  # fmt: skip

@@ -14,5 +14,5 @@ squelch = low_pass(tuning, 0.7072) : low_pass(tuning, quality(resonance(0.65)));
 push = 1.1 * min(1, 400 / max(1, freq));
 overdrive = *(push) : saturate : *(sqrt(1 + 0.6 * push * push) / push);
 
-process = saw(pitch, 0) : squelch : overdrive : *(3.6 * pow(65 / max(65, freq), 0.08) * sqrt(headroom(resonance(0.65)))) : no_dc
+process = saw(pitch, 0) : squelch : overdrive : *(3.5 * pow(65 / max(65, freq), 0.08) * sqrt(headroom(resonance(0.65)))) : no_dc
     : amplifier(2, 800, 0.55, 50);
