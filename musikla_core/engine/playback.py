@@ -32,6 +32,8 @@ _GRACE = 0.5
 #: A misspelt voice is pointed out after this much of a live run.
 _TIME_FOR_VOICES = 3 * TICKS
 _MOST_EVENTS_KEPT = 200_000
+#: Once nothing can be heard, music that goes on for longer than this is taken to be endless.
+_LONGEST_UNHEARD = 2 * 3600 * TICKS
 
 
 class Playback:
@@ -120,9 +122,13 @@ class Playback:
 
     def _keep_going(self) -> None:
         transport, outputs, inputs = self._transport, self._outputs, self.inputs
+        was_heard = False
         while outputs.has_listeners:
-            due = self._sequencer.due()
             is_listening = inputs.has_player and not inputs.is_replay
+            if was_heard and not outputs.live and (is_listening or not self._ends_by_itself()):
+                self.end_by(transport.now())  # the files get what was heard
+                return
+            due = self._sequencer.due()
             if inputs.are_open and not inputs.is_replay:
                 self._scheduler.expect_keys()
             # The clock waits for the code of the first moment, however long that takes.
@@ -136,9 +142,16 @@ class Playback:
                 self._sequencer.watchdog.limit, self._sequencer.watchdog.give_way = LIVE_LIMIT, self._give_way
             elif outputs.live and self._count and is_ready:
                 self._start_clock()
-            is_paced = transport.is_running and (is_listening or outputs.live)
+            was_heard = transport.is_running and bool(outputs.live)
+            is_paced = was_heard or (transport.is_running and is_listening)
             if not (self._by_clock(is_listening) if is_paced else self._at_once()):
                 return
+
+    def _ends_by_itself(self) -> bool:
+        sequencer = self._sequencer
+        return self._until is not None or all(
+            sequencer.ends_within(part, _LONGEST_UNHEARD, _MOST_EVENTS_KEPT) for part in sequencer.parts
+        )
 
     def _start_clock(self) -> None:
         if not self._transport.is_running:

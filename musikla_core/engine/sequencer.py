@@ -168,7 +168,7 @@ class Sequencer:
         if later := [time for time, _, _, item in self.agenda if not isinstance(item, RunningPart)]:
             self.at(max(later), partial(self.wind_down, then))  # a take that the program replays is not over yet
             return
-        endless = [part for part in self.parts if not self._ends_soon(part)]
+        endless = [part for part in self.parts if not self.ends_within(part, _CODA_TICKS, _CODA_EVENTS)]
         end = max([self.now, *(part.end for part in self.parts if part not in endless)])
         then()
         self.at(end, partial(self._cut_all, endless))
@@ -177,15 +177,15 @@ class Sequencer:
         for part in parts:
             self.cut(part)
 
-    def _ends_soon(self, part: RunningPart) -> bool:
+    def ends_within(self, part: RunningPart, ticks: Exact, events: int) -> bool:
         if part.extended and not part.is_cut:
             return False
         # The only way to know is to run it. What it prints is kept back, as it may never be reached.
         with redirect_stdout(io.StringIO()) as printed:
             try:
-                for _ in range(_CODA_EVENTS):
+                for _ in range(events):
                     event = self._read(part, part.read_ahead)
-                    if event is None or part.offset + start_of(event) > self.now + _CODA_TICKS:
+                    if event is None or part.offset + start_of(event) > self.now + ticks:
                         break
             except MusiklaError as error:
                 event = None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import cos, tau
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from .ticks import Number
 
@@ -20,6 +20,8 @@ WAVES: dict[str, Callable[[Number], Number]] = {
 @dataclass(frozen=True)
 class Signal:
     """A value that moves between `low` and `high`: by itself, or as a player turns a knob."""
+
+    noun: ClassVar[str] = "a signal"
 
     #: "sine", "triangle", "square", "saw", "ramp" or "knob".
     shape: str

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
+from importlib.util import find_spec
 from typing import Any
 
 from musikla_core import Effect, MusiklaError, Patch, Signal, Turn
@@ -126,6 +127,8 @@ class Catalogue:
 
 
 def _install(distribution: str) -> str:
+    if find_spec(distribution.replace("-", "_")):
+        return f"see whether `musikla plugins` shows {distribution} as disabled or failed"
     return f"install {distribution}: in Musikla's source folder, run `pip install ./plugins/{distribution}`"
 
 

@@ -11,7 +11,7 @@ from .setup import Block, Setup
 class PlayedNote:
     """A note or a sample, as an instrument gets it. Its length is not known until it ends. It equals only itself."""
 
-    __slots__ = ("cents", "effects", "pitch", "sound", "velocity", "voice")
+    __slots__ = ("cents", "effects", "pitch", "previous_hertz", "sound", "velocity", "voice")
 
     def __init__(
         self,
@@ -27,6 +27,8 @@ class PlayedNote:
         self.pitch, self.velocity, self.cents, self.effects = pitch, velocity, cents, effects
         #: The parameters of `sound()`. A `gain` is never above 0, as the mixer does the rest.
         self.sound = sound or {}
+        #: For a glide: the latest note that the same named voice began before this one, in whatever effects.
+        self.previous_hertz: float | None = None
 
     @property
     def hertz(self) -> float:

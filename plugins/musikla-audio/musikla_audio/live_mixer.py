@@ -32,7 +32,7 @@ _USUAL_BUFFERS = _LONG_BUFFERS if sys.platform == "win32" else (256, 4)
 _TOO_LATE = 0.25
 #: How long a tail may last: that of General MIDI instruments alone, and any other.
 _SHORT_TAIL, _LONG_TAIL = 3, 30
-_QUIET_AT_END = 0.2
+_QUIET_AT_END, _FADE = 0.2, 0.02
 
 
 class LiveMixer:
@@ -52,6 +52,8 @@ class LiveMixer:
         gain = chosen_gain(settings, options)
         self._scale = 1 if gain is None else gain / USUAL_GAIN
         self._peak, self._quiet_frames = 0.0, 0
+        #: Of the fade at the end, once that has begun.
+        self._frames_left: int | None = None
         #: Seconds by which it works ahead of the stamps, to make up for long buffers.
         self._advance = 0.0
         #: What has gone wrong on the device's thread.
@@ -109,6 +111,13 @@ class LiveMixer:
             for instrument in self.catalogue.instruments:
                 instrument.explain_silence()
 
+    def fade_out(self) -> None:
+        """For a run that is interrupted, so that it does not end with a click."""
+        is_heard = self._peak > SILENT and self._quiet_frames <= self.device.latency * self.device.rate
+        self._frames_left = round(_FADE * self.device.rate)
+        if is_heard:
+            time.sleep(_FADE + self.device.latency + 2 * self.device.period)
+
     def _open(self, rate: int) -> Device:
         is_chosen = has_chosen_buffers(self._settings, self._options)
         size, count = _USUAL_BUFFERS if is_chosen else _LONG_BUFFERS if self._is_roomy else _SHORT_BUFFERS
@@ -154,6 +163,9 @@ class LiveMixer:
         if self._scale != 1:
             block *= self._scale
         self._limiter.process(block, peak * self._scale)
+        if (left := self._frames_left) is not None:
+            block *= np.maximum(left - np.arange(frames), 0) / (_FADE * self.device.rate)
+            self._frames_left = max(left - frames, 0)
         return block
 
     def _add(self, cue: Cue, start: float) -> None:

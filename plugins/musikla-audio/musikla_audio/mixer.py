@@ -57,6 +57,8 @@ class Mixer:
         self._order = count()
         #: The latest value of each voice's controllers and bend, in the order of their last moves, for new players.
         self._controls: dict[tuple[str, int], float] = {}
+        #: By named voice: when its latest note began, that note's frequency, and the frequency before that time.
+        self._latest: dict[str, tuple[float, float, float | None]] = {}
         self.has_played = self.has_long_tails = False
 
     def add(self, cue: Cue) -> None:
@@ -133,6 +135,7 @@ class Mixer:
     def _note(self, cue: Cue, frame: int) -> None:
         note = boosted(note_of(cue.message))
         patch = note.voice.patch
+        self._tell_previous(note, cue.start)
         self.has_played = True
         self.has_long_tails = self.has_long_tails or bool(patch or note.effects or note.sound)
         if self.muted and not self.muted.isdisjoint([_player_key(patch) or (), *(each[:2] for each in note.effects)]):
@@ -149,6 +152,12 @@ class Mixer:
         slot.player.start(note, frame)
         cue.playing = slot, note
         self._plan_end(cue)
+
+    def _tell_previous(self, note: PlayedNote, start: float) -> None:
+        """The notes of a chord do not follow one another."""
+        began, hertz, before = self._latest.get(note.voice.name, (None, None, None))
+        note.previous_hertz = before if began == start else hertz
+        self._latest[note.voice.name] = start, note.hertz, note.previous_hertz
 
     def _bus_for(self, effect: Effect, whole_note: float, frame: int, outer: Bus) -> Bus:
         wanted = identity(effect, whole_note, self._catalogue)

@@ -55,7 +55,6 @@ class _Channel:
 
     controls: dict[int, int] = field(default_factory=dict)
     bend: float = 0
-    latest: PlayedNote | None = None
 
     def is_down(self, pedal: int) -> bool:
         return self.controls.get(pedal, 0) >= 64
@@ -146,14 +145,14 @@ class _Sounding:
 class Polyphonic(Player):
     """Plays each note with a voice of its own. It follows the sound parameters `gain` and `pan` for them.
 
-    `new_voice` is given the note, and the one before it in the same named voice, for a glide. It must be quick, and it
-    returns None for a note that has no sound. Past `most_voices`, the oldest gives way, and first those let go.
+    `new_voice` must be quick, and returns None for a note that has no sound. Past `most_voices`, the oldest gives way,
+    and first those let go.
     """
 
     def __init__(
         self,
         setup: Setup,
-        new_voice: Callable[[PlayedNote, PlayedNote | None], SynthVoice | None],
+        new_voice: Callable[[PlayedNote], SynthVoice | None],
         most_voices: int = 128,
     ) -> None:
         self._setup, self._new_voice, self._most_voices = setup, new_voice, most_voices
@@ -163,8 +162,7 @@ class Polyphonic(Player):
 
     def start(self, note: PlayedNote, frame: int) -> None:
         channel = self._channels[note.voice.name]
-        voice, channel.latest = self._new_voice(note, channel.latest), note
-        if voice is None:
+        if (voice := self._new_voice(note)) is None:
             return
         if len(self._sounding) >= self._most_voices:
             self._make_room(frame)

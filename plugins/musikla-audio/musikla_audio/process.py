@@ -15,6 +15,7 @@ from .launching import launch
 
 #: Seconds. A mixer that says nothing for this long is taken to hang.
 _PATIENCE, _TICK = 20, 0.25
+_TIME_TO_FADE = 0.5
 
 
 class MixerProcess:
@@ -61,14 +62,16 @@ class MixerProcess:
 
     def close(self) -> None:
         self._closing.set()
+        with suppress(OSError):
+            assert self._process.stdin
+            self._process.stdin.close()
+        self._threads[0].join(_TIME_TO_FADE)  # the reader, which ends with the process
         self._process.kill()  # it has nothing to save
         self._process.wait()
         for thread in self._threads:
             thread.join()
-        for pipe in (self._process.stdin, self._process.stdout):
-            with suppress(OSError):
-                assert pipe
-                pipe.close()
+        assert self._process.stdout
+        self._process.stdout.close()
 
     def _read(self) -> None:
         assert self._process.stdout

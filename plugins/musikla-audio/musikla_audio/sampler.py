@@ -51,7 +51,7 @@ class Sampler(Instrument):
     def player(self, patch: Patch | None) -> Player:
         return Polyphonic(self._setup, self._voice)
 
-    def _voice(self, note: PlayedNote, previous: PlayedNote | None) -> SynthVoice | None:
+    def _voice(self, note: PlayedNote) -> SynthVoice | None:
         sound = self._sounds.get(self._key(note))
         return _SampleVoice(sound, note, self._setup.rate) if sound else None
 

@@ -1,7 +1,7 @@
 """The mixer's own process, in which no program's code can hold up the sound.
 
 It reads requests from standard input and writes replies to standard output, each a line of JSON. The first request is
-its settings. It ends when its input does, so it cannot outlive the run. Times are those of `time.perf_counter`.
+its settings. It fades out when its input ends, so it cannot outlive the run. Times are those of `time.perf_counter`.
 
     ["prepare", number, message]                        -> ["prepared", number, warnings, error]
     ["play", key, start, end, message, number to wait for]
@@ -80,6 +80,7 @@ class Server:
                 self._slow_jobs.put(partial(self._prepare, *words))
             else:
                 self._slow_jobs.put(self._expect_keys if name == "keys" else self._finish)
+        self._live.fade_out()
 
     def _play(self, key: int, start: float, end: float, message: Message, after: int) -> None:
         cue = self._cues[key] = Cue(start, end, message)

@@ -39,7 +39,7 @@ class Tones(Instrument):
         return "gain", "pan"
 
     def player(self, patch):
-        return Polyphonic(self.setup, lambda note, previous: Tone(note, self.setup.rate), most_voices=200)
+        return Polyphonic(self.setup, lambda note: Tone(note, self.setup.rate), most_voices=200)
 
 
 class Scale(Processor):

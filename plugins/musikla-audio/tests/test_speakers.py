@@ -1,6 +1,7 @@
 """Live sound, through real PulseAudio and JACK servers."""
 
 import os
+import pty
 import re
 import signal
 import subprocess
@@ -9,6 +10,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from musikla_audio import plugin as audio_plugin
 from musikla_audio.events import Sample
@@ -214,6 +216,25 @@ def test_if_the_mixer_dies_the_run_says_so_and_its_file_is_written(musikla, puls
     assert hear("x.wav").chords() == [[60], [62]]
 
 
+@pytest.mark.parametrize("code", ["repeat(C)", "while (true) { C }", "@keyboard { a: D }; C * 64"])
+def test_if_the_mixer_dies_in_a_run_with_no_end_its_file_has_what_was_heard(musikla, pulse, tones, hear, code):
+    words = ["run", "-c", code, "--soundfont", tones, "-o", "speakers", "-o", "x.wav"]
+    screen, terminal = pty.openpty()
+    with (
+        open(screen),
+        open(terminal),
+        pulse.listening() as recording,
+        musikla.start(*words, "--keys", "terminal", stdin=terminal) as process,
+    ):
+        began = time.monotonic()
+        recording.hears(60)
+        os.kill(mixer_of(process), signal.SIGKILL)
+        assert process.wait(30) == 1
+        assert "the mixer was ended by SIGKILL" in process.stderr.read()
+    assert {tuple(chord) for chord in hear("x.wav").chords()} == {(60,)}
+    assert hear("x.wav").seconds < time.monotonic() - began + 3  # with its tail
+
+
 def test_if_the_run_is_killed_the_mixer_ends_too(musikla, pulse, tones, until):
     with pulse.listening() as recording, musikla.start("run", "-c", "C64", "--soundfont", tones) as process:
         recording.hears(60)
@@ -222,6 +243,17 @@ def test_if_the_run_is_killed_the_mixer_ends_too(musikla, pulse, tones, until):
         process.kill()
         recording.hears()
         until(lambda: not is_running(mixer), "the mixer to end")
+
+
+def test_an_interrupted_note_fades_out(musikla, pulse, tones):
+    words = ["run", "-c", "sound(A64; release = 9000)", "--soundfont", tones, "-o", "speakers", *BUFFERS]
+    with pulse.listening() as recording, musikla.start(*words) as process:
+        recording.hears(69)
+        process.terminate()
+        process.wait(20)
+        recording.hears()
+    heard = recording.so_far()
+    assert abs(np.trim_zeros(heard.frames[:, 0])[-100:]).max() < heard.peak / 4
 
 
 def test_loud_music_is_limited_and_not_clipped(musikla, pulse, tones):
@@ -252,7 +284,7 @@ def test_samples_are_heard_without_fluidsynth(musikla, pulse, beep, home):
         assert musikla("run", "-c", 'sample("s.wav") sample("s.wav", rate = 1/2)').stderr == ""
         recording.hears()
     assert recording.so_far().chords() == [[81], [69]]
-    assert "install musikla-fluidsynth" in musikla("run", "-c", "C", status=1).stderr
+    assert "musikla-fluidsynth as disabled" in musikla("run", "-c", "C", status=1).stderr
 
 
 def test_a_plugin_that_is_only_a_file_is_heard_on_the_speakers(musikla, pulse):

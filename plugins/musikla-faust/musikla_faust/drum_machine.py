@@ -81,7 +81,7 @@ class _Drummer(Polyphonic):
         self._block_start += block.shape[1]
         return super().render(block)
 
-    def _hit(self, note: PlayedNote, previous: PlayedNote | None) -> SynthVoice:
+    def _hit(self, note: PlayedNote) -> SynthVoice:
         hit, name = self._machine.hit(note), note.voice.name
         if note.pitch in (*CLOSED_HATS, OPEN_HAT) and name in self._open_hats:
             open_hat, began = self._open_hats[name]

@@ -1,7 +1,7 @@
 """Finds the factory of a built-in or of a user's file. The first call for each may compile; later ones are quick."""
 
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from musikla_audio import Setup
 
 from musikla_core import MusiklaError
 
+from .cache import folder as cache_folder
 from .compiler import already_compiled, compiled
 from .instances import Factory, factory_for
 from .sources import BUILT_IN, Sources
@@ -27,6 +28,23 @@ def built_in(name: str, setup: Setup) -> Factory:
 @cache
 def _built_in(name: str) -> Factory:
     return factory_for(compiled(Sources(BUILT_IN / f"{name}.dsp")))
+
+
+def check() -> str:
+    """For `musikla doctor`."""
+    factory = _built_in("sine")
+    with closing(factory.instance(44100, {"gate": 1})) as note:
+        if not note.compute(512).any():
+            raise MusiklaError("Faust makes no sound", hint=f"delete {cache_folder()}")
+    how = "compiles to machine code" if factory.program.is_llvm else "interprets, which suits only a few notes at once"
+    return f"Faust {factory.faust.version} {how}"
+
+
+def load_what_is_compiled() -> None:
+    """It takes a few milliseconds for each built-in, where compiling would take a second."""
+    for file in BUILT_IN.glob("*.dsp"):
+        if already_compiled(Sources(file).digest):
+            _built_in(file.stem)
 
 
 @cache

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import musikla_audio
 from musikla_audio import EffectType, Instrument, InstrumentType, Setup
 
-from musikla_core import hook
+from musikla_core import Check, Settings, hook
 
 from .effects import EFFECT_TYPES, FUNCTIONS
 from .voices import SYNTHESIZERS, VOICES, synth
@@ -16,6 +16,11 @@ MUSIKLA_API = 2
 @hook
 def musikla_functions() -> Mapping[str, object]:
     return {**VOICES, "synth": synth, **FUNCTIONS}
+
+
+@hook
+def musikla_checks() -> Iterable[Check]:
+    return [Check("synthesizers", _check)]
 
 
 @musikla_audio.hook
@@ -41,3 +46,9 @@ def _drum_machine(setup: Setup) -> Instrument:
     from .drum_machine import DrumMachine
 
     return DrumMachine(setup)
+
+
+def _check(settings: Settings) -> str:
+    from .loading import check
+
+    return check()

@@ -116,17 +116,20 @@ class Synthesizers(FaustInstrument):
             self._synths[patch] = _Synth(patch, self.setup)
         return [*self._synths[patch].parameters, *PLAYERS_PARAMETERS]
 
+    def expect_keys(self) -> None:
+        loading.load_what_is_compiled()
+
     def player(self, patch: Patch | None) -> Player:
         synth = self._synths[patch]
         return Polyphonic(self.setup, partial(self._users_voice if synth.is_users else self._voice, synth))
 
-    def _voice(self, synth: _Synth, note: PlayedNote, previous: PlayedNote | None) -> SynthVoice:
+    def _voice(self, synth: _Synth, note: PlayedNote) -> SynthVoice:
         values = self.note_values(note) | self.parameter_values(note, synth.parameters, synth.title)
-        if previous and "glide" in values:
-            values["glide_from"] = previous.hertz / note.hertz
+        if note.previous_hertz and "glide" in values:
+            values["glide_from"] = note.previous_hertz / note.hertz
         return FaustVoice(synth.factory.instance(self.setup.rate, values), note.hertz)
 
-    def _users_voice(self, synth: _Synth, note: PlayedNote, previous: PlayedNote | None) -> SynthVoice:
+    def _users_voice(self, synth: _Synth, note: PlayedNote) -> SynthVoice:
         gain = (note.velocity / 127) ** 2
         values = {"freq": note.hertz, "gain": gain, "gate": 1}
         values |= self.parameter_values(note, synth.parameters, synth.title)

@@ -72,6 +72,11 @@ class Sound:
         frequencies, power = self.spectrum(start, end)
         return (frequencies * power).sum() / power.sum()
 
+    def overtones(self, start, end):
+        """The share of the power that lies above 1,200 Hz."""
+        frequencies, power = self.spectrum(start, end)
+        return 10 * np.log10(power[frequencies > 1200].sum() / power.sum())
+
     def click(self):
         """The largest jump in a low, pure tone, beside its peak. A tone that is switched at its peak gives 0 dB."""
         return 20 * np.log10(abs(np.diff(self.left, 3, prepend=[0] * 3, append=[0] * 3)).max() / 2 / self.peak)

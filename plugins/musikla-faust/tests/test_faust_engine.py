@@ -7,8 +7,9 @@ import sys
 import numpy as np
 import pytest
 from musikla_audio import Setup
-from musikla_faust import cache, compiler, libfaust, loading
+from musikla_faust import cache, compiler, instances, libfaust, loading, plugin
 from musikla_faust.sources import BUILT_IN
+from musikla_faust.synthesizers import Synthesizers
 
 from musikla_core import Settings
 
@@ -89,6 +90,18 @@ def test_only_a_live_mixer_compiles_ahead(monkeypatch):
     for is_live in (False, True):
         loading.built_in("gain", Setup(rate=44100, settings=Settings(), warn=pytest.fail, is_live=is_live))
         assert calls == ["ahead"] * is_live
+
+
+def test_with_keys_what_is_compiled_is_loaded_before_the_first_press(play, compilations, forget):
+    play(PIECE)
+    forget()
+    Synthesizers(Setup(rate=44100, settings=Settings(), warn=pytest.fail, is_live=True)).expect_keys()
+    assert len(instances._factories) == len(compilations) == 2
+
+
+def test_doctor_tries_a_note():
+    (check,) = plugin.musikla_checks()
+    assert check.run(Settings()).startswith("Faust 2.")
 
 
 @pytest.mark.slow

@@ -115,6 +115,13 @@ def test_a_glide_starts_from_the_note_before(play, name):
     assert sound.cents_from(880, 1.9, 2.5) == pytest.approx(0, abs=1)
 
 
+def test_a_glide_comes_from_a_note_in_other_effects_but_not_from_its_own_chord(play):
+    sound = play("sound(:sine gain(A; -3) a2; glide = 800, release = 5)")
+    assert sound.cents_from(622, 1.37, 1.43) == pytest.approx(0, abs=40)
+    sound = play("sound(:sine [Aa']; glide = 800)")
+    assert [sound.cents_from(hertz, 0.05, 0.4) for hertz in (440, 1760)] == pytest.approx([0, 0], abs=1)
+
+
 @pytest.mark.parametrize("name", ["sine", "pluck"])
 def test_a_bend_is_followed_without_a_click(play, name):
     sound = play(f":{name} (sound(A,2; cutoff = 400) | r/2 r/300 bend(2))")
@@ -136,7 +143,7 @@ def test_noise_differs_between_notes_but_not_between_runs_or_in_a_stem(play):
 @pytest.mark.parametrize(("name", "dull", "bright"), [("fm", "index = 0", "index = 8"), ("fm", "ratio = 1", "ratio = 3.5"), ("square", "width = 0.5", "width = 0.1"), ("pluck", "damping = 1", "damping = 0"), ("acid", "sweep = 0", "sweep = 4"), ("acid", "sweep_time = 20", "sweep_time = 5000")])  # fmt: skip
 def test_parameters_of_their_own(play, name, dull, bright):
     dull, bright = (play(f"sound(:{name} C; {how})") for how in (dull, bright))
-    assert bright.brightness(0, 0.2) > 1.2 * dull.brightness(0, 0.2) and not bright.warnings
+    assert bright.overtones(0, 0.4) > dull.overtones(0, 0.4) + 4 and not bright.warnings
 
 
 @pytest.mark.parametrize(("how", "words"), [("index = 99", "from 0 to 32, so the nearest"), ('index = "x"', "its default"), ("seed = 1", "no sound parameter seed")])  # fmt: skip
