@@ -45,7 +45,7 @@ def test_the_wheels_install_and_the_core_alone_names_what_is_missing(real_home):
     assert "install musikla-keys" in run("repl").stderr and run("new-plugin", "musikla-mine").returncode == 0
     install("--find-links", "wheels", *Path("wheels").glob("musikla_fluidsynth-*"))
     assert run(example, "-o", "x.wav").returncode == 0 and Path("x.wav").stat().st_size > 1e6
-    for code in (":saw C", "echo(C; 1)", "revoice(C, $drum_machine)"):
+    for code in (":saw C", "echo(C; 1)", "revoice(C; $drum_machine)"):
         assert "install musikla-faust" in run("-c", code, "-o", "x.wav").stderr
     install(*Path("wheels").iterdir(), "musikla-mine/")
     files = [Path(f"round.{extension}") for extension in ("mid", "wav", "pdf", "html", "abc", "mine")]

@@ -218,11 +218,12 @@ def test_if_the_mixer_dies_the_run_says_so_and_its_file_is_written(musikla, puls
 
 @pytest.mark.parametrize("code", ["repeat(C)", "while (true) { C }", "@keyboard { a: D }; C * 64"])
 def test_if_the_mixer_dies_in_a_run_with_no_end_its_file_has_what_was_heard(musikla, pulse, tones, hear, code):
-    words = ["run", "-c", code, "--soundfont", tones, "-o", "speakers", "-o", "x.wav"]
+    # The notes are short, as one that has begun is written whole.
+    words = ["run", "-c", f"L/8; {code}", "--soundfont", tones, "-o", "speakers", "-o", "x.wav"]
     screen, terminal = pty.openpty()
     with (
-        open(screen),
-        open(terminal),
+        os.fdopen(screen),
+        os.fdopen(terminal),
         pulse.listening() as recording,
         musikla.start(*words, "--keys", "terminal", stdin=terminal) as process,
     ):
@@ -232,7 +233,7 @@ def test_if_the_mixer_dies_in_a_run_with_no_end_its_file_has_what_was_heard(musi
         assert process.wait(30) == 1
         assert "the mixer was ended by SIGKILL" in process.stderr.read()
     assert {tuple(chord) for chord in hear("x.wav").chords()} == {(60,)}
-    assert hear("x.wav").seconds < time.monotonic() - began + 3  # with its tail
+    assert hear("x.wav").seconds < time.monotonic() - began + 1  # with the last note and its tail
 
 
 def test_if_the_run_is_killed_the_mixer_ends_too(musikla, pulse, tones, until):

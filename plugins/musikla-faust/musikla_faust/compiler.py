@@ -119,6 +119,8 @@ def _run_compiler(sources: Sources, is_llvm: bool, in_background: bool) -> dict[
         finally:
             timer.cancel()
             process.kill()
+            with suppress(OSError):  # a compiler that died early leaves the request in the buffer
+                process.stdin.close()
     if reply.endswith(b"\n"):
         return dict(json.loads(reply))
     if time.monotonic() >= deadline:

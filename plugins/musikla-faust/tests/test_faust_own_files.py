@@ -1,6 +1,7 @@
 """synth() and effect(), and the examples in the docstrings."""
 
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -148,6 +149,18 @@ def test_a_compiler_that_crashes_or_hangs_is_reported(monkeypatch):
     monkeypatch.setattr(compiler, "_START", "import sys; sys.stdin.read()")
     monkeypatch.setattr(compiler, "TIME_LIMIT", 0.2)
     assert "did not finish compiling slow.dsp" in error_of('effect(C; "slow.dsp")').message
+
+
+def test_a_compiler_that_dies_before_it_is_asked_is_reported(monkeypatch):
+    class Ended(subprocess.Popen):
+        def __enter__(self):
+            self.wait()
+            return self
+
+    write("early.dsp", "process = *(0.321);")
+    monkeypatch.setattr(compiler, "_START", "pass")
+    monkeypatch.setattr(subprocess, "Popen", Ended)
+    assert "early.dsp crashed Faust" in error_of('effect(C; "early.dsp")').message
 
 
 @pytest.mark.slow
