@@ -42,6 +42,7 @@ def sounds(home, beep):
     ],
     ids=range(10),
 )
+@pytest.mark.slow
 def test_what_is_heard_and_how_long_it_counts(code, pitches, seconds):
     assert [chord for chord in heard(code).chords() if len(chord) == 1] == [[pitch] for pitch in pitches]
     assert testing.run(f"L/4; {code}", outputs=["x.mkl"]).duration == seconds

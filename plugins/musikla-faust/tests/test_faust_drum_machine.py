@@ -6,6 +6,8 @@ from musikla_audio.testing import check_instrument
 from musikla_faust.kit import KIT
 from musikla_faust.plugin import musikla_instruments
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("key", [36, 42, 39, 56])
 def test_it_keeps_an_instruments_promises(key):

@@ -11,6 +11,8 @@ from musikla_faust.effects import EFFECT_TYPES
 
 from musikla_core import MusiklaError, Settings
 
+pytestmark = pytest.mark.slow
+
 BUILT_IN = [name for name in EFFECT_TYPES if name != "effect"]
 
 

@@ -8,6 +8,8 @@ from musikla_faust.voices import SYNTHESIZERS
 
 from musikla_core import Patch, testing
 
+pytestmark = pytest.mark.slow
+
 ALL = list(SYNTHESIZERS)
 PITCHED = [name for name in ALL if name != "noise"]
 
