@@ -102,8 +102,9 @@ def _blocks(source: Decoder, file: str) -> Iterator[NDArray[np.float32]]:
         if source.decoded > _MAX_MINUTES * 60 * source.samplerate:
             raise MusiklaError(f"the sample {file} is longer than {_MAX_MINUTES} minutes")
         block[~(np.abs(block) < _LOUDEST)] = 0
-        # Surround channels are shared between left and right.
-        yield block[:, :2] + block[:, 2:].sum(axis=1, keepdims=True) / 2 if source.channels > 2 else block
+        if source.channels > 2:  # surround channels are shared between left and right
+            block = (block[:, :2] + block[:, 2:].sum(axis=1, keepdims=True) / 2).astype(np.float32)
+        yield block
 
 
 def _resampled(
