@@ -49,6 +49,7 @@ def test_scala_files(text, expected):
         ("x\n3\n3/2\n2/1", "a.scl:2:1: error: this scale should have 3 pitches, but it has 2"),
         ("x\n1\n3/2\n2/1", "a.scl:4:1: error: this scale should have 1 pitches, but it has more"),
         *((f"x\n!\n1\n {bad}", "a.scl:4:2: error") for bad in ("701,955", "-3/2", "3/0", "3/", "1.5/1", "3:2", "1e3")),
+        *((f"x\n1\n{typo}", "a.scl:3:1: error") for typo in ("48O.", "7O1.955", "4x0", "701.9S5", "81/8O0")),
         ("x\n1\n9000.0", "main.mkl:1:1: error: this makes pitch 240"),
     ],
 )

@@ -7,8 +7,8 @@ from ..music.tunings import Tuning, cents_of
 
 _CENTS = re.compile(r"[-+]?(?:[0-9]{1,9}\.[0-9]*|\.[0-9]+)")
 _RATIO = re.compile(r"\+?([0-9]{1,400})(?:[^\S\n]*/[^\S\n]*([0-9]{1,400}))?")
-# Any text may follow a number, except what would make it a different number to a person, such as a decimal comma.
-_GOES_ON = re.compile(r"[0-9.]|[,:\\][0-9]|[eE][-+]?[0-9]|\s*/(?!/)")
+# Any text may follow a number, except what would make it a different number to a person: a decimal comma, a typo.
+_GOES_ON = re.compile(r"[0-9.]|[,:\\][0-9]|[eE][-+][0-9]|[A-Za-z][0-9.]|\s*/(?!/)")
 _FORM = "a pitch is in cents with a point, as 701.955, or is a ratio, as 3/2"
 
 
