@@ -1,7 +1,7 @@
 """The mixer's own process, in which no program's code can hold up the sound.
 
 It reads requests from standard input and writes replies to standard output, each a line of JSON. The first request is
-its settings. It fades out when its input ends, so it cannot outlive the run. Times are those of `time.perf_counter`.
+its settings. When its input ends it fades out and exits, so it cannot outlive the run. Times are `time.perf_counter`'s.
 
     ["prepare", number, message]                        -> ["prepared", number, warnings, error]
     ["play", key, start, end, message, number to wait for]
