@@ -7,9 +7,12 @@ from .music.details import Written
 from .music.errors import MusiklaError, Place, Source
 from .music.events import Bend, Control, Event, Marker, Note, Rest, Title, Turn
 from .music.instruments import INSTRUMENTS
+from .music.interpretation import play_marks
+from .music.lyrics import sung
 from .music.patches import Effect, Patch
 from .music.pitch import Key
 from .music.signals import Signal
+from .music.signs import ChordSymbol, Clef, Composer, Repeat, Sign, Words
 from .music.voice import NamedVoice, Voice
 from .notation.score import Score
 from .plugins.hooks import hook
@@ -26,7 +29,10 @@ __all__ = [
     "LIMITS",
     "Bend",
     "Check",
+    "ChordSymbol",
+    "Clef",
     "Command",
+    "Composer",
     "Context",
     "Control",
     "Devices",
@@ -51,10 +57,12 @@ __all__ = [
     "Place",
     "Position",
     "Reader",
+    "Repeat",
     "Rest",
     "Score",
     "Session",
     "Settings",
+    "Sign",
     "Signal",
     "Source",
     "Target",
@@ -63,13 +71,16 @@ __all__ = [
     "Turn",
     "View",
     "Voice",
+    "Words",
     "Written",
     "apply_effect",
     "deeper",
     "evaluate",
     "hook",
     "play",
+    "play_marks",
     "read",
     "read_source",
     "save",
+    "sung",
 ]

@@ -17,7 +17,8 @@ from ..engine.excerpt import WHOLE_PIECE, Passage, Point
 from ..interpreter import Interpreter
 from ..music.algebra import SILENCE, Music
 from ..music.errors import MusiklaError, Source, UsageError
-from ..music.events import Event, Rest
+from ..music.events import Event
+from ..music.signs import SILENT
 from ..music.ticks import Exact, from_seconds
 from ..outputs.output_set import OutputSet
 from ..outputs.requests import Request, default_request
@@ -210,7 +211,7 @@ class _EventPrinter(Output):
     """For `--print-events`."""
 
     def send(self, event: Event) -> None:
-        if not isinstance(event, Rest):
+        if not isinstance(event, SILENT):
             start, end = event.seconds()
             fields = " ".join(f"{name}={value}" for name, value in event.fields().items())
             print(f"{start:9.3f} {end - start:+7.3f}  :{event.voice.name} {event.type} {fields}", flush=True)

@@ -18,6 +18,7 @@ from ..music.events import (
     start_of,
 )
 from ..music.performance import Pause
+from ..music.signs import ChordSymbol, Clef, Repeat, Words
 from ..music.ticks import Exact
 from ..music.written import written_times
 
@@ -39,7 +40,7 @@ class Chase:
                 self._lasting.append(event)
             elif isinstance(event, Control) and event.control in (ALL_NOTES_OFF, ALL_SOUND_OFF):
                 self._lasting = [each for each in self._lasting if isinstance(each, Rest)]
-            elif not isinstance(event, Note | Rest | Marker | Pause):
+            elif not isinstance(event, Note | Rest | Marker | Pause | Words | ChordSymbol | Repeat):
                 self._settings.pop(key := _setting_of(event), None)
                 self._settings[key] = event
         if len(self._lasting) > self._prune_at:
@@ -62,6 +63,6 @@ def _setting_of(event: Event) -> Hashable:
     """An event of a plugin's that takes no time is taken to set something, as loading a SoundFont does."""
     if isinstance(event, Control):
         return event.voice.name, event.control
-    if isinstance(event, Bend | Title):
+    if isinstance(event, Bend | Title | Clef):
         return event.voice.name, event.type
     return event.voice.name, event.type, repr(event.fields())

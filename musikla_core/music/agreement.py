@@ -16,6 +16,7 @@ class SettingChanges:
     """Hears events in time order, and finds when a setting changes for the piece as a whole.
 
     A part that disagrees is overruled by one that starts a note at the same time, or that carries on afterwards.
+    A fermata is never overruled.
     """
 
     def __init__(self, setting: Callable[[Voice], Hashable]) -> None:
@@ -56,7 +57,9 @@ class SettingChanges:
         """Settle the first undecided moment. False if that has to wait for more events."""
         time = start_of(self._undecided[0])
         moment = list(takewhile(lambda event: start_of(event) == time, self._undecided))
-        if time >= self._carries_on_to and not any(map(self._agrees, moment)):
+        if held := next((each for each in moment if each.voice.hold != 1 and not self._agrees(each)), None):
+            self._change(max(written_times(held)[0], self.found[-1][0]), held.voice)
+        elif time >= self._carries_on_to and not any(map(self._agrees, moment)):
             self._prune(time)
             if not any(start_of(event) == time for event in self._sounding):
                 ends = {end_of(event) for event in self._sounding}

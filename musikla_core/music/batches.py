@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from .errors import MusiklaError, Origin, blame
 from .events import Event, Note, copies_at, copy_at, moved_by, moved_to, shifted, start_of, template_of
 from .nodes import Node, PhraseNode, TransposedNode
+from .signs import ChordSymbol, shifted_symbol
 from .ticks import Exact, scaled
 from .written import stretched_by
 
@@ -44,6 +45,8 @@ class Transform:
                 event = shifted(event, semitones)
             except MusiklaError as error:
                 raise blame(error, self.origin) from None
+        elif self.semitones and isinstance(event, ChordSymbol):
+            event = shifted_symbol(event, self.semitones)
         if self.ratio == 1:
             return moved_to(event, time + start_of(event))
         return stretched_by(event, self.ratio, time + scaled(start_of(event), self.ratio))

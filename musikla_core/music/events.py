@@ -9,7 +9,7 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform
 
-from .details import NO_DETAILS, RINGS, Details, Written, pairs_of
+from .details import NO_DETAILS, RINGS, Details, Scalar, Written, pairs_of
 from .errors import MusiklaError, Place
 from .patches import Effect
 from .pitch import out_of_range, respell, spell
@@ -345,6 +345,12 @@ span_of: Callable[[Event], Exact] = itemgetter(_SPAN)
 details_of: Callable[[Event], Details | None] = itemgetter(_DETAILS)
 
 
+def marks_of(event: Event) -> dict[str, Scalar]:
+    """Unlike `event.marks`, this is never a field of the same name."""
+    details: Details | None = event[_DETAILS]
+    return dict(details.marks) if details else {}
+
+
 def end_of(event: Event) -> Exact:
     end: Exact = event[_START] + event[_SPAN]
     return end
@@ -390,6 +396,10 @@ def placed(event: AnyEvent, start: Exact, span: Exact, details: Details | None) 
 
 def with_details(event: AnyEvent, details: Details | None) -> AnyEvent:
     return placed(event, event[_START], event[_SPAN], details)
+
+
+def with_voice(event: AnyEvent, voice: Voice) -> AnyEvent:
+    return _make(event.__class__, (*event[:_VOICE], voice, *event[_PLACE:]))
 
 
 def rest_for(event: Event) -> Rest:

@@ -9,6 +9,7 @@ from itertools import count
 
 from . import nodes
 from .events import Event, Note, moved_to, shifted, start_of
+from .signs import ChordSymbol, shifted_symbol
 from .ticks import Exact, scaled
 from .written import stretched_by
 
@@ -52,6 +53,8 @@ def _after(time: Exact, music: nodes.Node) -> Performance:
 
 
 def _transposed(event: Event, semitones: int, drums: bool) -> Event:
+    if isinstance(event, ChordSymbol):
+        return shifted_symbol(event, semitones)
     return shifted(event, semitones) if isinstance(event, Note) and (drums or not event.voice.drums) else event
 
 

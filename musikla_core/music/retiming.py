@@ -31,12 +31,15 @@ from .events import (
 from .measuring import measure, to_the_end
 from .nodes import Extent
 from .performance import Events, perform
+from .signs import ChordSymbol, Clef, Composer, Repeat
+from .spans import for_reversing
 from .streams import Stream
 from .ticks import Exact, scaled, simplest
 from .voice import Voice, ticks_of
-from .written import Times, cut_at, marked, performed, retimed, written_times
+from .written import Times, cut_at, marked, on_its_own, performed, retimed, written_times
 
 _QUARTER = Fraction(1, 4)
+_OPEN_A_SECTION = (Marker, ChordSymbol, Clef)
 # Pedals and the wheel: those controls whose value is known where a piece has not set them.
 _RESTING_AT_ZERO = (1, 64, 65, 66, 67)
 
@@ -125,7 +128,8 @@ def humanized(music: Music, ticks: Exact, velocity: int, random: Random) -> Musi
 
 
 def backwards(music: Music) -> Music:
-    events = list(to_the_end(music))
+    # A repeat that is played backwards is written out.
+    events = for_reversing([event for event in to_the_end(music) if not isinstance(event, Repeat)])
     extent = measure(music)
 
     def mirrored(start: Exact, end: Exact) -> Times:
@@ -134,20 +138,27 @@ def backwards(music: Music) -> Music:
 
     settings: dict[tuple[str, int], list[Control | Bend]] = {}
     others: list[Event] = []
-    sections = [start_of(event) for event in events if isinstance(event, Marker)]
+    sections: dict[tuple[str, str], list[Exact]] = {}
+    for event in events:
+        if isinstance(event, _OPEN_A_SECTION):
+            sections.setdefault(_section_kind(event), []).append(start_of(event))
     for event in events:
         if isinstance(event, Control | Bend):
             settings.setdefault((event.voice.name, getattr(event, "control", -1)), []).append(event)
-        elif isinstance(event, Marker):  # it names a section, which now starts where it ended
-            later = bisect_right(sections, start_of(event))
-            others.insert(0, placed(event, extent[0] - sections[later] if later < len(sections) else 0, 0, None))
+        elif isinstance(event, _OPEN_A_SECTION):  # the section now starts where it ended
+            later = bisect_right(starts := sections[_section_kind(event)], start_of(event))
+            others.insert(0, moved_to(on_its_own(event), extent[0] - starts[later] if later < len(starts) else 0))
         elif ring := ring_of(event):  # it still rings after its written end, and not before its start
             note = retimed(performed(event, start_of(event), end_of(event) - ring), mirrored)
             others.append(performed(note, start_of(note), end_of(note) + ring))
         else:
-            others.append(moved_to(event, 0) if isinstance(event, Title) else retimed(event, mirrored))
+            others.append(moved_to(event, 0) if isinstance(event, Title | Composer) else retimed(event, mirrored))
     controls = [event for moves in settings.values() for event in _controls_backwards(moves, extent[0])]
     return Phrase(sorted([*controls, *others], key=start_of), extent)
+
+
+def _section_kind(event: Event) -> tuple[str, str]:
+    return event.type, event.voice.name if isinstance(event, Clef) else ""
 
 
 def _controls_backwards(moves: Sequence[Control | Bend], end: Exact) -> list[Event]:

@@ -5,9 +5,10 @@ from heapq import heappop, heappush
 from itertools import count
 
 from .errors import MusiklaError
-from .events import Event, Rest, details_of, end_of, moved_to, rest_for, ring_of, start_of
+from .events import Event, details_of, end_of, moved_to, rest_for, ring_of, start_of
 from .nodes import Extent, Node
 from .performance import Events, perform
+from .signs import SILENT
 from .ticks import Exact
 from .voice import DEFAULT_VOICE, Voice, wholes_of
 from .written import cut_at, in_place_of
@@ -65,7 +66,8 @@ def _checked(event: object) -> Event:
 
 
 def without_rests(events: Iterator[Event]) -> Iterator[Event]:
-    return (event for event in events if not isinstance(event, Rest))
+    """And without the signs that only a score shows."""
+    return (event for event in events if not isinstance(event, SILENT))
 
 
 def rewrite_each(events: Events, rewrite: Rewrite) -> Stream:

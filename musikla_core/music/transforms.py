@@ -2,10 +2,12 @@
 
 from .algebra import Music, Stretched, deferred, remembered, rewritten
 from .controls import HeldControls
+from .dynamics import with_velocity
 from .errors import MusiklaError, Origin, blame
 from .events import Event, Note, end_of, moved_to, rest_for, start_of
 from .performance import Events, perform
 from .pitch import FIFTHS, alteration_of, letter_of
+from .spans import without_hairpin
 from .streams import ExtentCounter, Stream
 from .ticks import Exact
 from .voice import NamedVoice, Voice
@@ -57,9 +59,10 @@ def revoiced(music: Music, named: NamedVoice, origin: Origin = None) -> Music:
             letter = letter_of(spelling)
             pitch += new.key.alteration(letter) - alteration_of(spelling)
             spelling = FIFTHS[letter] + 7 * new.key.alteration(letter)
-        velocity = named.changes.get("velocity", event.velocity)
+        if "velocity" in named.changes:
+            event = without_hairpin(with_velocity(event, new.velocity))
         try:
-            return event.replace(voice=new, pitch=pitch, spelling=spelling, velocity=velocity)
+            return event.replace(voice=new, pitch=pitch, spelling=spelling)
         except MusiklaError as error:
             raise blame(error, origin) from None
 

@@ -38,11 +38,13 @@ class Voice:
     beat_unit: int = 4
     key: Key = Key()  # noqa: RUF009 - immutable
     compat: bool = False
+    #: How many times slower than the tempo a fermata makes it.
+    hold: Exact = 1
 
     def __post_init__(self) -> None:
         if not (isinstance(self.instrument, int) and 1 <= self.instrument <= 128):
             raise MusiklaError(f"a voice's instrument is a number from 1 to 128, not {self.instrument!r}")
-        if not (self.tempo > 0 and self.length > 0 and self.beats > 0 and self.beat_unit > 0):
+        if not (self.tempo > 0 and self.hold > 0 and self.length > 0 and self.beats > 0 and self.beat_unit > 0):
             raise MusiklaError("a voice's tempo, length and metre must be above zero")
         if isinstance(self.tempo, float) or isinstance(self.length, float):
             vars(self).update(tempo=exact(self.tempo), length=exact(self.length))
@@ -57,7 +59,7 @@ class Voice:
     @cached_property
     def whole_note(self) -> Fraction:
         """How long a whole note lasts, in seconds."""
-        return 60 / (self.tempo * self.beat)
+        return 60 * self.hold / (self.tempo * self.beat)
 
     def replace(self, **changes: Any) -> "Voice":
         """A copy with some changes. A new instrument takes the place of a patch."""

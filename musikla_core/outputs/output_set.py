@@ -8,6 +8,7 @@ from pathlib import Path
 from ..music.budget import current_job
 from ..music.errors import MusiklaError
 from ..music.events import Event
+from ..music.fermatas import FermataCheck
 from ..music.ticks import TICKS, Exact
 from ..plugins.outputs import LiveOutput, TimedOutput
 from ..settings import Settings
@@ -32,6 +33,7 @@ class OutputSet:
         """`fail` hears of each output that breaks. Files among the `inputs` are never overwritten."""
         self._open = partial(Connection, settings=settings, warn=self._warn_once, inputs=inputs)
         self._warn, self._fail, self._connect_live = warn, fail, connect_live
+        self._fermatas = FermataCheck(warn)
         self._warned: set[str] = set()
         self._connections: dict[Connection, Request] = {}
         self._broken: set[Connection] = set()
@@ -88,6 +90,7 @@ class OutputSet:
     def flush(self) -> None:
         events = self.batch.copy()
         self.batch.clear()
+        self._fermatas.hear(events)
         for connection in self._connections if events else ():
             if not connection.live and connection not in self._broken:
                 try:

@@ -9,6 +9,9 @@ ADDED_NAMES = frozenset(
     | {"sound", "score\\mark", "score\\written"}
     | {"sound\\patch", "sound\\effect", "sound\\signal", "sound\\turn"}
     | {"wave", "ramp", "knob", "dynamics", "legato", "detune", "tuning", "automate"}
+    | {"slur", "tenuto", "accent", "fermata", "grace", "trill", "mordent", "turn", "strum"}
+    | {"lyrics", "chords", "symbols", "volta", "staff", "clef", "words", "composer"}
+    | {"score\\chord", "score\\hold", "score\\mark_all", "score\\repeat"}
     | {"sampler", "chop", "synth", "effect"}
     | {"sine", "saw", "square", "triangle", "supersaw", "fm", "pluck", "acid", "noise", "drum_machine"}
     | {"lowpass", "highpass", "eq", "gain", "echo", "room", "drive", "crush", "chorus", "compress"}

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title, Turn
+from ..music.signs import ChordSymbol, Clef, Composer, Repeat, Words
 from ..plugins.hooks import hook
 from ..plugins.outputs import OutputFormat
 from . import (
@@ -13,14 +14,17 @@ from . import (
     details,
     effects,
     expression,
+    form,
     grids,
     harmony,
     intonation,
     items,
+    marks,
     music,
     numbers,
     rhythm,
     signals,
+    songs,
     variation,
     voices,
 )
@@ -32,6 +36,9 @@ MODULES = (
     variation,
     details,
     expression,
+    marks,
+    songs,
+    form,
     intonation,
     automation,
     signals,
@@ -62,7 +69,7 @@ def musikla_functions() -> Mapping[str, object]:
 
 @hook
 def musikla_event_types() -> Iterable[type[Event]]:
-    return [Note, Rest, Control, Bend, Title, Marker, Turn]
+    return [Note, Rest, Control, Bend, Title, Marker, Turn, Words, Composer, ChordSymbol, Clef, Repeat]
 
 
 @hook

@@ -56,6 +56,15 @@ def mark(context: Context, music: Music, **marks: object) -> Music:
     return with_values(context, music, marks, partial(checked_scalar, "mark"), partial(_merged, "marks"))
 
 
+def mark_all(music: Music, **marks: object) -> Music:
+    """Marks on every event, rests and signs too.
+
+    >>> score\\mark_all(C r2; fermata = true)
+    """
+    given = {name: checked_scalar("mark", name, value) for name, value in marks.items()}
+    return rewritten(music, lambda event: _merged("marks", event, given, 0))
+
+
 def checked_scalar(noun: str, name: str, value: object) -> object:
     if not isinstance(value, bool | Number | str | None):
         raise MusiklaError(f"the {noun} {name} must be a number, a string, true or false, not {describe(value)}")
@@ -93,4 +102,4 @@ def written(
     return rewritten(music, rewrite)
 
 
-NAMES.update({"score\\mark": mark, "score\\written": written})
+NAMES.update({"score\\mark": mark, "score\\mark_all": mark_all, "score\\written": written})

@@ -7,6 +7,7 @@ from ..music.algebra import Music
 from ..music.dynamics import DYNAMICS, with_velocity
 from ..music.errors import MusiklaError
 from ..music.events import Event, Note
+from ..music.spans import without_hairpin
 from ..music.ticks import Exact, Number, exact
 from ..music.written import marked, sounding_for, unmarked
 from ..runtime.context import Context
@@ -41,6 +42,7 @@ def _checked_level(name: str, value: object) -> object:
 
 def _at_level(event: Event, values: Mapping[str, Any], position: Exact) -> Event:
     level = values["velocity"]
+    event = event if level is None else without_hairpin(event)
     if isinstance(level, str):
         return marked(with_velocity(event, DYNAMICS[level]), dynamic=level)
     return event if level is None else unmarked(with_velocity(event, level), "dynamic")

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..music.algebra import Music, rewritten
 from ..music.errors import MusiklaError
-from ..music.events import Event, Rest, start_of
+from ..music.events import Event, start_of
 from ..music.measuring import to_the_end
+from ..music.signs import SILENT
 from ..music.streams import without_rests
 from ..music.ticks import simplest, to_milliseconds
 from ..runtime.context import Context
@@ -98,7 +99,7 @@ def _each_event(
 
     def rewrite(event: Event) -> Event | Music | None:
         nonlocal index
-        if isinstance(event, Rest):
+        if isinstance(event, SILENT):
             return event
         index += 1
         return decide(event, context.call(function, event, index, to_milliseconds(start_of(event))))

@@ -5,11 +5,14 @@ from random import Random
 
 from ..music import retiming
 from ..music.algebra import Music, Phrase, Repeated, Stretched, alone, rewritten, series, together
+from ..music.dynamics import with_velocity
 from ..music.errors import MusiklaError, blame
-from ..music.events import Event, Note, Rest, span_of, start_of
+from ..music.events import Event, Note, Rest, marks_of, span_of, start_of
 from ..music.measuring import measure, to_the_end
+from ..music.ornaments import ORNAMENTS
+from ..music.spans import SpanStarts, without_hairpin
 from ..music.ticks import Exact, Number, exact, from_milliseconds, scaled
-from ..music.written import marked, performed, written_times
+from ..music.written import marked, performed, unmarked, written_times
 from ..runtime.context import Context
 from .common import here, one_note, repitched, seconds_of, whole_first, within
 from .names import Names
@@ -105,7 +108,9 @@ def staccato(music: Music, share: Number = Fraction(1, 2)) -> Music:
             return event
         start, span = start_of(event), scaled(span_of(event), ratio)
         first, last = written_times(event)
-        is_short = ratio < 1 and 4 * span <= 3 * (last - first)
+        # Two gentle staccatos may add up to a dot. A note that an ornament or a swing has moved is short anyway.
+        adds_up = first == start and not ORNAMENTS.keys() & marks_of(event)
+        is_short = 4 * ratio <= 3 or (ratio < 1 and adds_up and 4 * span <= 3 * (last - first))
         note = performed(event, start, start + span)
         return marked(note, staccato=True) if is_short else note
 
@@ -142,6 +147,8 @@ def humanize(context: Context, music: Music, ms: Number = 10, velocity: int = 8)
 def crescendo(context: Context, music: Music, from_: int, to: int) -> Music:
     """Velocities that go evenly from the first note to the last. Going down, it is a diminuendo.
 
+    A score has a hairpin between the two dynamics.
+
     >>> crescendo(C D E F G; 40, 110)
     """
     for velocity in (from_, to):
@@ -150,9 +157,12 @@ def crescendo(context: Context, music: Music, from_: int, to: int) -> Music:
     def work() -> Music:
         events = list(to_the_end(music))
         starts: list[Exact] = [start_of(event) for event in events if isinstance(event, Note)] or [0]
+        under = SpanStarts()
 
-        def shaped(note: Note) -> Note:
-            return note.replace(velocity=round(from_ + (to - from_) * Fraction(start_of(note) - starts[0], span)))
+        def shaped(note: Note) -> Event:
+            velocity = round(from_ + (to - from_) * Fraction(start_of(note) - starts[0], span))
+            hairpin = {"crescendo" if to > from_ else "diminuendo": under.word(note)} if to != from_ else {}
+            return marked(unmarked(without_hairpin(with_velocity(note, velocity)), "dynamic"), **hairpin)
 
         span = starts[-1] - starts[0] or 1
         return Phrase([shaped(event) if isinstance(event, Note) else event for event in events], measure(music))

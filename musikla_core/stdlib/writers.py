@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from ..music.events import Event, Note, Rest, details_of, span_of, start_of
+from ..music.events import Event, Note, details_of, span_of, start_of
 from ..music.signals import Signal
+from ..music.signs import SILENT
 from ..music.ticks import TICKS, from_seconds
 from ..plugins.outputs import Output, Target
 from ..syntax.transcribe import transcribe
@@ -20,7 +21,7 @@ class EventLog(Output):
         self._file = target.file
 
     def send_all(self, events: Sequence[Event]) -> None:
-        self._file.write("".join([_line(event) for event in events if not isinstance(event, Rest)]).encode())
+        self._file.write("".join([_line(event) for event in events if not isinstance(event, SILENT)]).encode())
         self._file.flush()
 
 

@@ -8,13 +8,15 @@ from itertools import groupby
 
 from ..music.bars import bar_length
 from ..music.details import RINGS, Details, Scalar
-from ..music.events import Event, Note, Rest, details_of, end_of, quoted, ring_of, span_of, start_of
+from ..music.events import Event, Note, Rest, details_of, end_of, marks_of, quoted, ring_of, span_of, start_of
+from ..music.fermatas import with_hold
 from ..music.instruments import VOICES
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, signs, written
 from ..music.signals import Signal
-from ..music.ticks import TICKS, Exact
+from ..music.signs import SILENT
+from ..music.ticks import TICKS, Exact, scaled
 from ..music.voice import Voice
-from ..music.written import performed, unmarked
+from ..music.written import performed, stretched_by, unmarked
 
 _WIDTH = 100
 _QUARTER = Fraction(1, 4)
@@ -33,10 +35,10 @@ def transcribe(events: Iterable[Event], end: Exact, compat: bool = False) -> tup
             voice_lines = lines.setdefault(event.voice.name, [])
             line = next((line for line in voice_lines if line.time <= start), None)
             if line is None:
-                if isinstance(event, Rest) and voice_lines:
+                if isinstance(event, Rest) and voice_lines and not marks_of(event):
                     continue
                 velocity = event.velocity if isinstance(event, Note) else event.voice.velocity
-                voice_lines.append(line := _Line(event.voice.replace(velocity=velocity), compat))
+                voice_lines.append(line := _Line(event.voice.replace(velocity=velocity, hold=1), compat))
             line.add(chord)
     parts = [line for voice_lines in lines.values() for line in voice_lines] or [_Line(Voice(), compat)]
     max(parts, key=lambda line: line.time).rest_until(end)
@@ -71,6 +73,8 @@ class _Line:
     def add(self, chord: list[Event]) -> None:
         event = chord[0]
         self.rest_until(start_of(event))
+        if (hold := event.voice.hold) != 1:
+            event = stretched_by(with_hold(event, 1 / Fraction(hold)), 1 / Fraction(hold), start_of(event))
         self._set(event.voice, event.velocity if isinstance(event, Note) else None)
         sounding, ring = span_of(event), ring_of(event) if event.code() is None else 0
         if ring:
@@ -86,13 +90,16 @@ class _Line:
             word = (f"[{pitches}]" if len(chord) > 1 else pitches) + length
         else:
             word = f"r{length}"
-        if (details := details_of(event)) and not isinstance(event, Rest):
-            word = self._with_details(word, details)
+        if details := details_of(event):
+            word = self._with_details(word, details, isinstance(event, SILENT))
         if ring:
             word = f"legato({word}; {Fraction(sounding, span_of(event))})"
+        if hold != 1:
+            word = f"score\\hold({word}; {hold})"
         self._write(word, span_of(event))
+        self.time += scaled(span_of(event), hold - 1)
 
-    def _with_details(self, word: str, details: Details) -> str:
+    def _with_details(self, word: str, details: Details, is_silent: bool) -> str:
         how = {
             "length": None if details.length is None else self._wholes(details.length) / _QUARTER,
             "offset": self._wholes(details.offset) / _QUARTER or None,
@@ -100,6 +107,8 @@ class _Line:
             "printed": None if details.printed else False,
         }
         timing = [(name, value) for name, value in how.items() if value is not None]
+        if is_silent:
+            return f"score\\mark_all({word}; {', '.join(_named(details.marks))})" if details.marks else word
         for function, pairs in (("score\\written", timing), ("score\\mark", details.marks), ("sound", details.sound)):
             if pairs:
                 word = f"{function}({word}; {', '.join(_named(pairs))})"

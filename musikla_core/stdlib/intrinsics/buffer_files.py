@@ -28,6 +28,7 @@ _FUNCTIONS = {
     "cc", "sustain", "sustainon", "sustainoff", "panic", "setinstrument", "setvoice", "pan", "volume", "reverb",
     "sound", "score\\mark", "score\\written", "legato", "detune",
     "sound\\patch", "sound\\effect", "sound\\signal", "sound\\turn",
+    "words", "composer", "clef", "score\\chord", "score\\hold", "score\\mark_all", "score\\repeat",
 }  # fmt: skip
 _MUSIC = (tree.Sound, tree.Tie, tree.Modifier, tree.VoiceName, tree.Sequence, tree.Parallel, tree.Group)
 _ARITHMETIC = (tree.Constant, tree.Chain, tree.Unary, tree.Token)
