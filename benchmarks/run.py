@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import files
 import growth
 import live
+import scores
 import sound_files
 import speakers
 from timing import ENVIRONMENT
@@ -31,6 +32,7 @@ GROUPS = {
         live.keys,
         growth.time,
         growth.memory,
+        scores.midi_to_score,
     )
 }
 

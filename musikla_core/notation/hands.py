@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import itemgetter
 from statistics import median
 from typing import NamedTuple
 
-from ..music.events import Note, span_of, start_of
+from ..music.events import SUSTAIN, Control, Event, Note, end_of, span_of, start_of
 from ..music.instruments import INSTRUMENTS
 
 #: Pianos, harpsichords, the celesta, the vibraphone, the marimba, organs, accordions and the harp.
@@ -44,10 +44,9 @@ class _Track(NamedTuple):
 
 
 def find_hands(parts: Sequence[Sequence[Note]]) -> list[Hands]:
-    """Notes that code wrote have a place, and their voices were kept apart on purpose."""
     by_sound: dict[frozenset[int], list[_Track]] = {}
     for number, notes in enumerate(parts):
-        if notes[0].place is None and not notes[0].voice.drums and notes[0].instrument in _GRAND_STAFF:
+        if _is_keyboard_track(notes):
             by_sound.setdefault(frozenset(note.instrument for note in notes), []).append(_track(number, notes))
     found = []
     for tracks in by_sound.values():
@@ -57,6 +56,39 @@ def find_hands(parts: Sequence[Sequence[Note]]) -> list[Hands]:
             paired = {track.number for pair in pairs for track in pair}
             tracks = [track for track in tracks if track.number not in paired]
     return found
+
+
+def with_channels_joined(parts: Sequence[list[Note]], events: Sequence[Event]) -> list[list[Note]]:
+    """A keyboard's track that moves to another channel and back is read as `name` and `name_2`, but is one part."""
+    tracks = [_track(number, notes) for number, notes in enumerate(parts) if _is_keyboard_track(notes)]
+    if len(tracks) < 2:
+        return list(parts)
+    # A part shows the pedal of its first voice alone.
+    pedalled = {event.voice.name for event in events if isinstance(event, Control) and event.control == SUSTAIN}
+    joined = dict(enumerate(parts))
+    tracks.sort(key=lambda track: (track.player, track.hand or "", track.notes[0].instrument, track.repeat))
+    for _, (first, *others) in groupby(tracks, key=lambda track: (track.player, track.hand, track.notes[0].instrument)):
+        for track in others:
+            together = sorted(joined[first.number] + joined[track.number], key=start_of)
+            names = {first.notes[0].voice.name, track.notes[0].voice.name}
+            if not names & pedalled and _alternate(together):
+                joined[first.number] = together
+                del joined[track.number]
+            else:
+                first = track
+    return list(joined.values())
+
+
+def _is_keyboard_track(notes: Sequence[Note]) -> bool:
+    """Notes that code wrote have a place, and their voices were kept apart on purpose."""
+    return notes[0].place is None and not notes[0].voice.drums and notes[0].instrument in _GRAND_STAFF
+
+
+def _alternate(notes: Sequence[Note]) -> bool:
+    """Whether the voices take turns, and nine times in ten one has finished when the other begins."""
+    turns = [list(turn) for _, turn in groupby(notes, key=lambda note: note.voice.name)]
+    clashes = sum(max(map(end_of, one)) > start_of(two[0]) for one, two in pairwise(turns))
+    return len(turns) > 2 and 10 * clashes <= len(turns)
 
 
 def _track(number: int, notes: Sequence[Note]) -> _Track:
@@ -92,7 +124,9 @@ def _same_name(tracks: Sequence[_Track]) -> Iterator[tuple[_Track, _Track]]:
         if len(same) % 2 and not (len(same) == 3 and "organ" in INSTRUMENTS[same[0].notes[0].instrument - 1]):
             continue
         pairs = [_by_register(*pair) for pair in zip(same[::2], same[1::2], strict=False)]
-        if all(pairs):
+        if len(same) == 2 and not pairs[0] and _cross(*same):
+            yield same[0], same[1]
+        elif all(pairs):
             yield from filter(None, pairs)
 
 
@@ -113,6 +147,13 @@ def _by_register(*tracks: _Track) -> tuple[_Track, _Track] | None:
     (low, left), (high, right) = sorted(middles, key=itemgetter(0))
     are_apart = low < 65 and high >= 60 and high - low >= 5
     return (right, left) if are_apart and all(_fits_a_hand(track.notes) for track in tracks) else None
+
+
+def _cross(right: _Track, left: _Track) -> bool:
+    """Hands that share a register: the first reaches well into the treble, and only the second into the bass."""
+    upper, lower = ([note.pitch for note in track.notes] for track in (right, left))
+    are_apart = max(upper) >= 72 and min(lower) < 53 and min(lower) < min(upper)
+    return are_apart and _fits_a_hand(right.notes) and _fits_a_hand(left.notes)
 
 
 def _fits_a_hand(notes: Sequence[Note]) -> bool:

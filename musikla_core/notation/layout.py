@@ -7,9 +7,13 @@ from typing import NamedTuple
 
 from ..music.events import Event, Note, end_of, span_of, start_of
 from ..music.ticks import Exact
+from .hands import with_channels_joined
 from .quantize import PlacedNote
 
 _MOST_LINES = 3
+_MOST_FINGERS = 10
+#: One more line on a staff is as hard to read as so many more note heads.
+_LINE_COST = 4
 _TWO_HANDS = {*range(1, 22), 47, *range(89, 97)}
 _OCTAVE_AND_A_BIT = 14
 #: The most characters between two notes that are written one after the other.
@@ -46,7 +50,7 @@ def into_parts(events: Sequence[Event]) -> list[list[Note]]:
                 break
         else:
             same_voice.append(group)
-    found = [part for same_voice in parts.values() for part in same_voice]
+    found = with_channels_joined([part for same_voice in parts.values() for part in same_voice], events)
     return sorted(found, key=lambda part: (part[0].voice.drums, order[part[0].voice.name]))
 
 
@@ -175,10 +179,26 @@ def _height(chord: Chord) -> float:
 
 
 def _untangled(tangle: list[Chord], loose: bool) -> list[list[Chord]]:
+    lines = _by_nearest_pitch(tangle)
+    if not lines or len(lines) > _MOST_LINES:
+        # The busiest lines may stay as they are, so that a held chord is not written again for each of their notes.
+        lines.sort(key=len, reverse=True)
+        choices = [_tied(tangle, loose)]
+        for kept in range(1, _MOST_LINES) if lines else ():
+            choice = lines[:kept] + _tied([chord for line in lines[kept:] for chord in line], loose)
+            choices += [choice] * (len(choice) <= _MOST_LINES)
+        lines = min(choices, key=_symbols)
+    return sorted(lines, key=lambda line: -fmean(map(_height, line)))
+
+
+def _by_nearest_pitch(tangle: list[Chord]) -> list[list[Chord]]:
+    """Each chord goes on from the free line that is nearest to it. No lines, if they would be far too many."""
     lines: list[list[Chord]] = []
     for start, group in groupby(tangle, key=lambda chord: chord.start):
         chords, free = list(group), [line for line in lines if line[-1].end <= start]
-        while chords and free and len(chords) <= _MOST_LINES:
+        if len(lines) - len(free) + len(chords) > _MOST_FINGERS:
+            return []
+        while chords and free:
             pairs = [
                 (abs(_height(line[-1]) - _height(chord)), at, to)
                 for at, chord in enumerate(chords)
@@ -187,11 +207,19 @@ def _untangled(tangle: list[Chord], loose: bool) -> list[list[Chord]]:
             _, at, to = min(pairs)
             free.pop(to).append(chords.pop(at))
         lines += [[chord] for chord in chords]
-        if len(lines) > _MOST_LINES:
-            notes = [each for chord in tangle for each in chord.notes]
-            lines = [_as_tied_chords(layer) for layer in ([_restruck(notes)] if loose else _without_unisons(notes))]
-            break
-    return sorted(lines, key=lambda line: -fmean(map(_height, line)))
+    return lines
+
+
+def _symbols(lines: list[list[Chord]]) -> int:
+    """About how many note heads and rests the lines take."""
+    heads = sum(len(chord.notes) for line in lines for chord in line)
+    gaps = sum(one.end < two.start for line in lines for one, two in pairwise(line))
+    return heads + gaps + _LINE_COST * len(lines)
+
+
+def _tied(chords: list[Chord], loose: bool) -> list[list[Chord]]:
+    notes = sorted((each for chord in chords for each in chord.notes), key=lambda each: each[:2])
+    return [_as_tied_chords(layer) for layer in ([_restruck(notes)] if loose else _without_unisons(notes))]
 
 
 def _without_unisons(notes: Sequence[PlacedNote]) -> list[list[PlacedNote]]:

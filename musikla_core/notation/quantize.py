@@ -1,7 +1,7 @@
 """Gives each note a place that can be written. Written music keeps its own; a performance moves to the nearest."""
 
 from bisect import bisect_right
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from itertools import groupby
 from math import gcd, lcm
 from typing import NamedTuple
@@ -15,12 +15,18 @@ _WRITABLE = (1, 2, 4, 3, 8, 6, 5, 7, 16, 12, 9, 10, 11, 13, 14, 32, 18, 20, 24, 
 _FINEST_TOGETHER = 168
 #: For a performance: each division, and how many seconds of error a note it has to save to be worth reading.
 _PLAYABLE = {1: 0.0, 2: 0.012, 3: 0.025, 4: 0.035, 8: 0.1, 6: 0.11}
+#: A sequencer's ornaments can be faster than that.
+_SEQUENCED = _PLAYABLE | {16: 0.2, 12: 0.2}
 #: Notes that start within so many seconds are meant as a chord.
 _TOGETHER = 0.045
 #: So are notes that start within so many, if they are then held together.
 _SPREAD = 0.11
 #: A MIDI file cannot hold a septuplet exactly.
 _TOLERANCE = QUARTER // 950
+#: A notation program that rounds each length in turn is out by a tick or two.
+_ROUNDING = QUARTER // 200
+#: A sequencer holds a note for at least this share of its written length, unless it is staccato.
+_SHORTEST_GATE = 0.89
 
 
 class PlacedNote(NamedTuple):
@@ -66,19 +72,22 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantiz
     onsets = sorted({start for start, _ in raw})
     tolerance = _TOLERANCE if len(onsets) >= 16 else 0
     exact = {start: place for start in onsets if (place := writable(start, tolerance)) is not None}
+    if tolerance and notes[0].place is None:
+        exact |= _rounded_beats(onsets, exact)
     played = len(exact) < 0.9 * len(onsets) or _few_ends_fit(raw, onsets)
     if played:
         exact = {}
     starts: dict[Exact, int] = {}
     grids: dict[int, int] = {}
     strokes = _strokes(raw, exact, tempos)
+    divisions = {each: cost for each, cost in (_PLAYABLE if played else _SEQUENCED).items() if triplets or each % 3}
     for beat, group in groupby(strokes, key=lambda stroke: int((stroke.centre + QUARTER // 24) // QUARTER)):
         chords = list(group)
         inside = [start for chord in chords for start in chord.onsets]
         if all(start in exact for start in inside) and _fit_together(exact[start] for start in inside):
             starts.update({start: exact[start] for start in inside})
         else:
-            grids[beat] = _snap_beat(chords, tempos.seconds_a_quarter(inside[0]), triplets, starts)
+            grids[beat] = _snap_beat(chords, tempos.seconds_a_quarter(inside[0]), divisions, starts)
     places = sorted(set(starts.values()))
     for place in places:
         if place // QUARTER not in grids or not played:
@@ -96,9 +105,27 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantiz
         if stop is not None and stop > begin and _fit_together([stop, QUARTER // grids.get(stop // QUARTER, 1)]):
             grids[stop // QUARTER] = lcm(grids.get(stop // QUARTER, 1), _division(stop))
         else:
-            stop = _snap_end(begin, begin + end - start, places, grids)
+            stop = _snap_end(begin, begin + end - start, places, grids, sequenced=loose and not played)
         placed.append(PlacedNote(begin, stop, note))
+    if instants := {at for at, (start, end) in enumerate(raw) if start == end}:
+        placed = _into_chords(placed, instants)
     return Quantized(_even_chords(placed) if loose else placed, played, loose)
+
+
+def _rounded_beats(onsets: Sequence[Exact], exact: dict[Exact, int]) -> dict[Exact, int]:
+    """The places in each beat whose onsets all just miss one division, and fit no simpler one exactly."""
+    found: dict[Exact, int] = {}
+    for _, group in groupby(onsets, key=lambda start: (start + _ROUNDING) // QUARTER):
+        inside = list(group)
+        limit = lcm(*(_division(exact[start]) if start in exact else _FINEST_TOGETHER for start in inside))
+        # A few notes are near some fine division by chance.
+        for division in (1, 2, 4, 3, 8, 6, 12, 16, 5, 10, 7, 24) if limit > 8 else ():
+            if division <= min(limit - 1, max(8, 4 * len(inside))):
+                places = {start: on_grid(start, division) for start in inside}
+                if all(-_ROUNDING <= place - start <= _ROUNDING for start, place in places.items()):
+                    found |= places
+                    break
+    return found
 
 
 def _few_ends_fit(raw: Sequence[tuple[Exact, Exact]], onsets: Sequence[Exact]) -> bool:
@@ -111,14 +138,16 @@ def _fit_together(positions: Iterable[int]) -> bool:
     return lcm(*map(_division, positions)) <= _FINEST_TOGETHER
 
 
-def _strokes(raw: Sequence[tuple[Exact, Exact]], exact: Container[Exact], tempos: TempoMap) -> list[_Stroke]:
+def _strokes(raw: Sequence[tuple[Exact, Exact]], exact: Collection[Exact], tempos: TempoMap) -> list[_Stroke]:
     groups: list[list[Exact]] = []
     held_until: Exact = 0
     for start, end in dict(sorted(raw)).items():
         if groups and not (start in exact and groups[-1][0] in exact):
             seconds = tempos.seconds_a_quarter(start) / QUARTER
             late, shared = float(start - groups[-1][0]) * seconds, float(min(end, held_until) - start) * seconds
-            if late < _TOGETHER or (late < _SPREAD and shared > 2 * _SPREAD):
+            # In a sequencer's trill, each note has ended when the next begins.
+            in_turn = bool(exact) and shared <= 0 and held_until > groups[-1][-1] + _ROUNDING
+            if (late < _TOGETHER and not in_turn) or (late < _SPREAD and shared > 2 * _SPREAD):
                 groups[-1].append(start)
                 held_until = min(held_until, end)
                 continue
@@ -127,21 +156,21 @@ def _strokes(raw: Sequence[tuple[Exact, Exact]], exact: Container[Exact], tempos
     return [_Stroke(group[0] if len(group) == 1 else sum(group) // len(group), group) for group in groups]
 
 
-def _snap_beat(chords: Sequence[_Stroke], seconds: float, triplets: bool, starts: dict[Exact, int]) -> int:
+def _snap_beat(chords: Sequence[_Stroke], seconds: float, divisions: dict[int, float], starts: dict[Exact, int]) -> int:
     def cost(division: int) -> float:
         places = [on_grid(chord.centre, division) for chord in chords]
         error = sum(abs(float(place - chord.centre)) for place, chord in zip(places, chords, strict=True)) / QUARTER
         merged = len(places) - len(set(places))
         # One note off the beat is no evidence of a triplet.
         lonely = 0.06 if division % 3 == 0 and len(chords) < 3 else 0
-        return error * min(seconds, 0.6) + _PLAYABLE[division] * (1 + len(chords)) / 2 + lonely + merged
+        return error * min(seconds, 0.6) + divisions[division] * (1 + len(chords)) / 2 + lonely + merged
 
-    best = min((division for division in _PLAYABLE if triplets or division % 3), key=cost)
+    best = min(divisions, key=cost)
     starts.update({onset: on_grid(chord.centre, best) for chord in chords for onset in chord.onsets})
     return best
 
 
-def _snap_end(start: int, end: Exact, onsets: Sequence[int], grids: dict[int, int]) -> int:
+def _snap_end(start: int, end: Exact, onsets: Sequence[int], grids: dict[int, int], sequenced: bool) -> int:
     """A note that ends about when another starts is meant to last until then."""
     following = bisect_right(onsets, start)
     near = nearest_of(onsets, end)
@@ -154,11 +183,35 @@ def _snap_end(start: int, end: Exact, onsets: Sequence[int], grids: dict[int, in
     ):
         return near
     division = grids.get(int(end // QUARTER), 1)
+    if sequenced and (stop := _ungated(start, end, division)):
+        return stop
     stop = on_grid(end, division if division % 3 == 0 or division > 4 else 1 if end - start > 1.5 * QUARTER else 2)
     if stop <= start:
         division = max(grids.get(start // QUARTER, 1), 2)
         stop = start + QUARTER // division if start % (QUARTER // division) == 0 else (start // QUARTER + 1) * QUARTER
     return stop
+
+
+def _ungated(start: int, end: Exact, division: int) -> int | None:
+    """The plainest end that a sequencer would have shortened to this one, unless it leaves a sliver of a rest."""
+    for each in (1, 2, division if division % 3 == 0 else 4):
+        step = QUARTER // each
+        stop = -int((_ROUNDING - end) // step) * step
+        if stop > start and end - start + _ROUNDING >= (stop - start) * _SHORTEST_GATE:
+            leaves_sliver = each == 4 and start % (2 * step) == 0 and (stop - start) // step in (1, 3, 7)
+            return stop + step * leaves_sliver
+    return None
+
+
+def _into_chords(placed: Sequence[PlacedNote], instants: Container[int]) -> list[PlacedNote]:
+    """A note of no length needs no line of its own: it joins the shortest note that is struck with it."""
+    ends: dict[int, int] = {}
+    for at, (start, end, _) in enumerate(placed):
+        if at not in instants:
+            ends[start] = min(end, ends.get(start, end))
+    return [
+        each._replace(end=ends.get(each.start, each.end)) if at in instants else each for at, each in enumerate(placed)
+    ]
 
 
 def _even_chords(placed: list[PlacedNote]) -> list[PlacedNote]:

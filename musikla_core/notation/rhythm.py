@@ -7,7 +7,7 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 from .duplets import Tuplet, with_duplets
-from .metre import BEAT, HALF_BAR, Pulse
+from .metre import BEAT, HALF_BAR, UNIT, Pulse
 from .model import Notation
 from .timeline import QUARTER, WHOLE, Metre
 
@@ -114,6 +114,8 @@ def _note_fits(start: int, end: int, cut: int, pulse: Pulse) -> bool:
     hidden = pulse.weakness(cut)
     if hidden <= BEAT and pulse.is_grouped:
         return start in pulse.beats and end in pulse.beats and dots < 2
+    if hidden > UNIT and pulse.unit == QUARTER and value <= QUARTER // 2:  # the beam shows the beat
+        return True
     if pulse.weakness(start) <= hidden:
         return dots < 2 or (hidden >= BEAT and start % (2 * value) == 0)
     if hidden == HALF_BAR and start not in pulse.beats:
@@ -128,6 +130,8 @@ def _rest_fits(start: int, end: int, cut: int, pulse: Pulse) -> bool:
     beat_start, beat_end = pulse.beat_around(start)
     if end > beat_end:
         return start in (0, pulse.middle) and end in (pulse.middle, pulse.length) and dots < 2
+    if dots == 1 and not pulse.is_grouped and end - start < QUARTER:
+        return 0 in (start % (2 * value), end % (2 * value))
     return (start, end) == (beat_start, beat_end) or (not dots and (start - beat_start) % value == 0)
 
 

@@ -10,6 +10,7 @@ from .layout import Chord
 from .microtones import quarter_of, with_room
 from .model import Notation
 from .percussion import drum_place
+from .rests import without_needless_rests
 from .rhythm import NoteValue, written
 from .spelling import spell_chord
 from .timeline import WHOLE, BarSpan, bar_at
@@ -51,6 +52,8 @@ def fill(
             items.append(
                 _line(spelt, rests, bar, stem, drums, quiet=bool(own) and not spelt, extra=crowded or number > 1)
             )
+        if shared and not drums:
+            items = without_needless_rests(items)
         filled.append(items if drums else _with_accidentals(items, key))
     return filled
 

@@ -548,3 +548,9 @@ packets = st.builds(
 def test_any_system_messages_give_music(read, tracks):
     music = read(song(*tracks))
     assert all(event.duration >= 0 and event.end <= music.duration for event in music.events)
+
+
+def test_a_note_off_just_before_its_note_on(read):
+    grace, to_be_safe = f"00 803e00 00 903e40 {C} {D}", f"00 803c00 {C} 00 803e00 {D}"
+    assert timed(read(song(grace)).notes) == [(62, 0, 0), *TWO_NOTES]
+    assert timed(read(song(to_be_safe)).notes) == TWO_NOTES

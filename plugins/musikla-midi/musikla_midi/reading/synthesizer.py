@@ -35,7 +35,7 @@ class _Synthesizer:
             self._part(channel)
 
     def play(self) -> dict[int, Receiver]:
-        for order, message in enumerate(self._in_order()):
+        for order, message in enumerate(self._with_instant_notes(self._in_order())):
             if message[2] == SYSEX:
                 tick, track, _, first_channel, index, _ = message
                 for change in self._changes[index]:
@@ -46,6 +46,31 @@ class _Synthesizer:
         for receiver in self._parts.values():
             receiver.finish()
         return self._parts
+
+    def _with_instant_notes(self, messages: list[Message]) -> list[Message]:
+        """A program that sorts note-offs first writes a note of no length, such as a grace note, end first.
+
+        Such a note-off is moved behind its note-on, unless the key has note-offs to spare.
+        """
+        held: Counter[tuple[int, int]] = Counter()
+        early: dict[tuple[int, int, int, int], list[int]] = {}
+        moves: dict[int, float] = {}
+        for at, (tick, track, kind, channel, pitch, velocity) in enumerate(messages):
+            if kind == NOTE_ON and velocity:
+                if early and (offs := early.get((tick, track, channel, pitch))):
+                    moves[offs.pop()] = at + 0.5
+                else:
+                    held[channel, pitch] += 1
+            elif kind in (NOTE_ON, NOTE_OFF):
+                if held[channel, pitch]:
+                    held[channel, pitch] -= 1
+                elif self._unreleased[channel][pitch] >= 0:
+                    early.setdefault((tick, track, channel, pitch), []).append(at)
+        return (
+            [messages[at] for at in sorted(range(len(messages)), key=lambda at: moves.get(at, at))]
+            if moves
+            else messages
+        )
 
     def _resets(self, message: Message) -> bool:
         return any(change.what is Setting.RESET for change in self._changes[message[4]])
