@@ -11,6 +11,9 @@ from musikla_core.syntax.colours import COLOURS
 
 ROOT = Path(__file__).parent.parent
 HEADINGS = {
+    "marks": "Marks and ornaments",
+    "songs": "Lyrics and chord names",
+    "form": "Repeats, staves and words",
     "music": "Music",
     "variation": "Variation",
     "details": "Sound and marks",

@@ -1,26 +1,28 @@
 """What is written around the notes: dynamics, articulation, instruments and the names of parts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
 from pathlib import PurePath
 from statistics import median_high
-from typing import cast
 
 from ..music.details import NO_DETAILS
 from ..music.dynamics import DYNAMICS
-from ..music.events import Event, Note, details_of
+from ..music.events import Note, details_of, marks_of
 from ..music.instruments import INSTRUMENTS, VOICES
+from ..music.ornaments import ORNAMENTS
 from ..music.voice import Voice
 from .model import Notation
 
 _NOTICEABLE = 12
+_AT_THE_START, _AT_THE_END = ("tenuto", "accent", "marcato"), ("staccato", "staccatissimo")
+_SFORZANDI = ("sf", "sfz", "sffz", "fz", "rf", "rfz", "sfp", "fp")
 _SHORT_NAMES = {1: "piano", 25: "guitar", 33: "bass", 49: "strings"}
 
 Lines = Sequence[list[Notation.Item]]
 
 
-def _struck(lines: Lines) -> list[tuple[list[Notation.Item], int]]:
+def struck(lines: Lines) -> list[tuple[list[Notation.Item], int]]:
     """Where notes begin, in time order: each as its line and its place there."""
     found = [
         (line, at) for line in lines for at, item in enumerate(line) if not all(tone.tied_from for tone in item.tones)
@@ -31,7 +33,7 @@ def _struck(lines: Lines) -> list[tuple[list[Notation.Item], int]]:
 def mark_instruments(staves: Sequence[Sequence[Lines]], instrument: int) -> None:
     """Put each change of instrument on its note."""
     for bar in zip(*staves, strict=True):
-        for line, at in _struck([line for lines in bar for line in lines]):
+        for line, at in struck([line for lines in bar for line in lines]):
             if (playing := line[at].tones[0].note.instrument) != instrument:
                 line[at], instrument = line[at]._replace(instrument=playing), playing
 
@@ -40,15 +42,30 @@ def _has_mark(item: Notation.Item, name: str) -> bool:
     return any(dict((details_of(tone.note) or NO_DETAILS).marks).get(name) for tone in item.tones)
 
 
-def _items(staves: Sequence[Sequence[Lines]]) -> Iterator[tuple[list[Notation.Item], int]]:
+def each_item(staves: Sequence[Sequence[Lines]]) -> Iterator[tuple[list[Notation.Item], int]]:
     return ((line, at) for staff in staves for lines in staff for line in lines for at in range(len(line)))
 
 
+def struck_notes(item: Notation.Item) -> list[Note]:
+    return [tone.note for tone in item.tones if not tone.tied_from]
+
+
 def mark_articulations(staves: Sequence[Sequence[Lines]]) -> None:
-    """Of tied notes, it is the last that is cut short."""
-    for line, at in _items(staves):
-        if _has_mark(line[at], "staccato") and not any(tone.tied_to for tone in line[at].tones):
-            line[at] = line[at]._replace(articulations=("staccato",))
+    """Of tied notes, the first is accented or ornamented, and the last is cut short or held."""
+    for line, at in each_item(staves):
+        item = line[at]
+        if not any(tone.note.has_details for tone in item.tones):
+            continue
+        first = {name: value for note in struck_notes(item) for name, value in marks_of(note).items() if value}
+        last = {name for tone in item.tones for name, value in marks_of(tone.note).items() if value}
+        last = set() if any(tone.tied_to for tone in item.tones) else last
+        sforzando = first.get("sforzando")
+        line[at] = item._replace(
+            articulations=(*(name for name in _AT_THE_END if name in last), *(n for n in _AT_THE_START if n in first)),
+            ornaments=tuple(name for name in (*ORNAMENTS, "strum") if name in first),
+            fermata="fermata" in last,
+            dynamic=str(sforzando) if sforzando in _SFORZANDI else item.dynamic,
+        )
 
 
 def mark_swing(staves: Sequence[Sequence[Lines]]) -> None:
@@ -56,7 +73,7 @@ def mark_swing(staves: Sequence[Sequence[Lines]]) -> None:
     is_swung = False
     since: tuple[list[Notation.Item], int] | None = None
     for bar in zip(*staves, strict=True):
-        for _, moment in groupby(_struck([line for lines in bar for line in lines]), key=_offset):
+        for _, moment in groupby(struck([line for lines in bar for line in lines]), key=_offset):
             places = list(moment)
             line, at = places[0]
             if any(_has_mark(each[index], "swing") for each, index in places):
@@ -73,11 +90,15 @@ def _offset(place: tuple[list[Notation.Item], int]) -> Fraction:
     return place[0][place[1]].offset
 
 
-def restore_notes(staves: Sequence[Sequence[Lines]], heard: Mapping[int, Event]) -> None:
+def restore_notes(staves: Sequence[Sequence[Lines]], heard: Callable[[Note], Note]) -> None:
     """Give each head its note as it sounds, so that a page can follow the music as it plays."""
-    for line, at in _items(staves):
-        tones = [tone._replace(note=cast(Note, heard.get(id(tone.note), tone.note))) for tone in line[at].tones]
-        line[at] = line[at]._replace(tones=tones or ())
+
+    def restored(item: Notation.Item) -> Notation.Item:
+        tones = [tone._replace(note=heard(tone.note)) for tone in item.tones]
+        return item._replace(tones=tones or (), graces=tuple(map(restored, item.graces)), lyrics=tuple(item.lyrics))
+
+    for line, at in each_item(staves):
+        line[at] = restored(line[at])
 
 
 def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
@@ -89,28 +110,28 @@ def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
             if velocities := _velocities(lines):
                 # A fill has fewer soft cymbal strokes than a groove, and is no louder for that.
                 levels[staff] = max(velocities) if drums else median_high(velocities)
-        if not (struck := _struck([line for lines in bar for line in lines])):
+        if not (places := struck([line for lines in bar for line in lines])):
             continue
         staff = max(sorted(levels), key=levels.__getitem__)
-        steps = [(struck[0], levels[staff])]
+        steps = [(places[0], levels[staff])]
         tune, *following = [lines[:1] for lines in staves[staff][number : number + 2]]
         velocities = _velocities(tune)
         if not drums and (turn := _turn(velocities, _velocities(following[0]) if following else [])):
-            steps = [(struck[0], velocities[0]), (_struck(tune)[turn], velocities[-1])]
+            steps = [(places[0], velocities[0]), (struck(tune)[turn], velocities[-1])]
             levels[staff] = velocities[-1]
         for (line, at), level in steps:
             if marked is None or abs(level - marked) >= _NOTICEABLE:
-                word = _word_for(level)
+                word = word_for(level)
                 line[at], marked = line[at]._replace(dynamic=word), DYNAMICS[word]
 
 
-def _word_for(velocity: int) -> str:
+def word_for(velocity: int) -> str:
     return min(DYNAMICS, key=lambda word: abs(DYNAMICS[word] - velocity))
 
 
 def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
     """A dynamic that the composer named stands on its very note, in place of those that the velocities suggest."""
-    if not any(_named_dynamic(line[at]) for line, at in _items(staves)):
+    if not any(_named_dynamic(line[at]) for line, at in each_item(staves)):
         return
     latest: str | None = None
     on_staff: dict[int, str] = {}
@@ -118,7 +139,7 @@ def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
     named_until: tuple[int, Fraction] | None = None
     for number, bar in enumerate(zip(*staves, strict=True)):
         staff_of = {id(line): staff for staff, lines in enumerate(bar) for line in lines}
-        for offset, moment in groupby(_struck([line for lines in bar for line in lines]), key=_offset):
+        for offset, moment in groupby(struck([line for lines in bar for line in lines]), key=_offset):
             places = [(line, at, staff_of[id(line)]) for line, at in moment]
             named: dict[int, str] = {}
             for line, at, staff in places:
@@ -133,7 +154,7 @@ def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
                         is_kept, on_staff[staff] = word == on_staff.get(staff), word
                         word = None if is_kept else word
                 elif named_until:
-                    word, named_until = _word_for(max(tone.note.velocity for tone in line[at].tones)), None
+                    word, named_until = word_for(max(tone.note.velocity for tone in line[at].tones)), None
                     on_staff.clear()
                 line[at], latest = line[at]._replace(dynamic=None if word == latest else word), word or latest
 
@@ -148,7 +169,7 @@ def _named_dynamic(item: Notation.Item) -> str | None:
 
 
 def _velocities(lines: Lines) -> list[int]:
-    return [max(tone.note.velocity for tone in line[at].tones) for line, at in _struck(lines)]
+    return [max(tone.note.velocity for tone in line[at].tones) for line, at in struck(lines)]
 
 
 def _turn(velocities: list[int], following: list[int]) -> int | None:

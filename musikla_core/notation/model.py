@@ -19,6 +19,7 @@ class Notation:
     parts: Sequence["Notation.Part"]
     #: The music was played freely, and has been moved to the nearest readable rhythm.
     quantized: bool
+    composer: str | None = None
 
     class Tempo(NamedTuple):
         """A tempo mark."""
@@ -42,6 +43,15 @@ class Notation:
         tempos: Sequence["Notation.Tempo"]
         markers: Sequence[tuple[Fraction, str]]
         is_pickup: bool
+        #: As it is printed. A pickup is 0, and both halves of a bar that a repeat sign splits have one number.
+        number: int = 1
+        #: It is the second of those halves.
+        is_continued: bool = False
+        starts_repeat: bool = False
+        #: Above 0 if a repeat sign ends it: how many times in all the music before that sign is played.
+        repeats: int = 0
+        #: The passes of the numbered ending that it is in.
+        ending: Sequence[int] = ()
 
     class Part(NamedTuple):
         """What one player reads."""
@@ -51,18 +61,50 @@ class Notation:
         voice: str
         instrument: int
         drums: bool
-        #: One, or two under a brace; more only if over four notes meet on a pitch. Each has a Measure for every bar.
+        #: Usually one, or two under a brace. Each has a Measure for every bar.
         staves: Sequence[Sequence["Notation.Measure"]]
+        #: How far it sounds from where it is written, in letters and in semitones: (-1, -2) for a clarinet's part.
+        transposition: tuple[int, int] = (0, 0)
 
     class Measure(NamedTuple):
         """One bar of one staff."""
 
-        #: "treble", "bass", "alto", "treble-8", "bass-8" or "percussion". With -8 it sounds an octave below.
+        #: At its start: one of `Clef.NAMES`, or "percussion". With -8 it sounds an octave below.
         clef: str
         #: Lines that sound together, highest first. Each fills the bar, and a tie stays in the line of its number.
         lines: Sequence[Sequence["Notation.Item"]]
         #: Where the sustain pedal goes down (True) and up.
         pedals: Sequence[tuple[Fraction, bool]] = ()
+        #: Where a "crescendo" or a "diminuendo" begins, and where it has its "stop".
+        hairpins: Sequence[tuple[Fraction, str]] = ()
+        #: Directions above the staff.
+        words: Sequence[tuple[Fraction, str]] = ()
+        chords: Sequence["Notation.Chord"] = ()
+        #: The key of a transposed part, in place of the bar's.
+        key: Key | None = None
+
+    class Chord(NamedTuple):
+        """A chord symbol."""
+
+        offset: Fraction
+        #: All of it, such as "Bb7/D" or "NC".
+        text: str
+        #: Such as "Bb", "7" and "D". The root is empty if the text has none.
+        root: str = ""
+        suffix: str = ""
+        bass: str = ""
+        #: Such as "1", "3", "5" and "b7". Empty if the suffix is not understood.
+        degrees: Sequence[str] = ()
+
+    class Syllable(NamedTuple):
+        """What one verse has under one note."""
+
+        verse: int
+        text: str
+        #: Its place in its word: "single", "begin", "middle" or "end". With no text, "hold" carries on the one before.
+        kind: str
+        #: It ends a word and is held over the next note, so a line follows it.
+        is_extended: bool = False
 
     class Item(NamedTuple):
         """A note, a chord, or with no tones a rest."""
@@ -82,14 +124,26 @@ class Notation:
         fills_bar: bool = False
         #: A rest that only keeps a second line in step.
         hidden: bool = False
-        #: Such as "mf", where the loudness changes.
+        #: Such as "mf", where the loudness changes; or such as "sfz", for this note alone.
         dynamic: str | None = None
         #: The new instrument, where it changes.
         instrument: int | None = None
-        #: Signs on the note or chord: "staccato".
+        #: Signs on the note or chord: "staccato", "staccatissimo", "tenuto", "accent" and "marcato".
         articulations: Sequence[str] = ()
         #: "Swing" or "Straight", above the staff where that begins.
         words: str | None = None
+        #: "trill", "mordent", "inverted_mordent", "turn", "inverted_turn" and "strum".
+        ornaments: Sequence[str] = ()
+        fermata: bool = False
+        #: The small notes before it. They have its offset, and no length.
+        graces: Sequence["Notation.Item"] = ()
+        #: For one of those: its stem has a stroke through it.
+        is_slashed: bool = False
+        #: Each slur that has its "stop" or its "start" here, with a number that no other open slur of the part has.
+        slurs: Sequence[tuple[int, str]] = ()
+        lyrics: Sequence["Notation.Syllable"] = ()
+        #: A new clef just before it, in mid-bar.
+        clef: str | None = None
 
     class Tuplet(NamedTuple):
         """So many `notes` in the time of so many."""
@@ -104,7 +158,8 @@ class Notation:
 
         #: The event that it came from, with its pitch, its velocity and the time in seconds when it sounds.
         note: Note
-        #: C to B, sharps counted up and flats down, and the octave in which middle C is 4. They give the true pitch.
+        #: C to B, sharps counted up and flats down, and the octave in which middle C is 4. They give the true pitch,
+        #: unless the part is transposed.
         letter: str
         alteration: int
         octave: int

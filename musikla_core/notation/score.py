@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from operator import itemgetter
 
@@ -17,14 +18,23 @@ class Score(Notation):
     """What every score format is made from."""
 
     @staticmethod
-    def from_events(events: Iterable[Event], duration: Number = 0) -> "Score":
+    def from_events(events: Iterable[Event], duration: Number = 0, transposed: bool = False) -> "Score":
         """The events of a whole piece, rests included, in time order; and its length in seconds.
 
         Each stands at its written time. To write down what is heard, first take that off: `replace(written=None)`.
+        With `transposed`, an instrument such as the clarinet is at the pitch that its player reads.
         """
         from .engraving import notate  # only a run that writes a score pays for this import
 
-        return Score(**vars(notate(list(events), duration)))
+        return Score(**vars(notate(list(events), duration, transposed)))
+
+    @staticmethod
+    def parts_from_events(events: Iterable[Event], duration: Number = 0) -> "list[Score]":
+        """A transposed score for each player. Each has the bars, tempos, markers and repeats of the whole."""
+        from .engraving import notate
+
+        whole = Score(**vars(notate(list(events), duration, transposed=True, apart=True)))
+        return [replace(whole, parts=[part]) for part in whole.parts]
 
     def printed_words(self) -> Sequence[Sequence[tuple[int, Fraction, str]]]:
         """For each part, where to print the `words` of the items: the index of a bar, an offset in it, and the text.

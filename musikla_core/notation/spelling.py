@@ -68,7 +68,7 @@ def spell_chord(notes: Sequence[PlacedNote], at: int, key: Key, before: dict[int
     spellings = {note.pitch: before[note.pitch] for start, _, note in notes if start < at and note.pitch in before}
     for _, _, note in notes:
         if note.pitch not in spellings:
-            own = _spelling_in(note, key)
+            own = spelling_in(note, key)
             taken = {_line_of(*each) for each in spellings.items()}
             choices = [own, *sorted(range((own + 15) % 12 - 15, 20, 12), key=abs)]
             spellings[note.pitch] = next((each for each in choices if _line_of(note.pitch, each) not in taken), own)
@@ -79,7 +79,7 @@ def _line_of(pitch: int, spelling: int) -> tuple[int, int]:
     return letter_of(spelling), octave_of(pitch, spelling)
 
 
-def _spelling_in(note: Note, key: Key) -> int:
+def spelling_in(note: Note, key: Key) -> int:
     """A spelling that the writer chose stays. One that came of transposing gives way to the key's own."""
     own = note.spelling
     if note.follows_key or -1 <= own - key.sharps <= 5:

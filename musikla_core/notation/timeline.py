@@ -90,11 +90,17 @@ class BarSpan(NamedTuple):
     end: int
     metre: Metre
     is_pickup: bool = False
+    #: For a piece of a bar that has been split, how far into that bar it starts.
+    lead: int = 0
 
     @property
     def downbeat(self) -> int:
         """Where its first beat is, or would be if the bar were whole."""
-        return self.end - full_length(self.metre) if self.is_pickup else self.start
+        return self.end - full_length(self.metre) if self.is_pickup and not self.lead else self.start - self.lead
+
+    def split(self, position: int) -> tuple["BarSpan", "BarSpan"]:
+        first = self._replace(end=position, lead=self.start - self.downbeat)
+        return first, BarSpan(position, self.end, self.metre, lead=position - self.downbeat)
 
 
 def cut_bars(metres: Sequence[tuple[int, Metre]], start: int, end: int, pickup: int) -> list[BarSpan]:

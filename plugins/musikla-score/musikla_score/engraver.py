@@ -64,7 +64,9 @@ class Engraving:
         return root
 
 
-def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None = None) -> Engraving:
+def engrave(
+    score: Score, layout: Mapping[str, object], heads: list[Note] | None = None, is_part: bool = False
+) -> Engraving:
     lines = (line for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
     size = sum(len(item.tones) or 1 for line in lines for item in line)
     if size > MOST_ENGRAVED:
@@ -75,7 +77,7 @@ def engrave(score: Score, layout: Mapping[str, object], heads: list[Note] | None
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(_DATA))
     toolkit.setOptions({**_OPTIONS, **layout, "inputFrom": "musicxml"})
-    if not toolkit.loadData(musicxml(score, heads, engraved=True)) or not toolkit.getPageCount():
+    if not toolkit.loadData(musicxml(score, heads, engraved=True, is_part=is_part)) or not toolkit.getPageCount():
         raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
     engraving = Engraving([], {})
     are_drums = [part.drums for part in score.parts for _ in part.staves]

@@ -18,10 +18,13 @@ _PADDING = "\u2060"
 _MOST_LINES = 3
 
 
+def padded(text: str) -> str:
+    return "".join(letter + _PADDING * _is_wide(letter) for letter in text)
+
+
 def for_verovio(text: str, width: int) -> str:
     """In lines of at most so many letters."""
-    padded = "".join(letter + _PADDING * _is_wide(letter) for letter in text)
-    lines = wrap(padded, width, break_on_hyphens=False)
+    lines = wrap(padded(text), width, break_on_hyphens=False)
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES - 1 :] = [shortened(" ".join(lines[_MOST_LINES - 1 :]), width)]
     return "\n".join(lines)

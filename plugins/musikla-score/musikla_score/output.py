@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from musikla_core import Event, MusiklaError, Note, Output, Target
+from musikla_core import Event, MusiklaError, Note, Output, Score, Target
 
 from .piece import MOST_ENGRAVED, MOST_NOTES, Piece
 
@@ -30,25 +30,31 @@ class ScoreOutput(Output):
             raise MusiklaError(message, events[-1].place, "take a part of it with --duration")
 
     def finish(self, duration: Fraction) -> None:
-        piece = Piece(self._events, duration, self.target.options.get("title"))
+        options = self.target.options
+        piece = Piece(self._events, duration, options.get("title"), bool(options.get("transposed")))
         if not piece.notes:
             raise MusiklaError(f"there is nothing to put in {self.target.name}: the music has no notes")
         self._file.write(self._written(piece))
+        for name, part in piece.parts() if options.get("parts") else ():
+            self.target.file_beside(f"-{name}").write(self._score_file(part, is_part=True))
+
+    def _score_file(self, score: Score, is_part: bool) -> bytes:
+        if self._format == "pdf":
+            from .pdf import pdf
+
+            return pdf(score, self.target.options["paper"], self.target.warn, is_part)
+        from .musicxml.document import musicxml
+
+        return musicxml(score, is_part=is_part).encode()
 
     def _written(self, piece: Piece) -> bytes:
         match self._format:
-            case "musicxml":
-                from .musicxml.document import musicxml
-
-                return musicxml(piece.score).encode()
+            case "musicxml" | "pdf":
+                return self._score_file(piece.score, is_part=False)
             case "svg":
                 from .picture import picture
 
                 return picture(piece).encode()
-            case "pdf":
-                from .pdf import pdf
-
-                return pdf(piece, self.target.options["paper"], self.target.warn)
             case "html":
                 from .page.document import web_page
 

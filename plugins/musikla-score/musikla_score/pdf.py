@@ -9,9 +9,10 @@ from xml.etree.ElementTree import Element, tostring
 
 import typst
 
+from musikla_core import Score
+
 from . import heading, labels
 from .engraver import Page, engrave
-from .piece import Piece
 
 _MILLIMETRES = {"a4": (210, 297), "letter": (215.9, 279.4)}
 _MARGIN_MM = 15
@@ -29,9 +30,9 @@ _LETTERS = """
 """
 
 
-def pdf(piece: Piece, paper: str, warn: Callable[[str, str], None]) -> bytes:
+def pdf(score: Score, paper: str, warn: Callable[[str, str], None], is_part: bool = False) -> bytes:
     width, height = _MILLIMETRES[paper]
-    staves = sum(len(part.staves) for part in piece.score.parts)
+    staves = sum(len(part.staves) for part in score.parts)
     # A player's staff is 7 mm high. A conductor's shrinks until a whole system fits on the page.
     staff_mm = min(7 if staves < 4 else 6, (height - 60) / (staves * 3.6))
     scale = 72 / staff_mm
@@ -44,9 +45,9 @@ def pdf(piece: Piece, paper: str, warn: Callable[[str, str], None]) -> bytes:
         **{f"pageMargin{side}": min(round(_MARGIN_MM * scale), 500) for side in ("Top", "Bottom", "Left", "Right")},
     }
     # Verovio leaves room for a title of one letter, and the true one is put there.
-    engraving = engrave(replace(piece.score, title="X" if piece.title else None), layout)
+    engraving = engrave(replace(score, title="X" if score.title else None), layout, is_part=is_part)
     margin = min(round(_MARGIN_MM * scale), 500) * 10
-    _put_title(engraving.pages[0], piece.title, margin)
+    _put_title(engraving.pages[0], score.title or "", margin)
     pages, letters = [], set[str]()
     for page in engraving.pages:
         _keep_on_paper(page, page.width - margin // 2)
@@ -58,7 +59,7 @@ def pdf(piece: Piece, paper: str, warn: Callable[[str, str], None]) -> bytes:
     if missing := _without_a_font(letters):
         message = f"no font on this computer has {' '.join(missing[:8])}, so the PDF shows a box instead"
         warn(message, "install a font for that script, such as one of the Noto family")
-    book = {"title": piece.title or None, "width": width, "height": height, "pages": pages}
+    book = {"title": score.title, "width": width, "height": height, "pages": pages}
     return b"".join(_typeset(_BOOK, "pdf", all(map(_is_built_in, letters)), book=json.dumps(book)))
 
 

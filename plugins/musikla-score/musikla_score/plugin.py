@@ -9,16 +9,18 @@ from musikla_core import Option, Output, OutputFormat, Target, hook
 def musikla_outputs() -> list[OutputFormat]:
     title = Option("title", "The title, in place of the music's own.", str, metavar="TEXT")
     paper = Option("paper", "The size of the pages.", _paper, default="a4", metavar="a4|letter")
+    transposed = Option("transposed", "Write each instrument at the pitch that its player reads.")
+    parts = Option("parts", "Also write a file for each voice, at the pitch that its player reads.")
 
     def offer(name: str, about: str, extensions: tuple[str, ...], *more: Option) -> OutputFormat:
         options = (title, *more)
         return OutputFormat(name, about, partial(_open, name), extensions=extensions, options=options, events=("note",))
 
     return [
-        offer("musicxml", "A score for notation programs.", (".musicxml", ".xml")),
-        offer("svg", "A score as one picture.", (".svg",)),
-        offer("pdf", "A score to print.", (".pdf",), paper),
-        offer("html", "A web page with the score, a piano roll and a play button.", (".html",)),
+        offer("musicxml", "A score for notation programs.", (".musicxml", ".xml"), parts, transposed),
+        offer("svg", "A score as one picture.", (".svg",), transposed),
+        offer("pdf", "A score to print.", (".pdf",), paper, parts, transposed),
+        offer("html", "A web page with the score, a piano roll and a play button.", (".html",), transposed),
         offer("roll", "A piano roll, as SVG.", ()),
     ]
 

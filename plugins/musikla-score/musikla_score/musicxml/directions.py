@@ -17,7 +17,7 @@ _MARKER_WIDTH, _LONGEST_BOXED = 40, 10
 
 
 class Direction(NamedTuple):
-    """A MusicXML direction: a tempo, marker, dynamic, pedal sign or swing at an offset in its bar."""
+    """A MusicXML direction: a tempo, dynamic, chord symbol or the like, at an offset in its bar."""
 
     offset: Fraction
     #: What is printed. If it is empty, the direction only affects playback.
@@ -26,10 +26,6 @@ class Direction(NamedTuple):
     above: bool = True
     #: For playback: the `<swing>` element that goes inside the `<sound>`.
     swing: Element | None = None
-
-
-def opens_section(bar: Score.Bar) -> bool:
-    return any(offset == 0 for offset, _ in bar.markers)
 
 
 def of_bar(bar: Score.Bar, engraved: bool) -> Iterator[Direction]:
@@ -47,6 +43,21 @@ def of_bar(bar: Score.Bar, engraved: bool) -> Iterator[Direction]:
             )
             sign.set("font-weight", "bold")
             yield Direction(offset, [sign], {})
+    if bar.repeats > 2 and not bar.ending:
+        sign = _words("words", f"{bar.repeats}\u00d7")
+        sign.set("justify", "right")
+        yield Direction(bar.length, [sign], {})
+
+
+def of_words(measure: Score.Measure, engraved: bool) -> Iterator[Direction]:
+    for offset, text in measure.words:
+        if text := plain(text):
+            sign = _words("words", for_verovio(text, _MARKER_WIDTH) if engraved else text, "italic")
+            yield Direction(offset, [sign], {})
+
+
+def of_hairpins(measure: Score.Measure, above: bool) -> Iterator[Direction]:
+    return (Direction(offset, [Element("wedge", type=kind)], {}, above) for offset, kind in measure.hairpins)
 
 
 def of_pedal(measure: Score.Measure, engraved: bool) -> Iterator[Direction]:

@@ -7,7 +7,7 @@ from musikla_core import INSTRUMENTS, Note, Score
 from ..labels import for_verovio
 from ..markup import add, plain
 from .measures import PartWriter
-from .notes import instrument_id
+from .notes import instrument_id, sounds_of
 
 _PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">
@@ -23,12 +23,18 @@ _ABBREVIATIONS = {
 }  # fmt: skip
 
 
-def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = False) -> str:
-    """Given `heads`, each note head is called `n` and a number, and its note is put at that place in the list."""
+def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = False, is_part: bool = False) -> str:
+    """Given `heads`, each note head is called `n` and a number, and its note is put at that place in the list.
+
+    One player's part has its rests of many bars joined.
+    """
     root = Element("score-partwise", version="4.0")
     if score.title:
         add(add(root, "work"), "work-title", score.title)
-    encoding = add(add(root, "identification"), "encoding")
+    identification = add(root, "identification")
+    if score.composer:
+        add(identification, "creator", score.composer, type="composer")
+    encoding = add(identification, "encoding")
     add(encoding, "software", "Musikla")
     for element in ("accidental", "beam"):
         add(encoding, "supports", element=element, type="yes")
@@ -36,7 +42,8 @@ def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = Fal
     swing_words = score.printed_words()
     for number, part in enumerate(score.parts):
         _declare(listing, part, number, len(score.parts) == 1, engraved)
-        PartWriter(score, number, swing_words[number], heads, engraved).write(add(root, "part", id=f"P{number + 1}"))
+        writer = PartWriter(score, number, swing_words[number], heads, engraved, joins_rests=is_part)
+        writer.write(add(root, "part", id=f"P{number + 1}"))
     _bracket(listing, score)
     indent(root, " ")
     return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"
@@ -53,11 +60,7 @@ def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engra
     add(entry, "part-name", name, print_object="no" if unnamed else None)
     if not alone:
         add(entry, "part-abbreviation", short)
-    items = [item for staff in part.staves for measure in staff for line in measure.lines for item in line]
-    if part.drums:
-        sounds = sorted({tone.note.pitch for item in items for tone in item.tones})
-    else:
-        sounds = list(dict.fromkeys([part.instrument, *(item.instrument for item in items if item.instrument)]))
+    sounds = sounds_of(part)
     for sound in sounds:
         called = f"Drum {sound}" if part.drums else INSTRUMENTS[sound - 1].replace("_", " ").title()
         add(add(entry, "score-instrument", id=instrument_id(number, sound)), "instrument-name", called)

@@ -5,17 +5,18 @@ from fractions import Fraction
 from math import lcm
 from xml.etree.ElementTree import Element
 
-from musikla_core import Note, Score
+from musikla_core import Key, Note, Score
 
 from ..markup import add
-from . import directions
+from . import barlines, directions
 from .directions import Direction
+from .harmony import harmony
 from .notes import NoteWriter, beams
 from .swing import played_shares
 
 _CLEFS = {
-    "treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "treble-8": ("G", 2), "bass-8": ("F", 4),
-    "percussion": ("percussion", None),
+    "treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "tenor": ("C", 4), "soprano": ("C", 1),
+    "mezzo-soprano": ("C", 2), "baritone": ("F", 3), "percussion": ("percussion", None),
 }  # fmt: skip
 _VOICES_A_STAFF = 4
 
@@ -30,13 +31,16 @@ class PartWriter:
         swing_words: Sequence[tuple[int, Fraction, str]],
         heads: list[Note] | None,
         engraved: bool,
+        joins_rests: bool,
     ) -> None:
         self._engraved = engraved
         self._bars = score.bars
         self._part = part = score.parts[number]
         self._is_top = number == 0
         lengths = {item.length for staff in part.staves for bar in staff for line in bar.lines for item in line}
-        lengths |= {offset for staff in part.staves for bar in staff for offset, _ in bar.pedals}
+        for measure in (measure for staff in part.staves for measure in staff):
+            lengths.update(offset for offset, _ in (*measure.pedals, *measure.hairpins, *measure.words))
+            lengths.update(chord.offset for chord in measure.chords)
         lengths |= {tempo.offset for bar in score.bars for tempo in bar.tempos}
         lengths |= {offset for bar in score.bars for offset, _ in bar.markers}
         #: By bar, for the top staff.
@@ -48,28 +52,35 @@ class PartWriter:
         lengths |= {mark.offset for marks in self._swing.values() for mark in marks}
         #: Divisions to the whole note.
         self._whole = lcm(4, *(length.denominator for length in lengths))
-        self._notes = NoteWriter(part, number, self._whole, heads)
+        self._notes = NoteWriter(part, number, self._whole, heads, engraved)
+        self._long_rests = barlines.long_rests(score.bars, part) if joins_rests else {}
+        #: The clef that each staff has got to.
+        self._clefs = [""] * len(part.staves)
+        #: Under a singer's staff there are words, so the dynamics go above it.
+        self._sings = any(item.lyrics for bar in part.staves[0] for line in bar.lines for item in line)
 
     def write(self, parent: Element) -> None:
-        first = 0 if self._bars[0].is_pickup else 1
         for at, bar in enumerate(self._bars):
-            is_short = bar.length < Fraction(*bar.metre)
-            measure = add(parent, "measure", number=first + at, implicit="yes" if is_short else None)
+            # A bar that is implicit is not counted.
+            is_implicit = bar.is_pickup or bar.is_continued
+            number = f"X{at}" if bar.is_continued and not self._engraved else bar.number
+            measure = add(parent, "measure", number=number, implicit="yes" if is_implicit else None)
+            barlines.left(measure, self._bars, at)
             self._attributes(measure, at)
             self._staves(measure, at)
-            if at + 1 == len(self._bars):
-                add(add(measure, "barline", location="right"), "bar-style", "light-heavy")
-            elif (following := self._bars[at + 1]).key.sharps != bar.key.sharps or directions.opens_section(following):
-                add(add(measure, "barline", location="right"), "bar-style", "light-light")
+            barlines.right(measure, self._bars, at)
+
+    def _key(self, at: int) -> Key:
+        return self._part.staves[0][at].key or self._bars[at].key
 
     def _attributes(self, measure: Element, at: int) -> None:
         bar, before, staves = self._bars[at], self._bars[at - 1], self._part.staves
         attributes = add(measure, "attributes")
         if not at:
             add(attributes, "divisions", self._whole // 4)
-        if not at or (bar.key.sharps != before.key.sharps and not self._part.drums):
+        if not at or (self._key(at).sharps != self._key(at - 1).sharps and not self._part.drums):
             key = add(attributes, "key")
-            add(key, "fifths", 0 if self._part.drums else bar.key.sharps)
+            add(key, "fifths", 0 if self._part.drums else self._key(at).sharps)
             add(key, "mode", "none" if self._part.drums else "minor" if bar.key.minor else "major")
         if not at or bar.metre != before.metre:
             time = add(attributes, "time")
@@ -77,17 +88,25 @@ class PartWriter:
             add(time, "beat-type", bar.metre[1])
         if not at and len(staves) > 1:
             add(attributes, "staves", len(staves))
-        for number, staff in enumerate(staves, 1):
-            if not at or staff[at].clef != staff[at - 1].clef:
-                clef = add(attributes, "clef", number=number if len(staves) > 1 else None)
-                sign, line = _CLEFS[staff[at].clef]
-                add(clef, "sign", sign)
-                if line:
-                    add(clef, "line", line)
-                if staff[at].clef.endswith("-8"):
-                    add(clef, "clef-octave-change", -1)
+        for number, staff in enumerate(staves):
+            if staff[at].clef != self._clefs[number]:
+                self._clef(attributes, number, staff[at].clef)
+        if not at and any(self._part.transposition):
+            _transpose(attributes, *self._part.transposition)
+        if at in self._long_rests:
+            add(add(attributes, "measure-style"), "multiple-rest", self._long_rests[at])
         if not len(attributes):
             measure.remove(attributes)
+
+    def _clef(self, attributes: Element, staff: int, name: str) -> None:
+        self._clefs[staff] = name
+        clef = add(attributes, "clef", number=staff + 1 if len(self._clefs) > 1 else None)
+        sign, line = _CLEFS[name[:-2] if name.endswith("8") else name]
+        add(clef, "sign", sign)
+        if line:
+            add(clef, "line", line)
+        if name.endswith("8"):
+            add(clef, "clef-octave-change", -1 if name.endswith("-8") else 1)
 
     def _staves(self, measure: Element, at: int) -> None:
         bar, started = self._bars[at], False
@@ -95,6 +114,9 @@ class PartWriter:
             marks = [*directions.of_bar(bar, self._engraved)] if self._is_top and not staff else []
             marks += [] if staff else self._swing.get(at, [])
             marks += directions.of_pedal(measures[at], self._engraved)
+            marks += directions.of_words(measures[at], self._engraved)
+            marks += directions.of_hairpins(measures[at], above=self._sings)
+            marks += [Direction(each.offset, [harmony(each, self._engraved)], {}) for each in measures[at].chords]
             for number, line in enumerate(measures[at].lines):
                 if all(item.hidden for item in line):
                     continue
@@ -108,15 +130,27 @@ class PartWriter:
     ) -> None:
         waiting = sorted(marks, key=lambda mark: mark.offset)
         for item, levels in zip(line, beams(line), strict=True):
-            while waiting and (item is line[-1] or waiting[0].offset < item.offset + item.length):
-                self._direction(measure, waiting.pop(0), item, staff)
+            if item.clef:
+                self._clef(add(measure, "attributes"), staff, item.clef)
+            while waiting and waiting[0].offset < item.offset + item.length:
+                self._direction(measure, waiting.pop(0), item.offset, staff)
             for mark in directions.of_item(item):
                 # A pianist's dynamics stand between the staves.
-                self._direction(measure, mark._replace(above=True) if staff else mark, item, staff)
+                is_above = mark.above or (self._sings != bool(staff))
+                self._direction(measure, mark._replace(above=is_above), item.offset, staff)
+            for grace, grace_levels in zip(item.graces, beams(item.graces), strict=True):
+                self._notes.write(measure, grace, grace_levels, staff, voice)
             self._notes.write(measure, item, levels, staff, voice)
+        for mark in waiting:
+            self._direction(measure, mark, mark.offset, staff)
 
-    def _direction(self, measure: Element, mark: Direction, item: Score.Item, staff: int) -> None:
-        delay = int((mark.offset - item.offset) * self._whole)
+    def _direction(self, measure: Element, mark: Direction, now: Fraction, staff: int) -> None:
+        delay = int((mark.offset - now) * self._whole)
+        if mark.signs and (symbol := mark.signs[0]).tag == "harmony":
+            measure.append(symbol)
+            if delay:
+                add(symbol, "offset", delay)
+            return
         if not mark.signs:
             sound = add(measure, "sound", **mark.sound)
             if mark.swing is not None:
@@ -132,3 +166,12 @@ class PartWriter:
         add(direction, "staff", staff + 1)
         if mark.sound:
             add(direction, "sound", **mark.sound)
+
+
+def _transpose(attributes: Element, letters: int, semitones: int) -> None:
+    octaves = int(semitones / 12)
+    transpose = add(attributes, "transpose")
+    add(transpose, "diatonic", letters - 7 * octaves)
+    add(transpose, "chromatic", semitones - 12 * octaves)
+    if octaves:
+        add(transpose, "octave-change", octaves)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from musikla_core import Note, Score
 
 from ..markup import add
+from .notations import add_lyric, add_notations
 
 _NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
 TYPES = {Fraction(2, 2**halvings): name for halvings, name in enumerate(_NAMES.split())}
@@ -22,6 +23,15 @@ def instrument_id(part: int, sound: int) -> str:
     return f"P{part + 1}-I{sound}"
 
 
+def sounds_of(part: Score.Part) -> list[int]:
+    """Its drums, or its instruments."""
+    items = (item for staff in part.staves for measure in staff for line in measure.lines for item in line)
+    notes = [tone.note for item in items for each in (*item.graces, item) for tone in each.tones]
+    if part.drums:
+        return sorted({note.pitch for note in notes})
+    return list(dict.fromkeys([part.instrument, *(note.instrument for note in notes)]))
+
+
 def beams(line: Sequence[Score.Item]) -> Iterator[list[str]]:
     """For each item, what each of its beams does there, from the outer one in."""
     counts = [item.value.denominator.bit_length() - 3 if item.beam else 0 for item in line]
@@ -29,7 +39,7 @@ def beams(line: Sequence[Score.Item]) -> Iterator[list[str]]:
         before = counts[at - 1] if item.beam in ("continue", "end") else 0
         after = counts[at + 1] if item.beam in ("begin", "continue") else 0
         # A beam with no neighbour points to the note with which it makes up a longer value.
-        leads = item.beam == "begin" or (item.beam == "continue" and item.offset % (2 * item.length) == 0)
+        leads = item.beam == "begin" or (item.beam == "continue" and item.offset % (2 * item.length or 1) == 0)
         hook = "forward hook" if leads else "backward hook"
         yield [
             ("continue" if level < after else "end") if level < before else "begin" if level < after else hook
@@ -40,24 +50,25 @@ def beams(line: Sequence[Score.Item]) -> Iterator[list[str]]:
 class NoteWriter:
     """Writes the `<note>` elements of one part."""
 
-    def __init__(self, part: Score.Part, number: int, whole: int, heads: list[Note] | None) -> None:
-        self._number, self._whole, self._heads = number, whole, heads
-        self._names_sounds = part.drums or any(
-            item.instrument for staff in part.staves for bar in staff for line in bar.lines for item in line
-        )
+    def __init__(self, part: Score.Part, number: int, whole: int, heads: list[Note] | None, engraved: bool) -> None:
+        self._number, self._whole, self._heads, self._engraved = number, whole, heads, engraved
+        self._names_sounds = part.drums or len(sounds_of(part)) > 1
 
     def write(self, measure: Element, item: Score.Item, levels: Sequence[str], staff: int, voice: int) -> None:
         tones: Sequence[Score.Tone | None] = item.tones or [None]
         for at, tone in enumerate(tones):
             # The schema fixes the order of a note's children.
             note = add(measure, "note", print_object="no" if item.hidden else None)
+            if not item.length:
+                add(note, "grace", slash="yes" if item.is_slashed else None)
             if at:
                 add(note, "chord")
             if tone:
                 self._sound(note, tone)
             else:
                 add(note, "rest", measure="yes" if item.fills_bar else None)
-            add(note, "duration", int(item.length * self._whole))
+            if item.length:
+                add(note, "duration", int(item.length * self._whole))
             ties = ["stop"] * tone.tied_from + ["start"] * tone.tied_to if tone else []
             for tie in ties:
                 add(note, "tie", type=tie)
@@ -69,7 +80,9 @@ class NoteWriter:
             add(note, "staff", staff + 1)
             for level, beam in enumerate(() if at else levels, 1):
                 add(note, "beam", beam, number=level)
-            _notations(note, ties, None if at else item.tuplet, () if at else item.articulations)
+            add_notations(note, ties, item, is_first=not at)
+            for syllable in () if at else item.lyrics:
+                add_lyric(note, syllable, self._engraved)
 
     def _sound(self, note: Element, tone: Score.Tone) -> None:
         note.set("dynamics", f"{tone.note.velocity * 100 / _FORTE:.2f}")
@@ -103,19 +116,3 @@ def _look(note: Element, item: Score.Item, tone: Score.Tone | None) -> None:
         add(note, "stem", item.stem)
     if tone and tone.drum and tone.drum[2] != "normal":
         add(note, "notehead", tone.drum[2])
-
-
-def _notations(note: Element, ties: Sequence[str], tuplet: Score.Tuplet | None, articulations: Sequence[str]) -> None:
-    ends = ["start"] * tuplet.starts + ["stop"] * tuplet.ends if tuplet else []
-    if ties or ends or articulations:
-        notations = add(note, "notations")
-        for tie in ties:
-            add(notations, "tied", type=tie)
-        for end in ends:
-            # Beamed duplets look just like plain notes, so a number alone is easy to miss.
-            is_even = tuplet and tuplet.notes % 2 == 0 and end == "start"
-            add(notations, "tuplet", type=end, bracket="yes" if is_even else None)
-        if articulations:
-            signs = add(notations, "articulations")
-            for name in articulations:
-                add(signs, name)
