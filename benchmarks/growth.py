@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from files import letters, write
+from reading_scores import quartet
 from timing import MUSIKLA, Command, megabytes, once, row, side_by_side
 
 
@@ -31,6 +32,7 @@ def _solfege(count: int) -> str:
 INPUTS: dict[str, Callable[[int], str]] = {
     "mkl": _program,
     "abc": lambda count: "X:1\nM:4/4\nL:1/8\nK:C\n" + _bars(count, str, " |\n"),
+    "musicxml": quartet,
     "mel": lambda count: "cegeca" * (count // 6),
     "asl": _solfege,
     "principal": lambda count: f"play [{' '.join(letters(count)).upper()}] on piano;",

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import files
 import growth
 import live
+import reading_scores
 import scores
 import sound_files
 import speakers
@@ -21,6 +22,7 @@ GROUPS = {
         files.notes,
         files.warnings,
         files.programs,
+        reading_scores.musicxml,
         sound_files.synthesizers,
         sound_files.soundfonts,
         sound_files.effects_memory,

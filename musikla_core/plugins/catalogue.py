@@ -8,7 +8,7 @@ _OFFERS = {
         "midi .mid .midi .kar .rmi readmidi keyboard\\midi keyboard\\PianoKey keyboard\\Knob keyboard\\PitchWheel"
     ),
     "musikla-abc": "abc .abc",
-    "musikla-score": "musicxml svg pdf html roll .musicxml .xml .svg .pdf .html",
+    "musikla-score": "musicxml svg pdf html roll .musicxml .xml .mxl .svg .pdf .html",
     "musikla-dialects": ".principal .asl .mel",
     "musikla-logo": "turtle .logo turtle\\",
     "musikla-keys": (
@@ -29,7 +29,9 @@ _OFFERS = {
 
 
 #: Files that are never Musikla code, whether or not their reader is installed.
-DATA_EXTENSIONS = (".mid", ".midi", ".kar", ".rmi", ".abc", ".principal", ".asl", ".mel", ".logo")
+DATA_EXTENSIONS = (
+    ".mid", ".midi", ".kar", ".rmi", ".abc", ".musicxml", ".xml", ".mxl", ".principal", ".asl", ".mel", ".logo",
+)  # fmt: skip
 
 
 def install_hint(word: str, registry: Registry) -> str | None:

@@ -1,8 +1,9 @@
 """What the plugin offers. Every run loads this module, so the work is imported on first use."""
 
 from functools import partial
+from pathlib import Path
 
-from musikla_core import Option, Output, OutputFormat, Target, hook
+from musikla_core import Context, Music, Option, Output, OutputFormat, Reader, Target, hook
 
 
 @hook
@@ -23,6 +24,17 @@ def musikla_outputs() -> list[OutputFormat]:
         offer("html", "A web page with the score, a piano roll and a play button.", (".html",), transposed),
         offer("roll", "A piano roll, as SVG.", ()),
     ]
+
+
+@hook
+def musikla_inputs() -> list[Reader]:
+    return [Reader("musicxml", "A score from a notation program.", _read, extensions=(".musicxml", ".xml", ".mxl"))]
+
+
+def _read(context: Context, file: Path) -> Music:
+    from .reading.file import read_file
+
+    return read_file(file, context.warn)
 
 
 def _open(format: str, target: Target) -> Output:
