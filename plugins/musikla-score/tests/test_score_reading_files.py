@@ -131,14 +131,14 @@ def test_a_fault_in_a_note_has_its_line(old, new, message):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "not well-formed"),
+        ("", "is empty"),
         (b"\x89PNG\xff", "neither XML nor"),
         (titled("A")[:-40], "ends too soon"),
         (titled("é").encode("latin-1"), "not UTF-8"),
         ('<?xml version="1.0" encoding="rot13"?><a/>', "rot13 is not known"),
         ("<html/>", "no MusicXML score"),
         ("<score-partwise/>", "no measures"),
-        ("<a>" * 200, "nested"),
+        ("<a>" * 50_000 + "</a>" * 50_000, "no MusicXML score"),
         (titled("A").replace("<divisions>12", "<divisions>0"), "above zero"),
         (score(part(note("C4", 10**6))), "more than 24 hours"),
         (score(part(note("C4") + BACKWARD.replace("/>", ' times="999999999"/>'))), "from 0 to 1,000"),

@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 from functools import lru_cache
 from html.entities import html5
+from itertools import accumulate
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -13,7 +14,9 @@ from musikla_core import MusiklaError, Place, Source
 Exact = int | Fraction
 
 MOST_ELEMENTS = 4_000_000
-_DEEPEST = 100
+_BLOCK = 256
+#: In UTF-8, the bytes that begin no character.
+_FOLLOWING_BYTES = bytes(range(0x80, 0xC0))
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][-+]?[0-9]{1,2})?")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([-\w.:]+)["']""")
 _STARTS = (
@@ -30,13 +33,21 @@ class Document:
 
     def __init__(self, name: str, data: bytes) -> None:
         self.source = Source(name, _decoded(name, data))
+        self._data = self.source.text.lstrip().encode()
+        # Expat counts bytes, and a place counts characters. These are the characters before each block of bytes.
+        blocks = (self._data[at : at + _BLOCK] for at in range(0, len(self._data), _BLOCK))
+        skipped = len(self.source.text) - len(self.source.text.lstrip())
+        self._characters = list(accumulate(map(_count_characters, blocks), initial=skipped))
         self._starts: dict[Element, int] = {}
         self._warnings: dict[str, tuple[Place, str]] = {}
         self.root = self._parse()
 
     def place(self, element: Element) -> Place:
-        start = self._starts[element]
-        return Place(self.source, start, start + len(element.tag) + 2)
+        return self._place_at(self._starts[element], len(element.tag) + 2)
+
+    def _place_at(self, byte: int, length: int = 1) -> Place:
+        start = self._characters[byte // _BLOCK] + _count_characters(self._data[byte - byte % _BLOCK : byte])
+        return Place(self.source, start, start + length)
 
     def error(self, element: Element, message: str, hint: str | None = None) -> MusiklaError:
         return MusiklaError(message, self.place(element), hint)
@@ -75,52 +86,48 @@ class Document:
 
     def _parse(self) -> Element:
         text, starts = self.source.text, self._starts
+        if not self._data:
+            raise MusiklaError(f"{self.source.name} is empty")
         if text.count("<") - text.count("</") > MOST_ELEMENTS:
             raise MusiklaError(f"{self.source.name} has more than {MOST_ELEMENTS:,} elements, the limit for MusicXML")
-        data = text.lstrip().encode()
         builder, parser = TreeBuilder(), expat.ParserCreate("utf-8")
-        # Expat counts bytes, and a place counts characters.
-        byte, character, depth = 0, len(text) - len(text.lstrip()), 0
-
-        def place_at(index: int) -> Place:
-            at = character + len(data[byte:index].decode(errors="ignore"))
-            return Place(self.source, at, at + 1)
 
         def start(tag: str, attributes: dict[str, str]) -> None:
-            nonlocal byte, character, depth
-            index = parser.CurrentByteIndex
-            character += len(data[byte:index].decode())
-            byte = index
-            starts[builder.start(tag, attributes)] = character
-            if (depth := depth + 1) > _DEEPEST:
-                raise MusiklaError(f"elements are nested more than {_DEEPEST} deep", place_at(index))
-
-        def end(tag: str) -> None:
-            nonlocal depth
-            depth -= 1
-            builder.end(tag)
+            starts[builder.start(tag, attributes)] = parser.CurrentByteIndex
 
         def refuse(*_: object) -> None:
             message = "this file declares entities or attributes of its own, which are never expanded"
-            raise MusiklaError(message, place_at(parser.CurrentByteIndex), "remove the [...] from its DOCTYPE")
+            raise MusiklaError(message, self._place_at(parser.CurrentByteIndex), "remove the [...] from its DOCTYPE")
 
         def letter(name: str, _: bool) -> None:
             # MusicXML's DTD has names for accented letters, the same as HTML's.
             builder.data(html5.get(f"{name};", ""))
             if f"{name};" not in html5 and "entity" not in self._warnings:
-                self._warnings["entity"] = place_at(parser.CurrentByteIndex), f"the entity &{name[:30]}; is left out"
+                self._warnings["entity"] = (
+                    self._place_at(parser.CurrentByteIndex),
+                    f"the entity &{name[:30]}; is left out",
+                )
 
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+        parser.StartElementHandler, parser.EndElementHandler = start, builder.end
+        parser.CharacterDataHandler = builder.data
         parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
         parser.SkippedEntityHandler = letter
         try:
-            parser.Parse(data, True)
+            parser.Parse(self._data, True)
         except expat.ExpatError as error:
-            fault = "it ends too soon" if depth and error.code in (3, 5) else expat.ErrorString(error.code)
-            place = place_at(max(parser.ErrorByteIndex, byte))
+            fault = "it ends too soon" if starts and error.code in (3, 5) else expat.ErrorString(error.code)
+            place = self._place_at(max(parser.ErrorByteIndex, 0))
             raise MusiklaError(f"this is not well-formed XML: {fault}", place) from error
+        finally:
+            # The handlers hold the parser, and so would keep the whole tree in memory.
+            parser.StartElementHandler = parser.EntityDeclHandler = parser.AttlistDeclHandler = None
+            parser.SkippedEntityHandler = None
         return builder.close()
+
+
+def _count_characters(data: bytes) -> int:
+    return len(data.translate(None, _FOLLOWING_BYTES))
 
 
 @lru_cache(maxsize=4096)

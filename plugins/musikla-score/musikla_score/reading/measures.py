@@ -48,6 +48,7 @@ class PartReader:
         self._verses: dict[str, int] = {}
         #: The latest staff of each voice, for a note that names none.
         self._staves: dict[str, int] = {}
+        self._pitches: dict[object, tuple[int, int, Exact]] = {}
         self._cursor = Cursor()
         self._chord: Chord | None = None
         self._backups = 0
@@ -154,7 +155,10 @@ class PartReader:
         instrument = instruments[named if named in instruments else self._instrument]
         cents: Exact = 0
         if "pitch" in children:
-            pitch, spelling, cents = self._pitch(children["pitch"], staff)
+            written = (self._attributes.transposition(staff), *[(each.tag, each.text) for each in children["pitch"]])
+            if written not in self._pitches:
+                self._pitches[written] = self._pitch(children["pitch"], staff)
+            pitch, spelling, cents = self._pitches[written]
             program, drums = instrument.program, instrument.drums
             if drums and instrument.drum is not None and named:
                 pitch = instrument.drum

@@ -86,7 +86,7 @@ class _Performer:
     def event(self, played: Played) -> Event:
         chord, head, marks, moment = played.chord, played.head, played.marks, self._timeline.moment
         time, stretch = moment(played.start)
-        duration = moment(played.end)[0] - time
+        duration = self._timeline.span(played.start, played.end)
         if head is None:
             voice, place = self._voice(stretch, chord.key, *self._usual[1:]), self._document.place(chord.element)
             return Rest(time=time, duration=duration, voice=voice, place=place, marks=marks)

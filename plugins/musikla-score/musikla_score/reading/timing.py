@@ -53,6 +53,7 @@ class Timeline:
         self._quarter = sheet.quarter
         self._positions: list[Exact] = []
         self._moments: dict[Exact, tuple[Fraction, int]] = {}
+        self._spans: dict[tuple[int, Exact], Fraction] = {}
         tempos = written_tempos(sheet)
         changes = list(tempos)
         for bar, start, (metre, into) in zip(bars, self.starts, true_metres(document, sheet, bars), strict=False):
@@ -73,6 +74,15 @@ class Timeline:
             stretch = self.stretches[at]
             found = self._moments[position] = stretch.time + stretch.step * (position - stretch.position), at
         return found
+
+    def span(self, start: Exact, end: Exact) -> Fraction:
+        """The seconds between two positions."""
+        time, at = self.moment(start)
+        if at + 1 < len(self._positions) and self._positions[at + 1] < end:
+            return self.moment(end)[0] - time
+        if (at, end - start) not in self._spans:
+            self._spans[at, end - start] = self.stretches[at].step * (end - start)
+        return self._spans[at, end - start]
 
     def _change(self, position: Exact, tempo: Fraction, metre: Metre) -> None:
         time = Fraction(0)
