@@ -31,3 +31,9 @@ def wheel_position(semitones: float, bend_range: float) -> int:
     return (
         max(0, min(WHEEL_CENTRE + round(semitones / bend_range * WHEEL_CENTRE), 16383)) if semitones else WHEEL_CENTRE
     )
+
+
+#: What a lyric event may begin with that is not sung: a line break, a heading, a chord's name or a tag.
+LYRIC_COMMANDS = tuple("/\\<@%{")
+#: It is not seen, and keeps a syllable that begins with one of those from being taken for it.
+WORD_JOINER = "\u2060"

@@ -19,6 +19,7 @@ _KINDS = {
     "sysex": standard.SYSEX,
     "text": standard.TEXT,
     "track_name": standard.TRACK_NAME,
+    "lyrics": standard.LYRIC,
     "marker": standard.MARKER,
     "midi_port": standard.PORT,
     "set_tempo": standard.TEMPO,
@@ -27,7 +28,7 @@ _KINDS = {
 }
 _NEVER_READ = """
 clock start continue stop active_sensing reset songpos song_select quarter_frame tune_request
-lyrics copyright instrument_name cue_marker device_name channel_prefix sequence_number sequencer_specific
+copyright instrument_name cue_marker device_name channel_prefix sequence_number sequencer_specific
 smpte_offset end_of_track
 """
 

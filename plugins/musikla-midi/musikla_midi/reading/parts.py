@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from operator import attrgetter
 
@@ -29,6 +29,8 @@ class Part:
     name: str = ""
     #: The voice that the program asked for.
     chosen: NamedVoice | None = None
+    #: The marks of the notes that are sung, by their `order`.
+    lyrics: dict[int, dict[str, str]] = field(default_factory=dict)
 
     @property
     def patch(self) -> Patch:

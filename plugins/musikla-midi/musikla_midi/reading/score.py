@@ -50,7 +50,9 @@ class _EventBuilder:
         for note in self._part.notes:
             start, voice = time(note.tick), self._voice(note.tick, note.patch)
             duration = time(note.end) - start
-            yield note.tick, note.order, Note(note.pitch, note.velocity, time=start, duration=duration, voice=voice)
+            event = Note(note.pitch, note.velocity, time=start, duration=duration, voice=voice)
+            marks = self._part.lyrics.get(note.order)
+            yield note.tick, note.order, event.replace(marks=marks) if marks else event
         for tick, order, _, control, value, _ in self._part.moves:
             voice = self._voice_near(tick)
             if control == BEND:

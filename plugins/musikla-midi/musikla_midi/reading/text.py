@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 
@@ -12,7 +12,7 @@ _MOST_TEXTS, _MOST_BYTES_A_TEXT = 40, 200
 
 
 class TextDecoder:
-    """Decodes the names and markers of one file, and keeps a warning if their encoding is uncertain."""
+    """Decodes the names, markers and lyrics of one file, and keeps a warning if their encoding is uncertain."""
 
     def __init__(self, texts: Iterable[bytes], encoding: str | None = None) -> None:
         """One encoding is guessed for the whole file, since a single name is too short to tell."""
@@ -24,6 +24,20 @@ class TextDecoder:
         text = data.decode(self._chosen, "replace") if self._chosen else _unicode(data)
         if text is not None:
             return _tidy(text)
+        return self._guessed(data, "a name", track, tick)
+
+    def read_lyrics(self, syllables: Sequence[bytes], track: int, tick: int) -> list[str]:
+        """With their spaces. A syllable alone is too short to tell even whether it is in UTF-8."""
+        if not (encoding := self._chosen):
+            texts = [text for text in map(_unicode, syllables) if text is not None]
+            if len(texts) == len(syllables):
+                return texts
+            first = next(at for at, data in enumerate(syllables) if _unicode(data) is None)
+            self._guessed(b"".join(syllables[first : first + 8]), "a lyric", track, tick)
+            encoding = self._guesses[0]
+        return [data.decode(encoding, "replace") for data in syllables]
+
+    def _guessed(self, data: bytes, what: str, track: int, tick: int) -> str:
         encoding, *rivals = self._guesses
         text = _tidy(data.decode(encoding, "replace"))
         others = [f"{other!r} in {each}" for each in rivals if (other := _tidy(data.decode(each, "replace"))) != text]
@@ -33,7 +47,7 @@ class TextDecoder:
             self.warning = (
                 track,
                 tick,
-                f"a name that is not in UTF-8 was read as {text!r} in {encoding}, {rest}; {remedy}",
+                f"{what} that is not in UTF-8 was read as {text!r} in {encoding}, {rest}; {remedy}",
             )
         return text
 

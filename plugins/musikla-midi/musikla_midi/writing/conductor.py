@@ -1,16 +1,20 @@
 """Finds one tempo, metre and key for each moment, though every voice has its own."""
 
+from collections import Counter
 from fractions import Fraction
+from heapq import heappop, heappush
 from math import inf
 from typing import Generic, TypeVar
 
-from musikla_core import Key, Voice
+from musikla_core import Event, Key, Voice
 
 Marking = TypeVar("Marking")
 #: Seconds to the quarter note, the metre, and the key. Drums have no key.
 _Markings = tuple[float, tuple[int, int], Key | None]
 
 _REMEMBERED = 1024
+#: Seconds that differ by less than this differ only by rounding.
+_SAME_TIME = 1e-7
 # Seconds to the quarter note. They keep even an absurd tempo within a float.
 _FASTEST, _SLOWEST = Fraction(1, 10**9), Fraction(10**9)
 
@@ -90,8 +94,12 @@ class Conductor:
     """Works out the tempo, metre and key changes for the conductor track and for MIDI clock."""
 
     def __init__(self) -> None:
-        #: Seconds to the quarter note.
-        self.tempo: MarkingTracker[float] = _TempoTracker()
+        #: Seconds to the quarter note, as it would be with no fermata.
+        self._tempo: MarkingTracker[float] = _TempoTracker()
+        #: A heap of changes to come: the time, 1 or -1 as a fermata begins or ends, and its hold; or 0 and a tempo.
+        self._coming: list[tuple[float, int, float]] = []
+        self._holds: Counter[float] = Counter()
+        self._quarter = self._given = 0.0
         self.metre: MarkingTracker[tuple[int, int]] = MarkingTracker()
         self.key: MarkingTracker[Key] = MarkingTracker()
         # By identity, since hashing a voice is slow. The voice is kept so that its id is not used again.
@@ -100,16 +108,51 @@ class Conductor:
     def add(self, voice: Voice, start: float, end: float) -> None:
         """Add a note or a rest. They must come in time order, except for voices that `agrees_with` accepts."""
         tempo, metre, key = self._marks(voice)
-        self.tempo.add(tempo, start, end)
+        self._tempo.add(tempo, start, end)
         self.metre.add(metre, start, end)
         self.key.add(key, start, end)
 
+    def add_event(self, event: Event) -> None:
+        """As `add`. A fermata slows every part down for as long as it is written, whatever the others are doing."""
+        start, end = event.seconds()
+        self.add(event.voice, start, end)
+        if (hold := event.voice.hold) != 1:
+            if written := event.written:
+                if not written.printed:
+                    return
+                start = max(float(event.time + written.offset), 0)
+                end = float(
+                    event.time + written.offset + (event.duration if written.duration is None else written.duration)
+                )
+            heappush(self._coming, (start, 1, float(hold)))
+            heappush(self._coming, (end, -1, float(hold)))
+
+    def take_tempos(self, until: float = inf) -> list[tuple[float, float]]:
+        """The changes of tempo since the last call, with fermatas: each time, and the seconds to the quarter note."""
+        for time, quarter in self._tempo.changes:
+            heappush(self._coming, (time, 0, quarter))
+        self._tempo.changes.clear()
+        found = []
+        while self._coming and self._coming[0][0] <= until + _SAME_TIME:
+            time, step, value = heappop(self._coming)
+            if step:
+                self._holds[value] += step
+            else:
+                self._quarter = value
+            if not self._coming or self._coming[0][0] > time + _SAME_TIME:
+                self._holds = +self._holds
+                if (quarter := self._quarter * max(self._holds, default=1)) != self._given:
+                    found.append((time, quarter))
+                    self._given = quarter
+        return found
+
     def agrees_with(self, voice: Voice) -> bool:
         tempo, metre, key = self._marks(voice)
-        return self.tempo.agrees_with(tempo) and self.metre.agrees_with(metre) and self.key.agrees_with(key)
+        agrees = self._tempo.agrees_with(tempo) and self.metre.agrees_with(metre) and self.key.agrees_with(key)
+        return agrees and voice.hold == 1
 
     def settle(self) -> None:
-        for tracker in (self.tempo, self.metre, self.key):
+        for tracker in (self._tempo, self.metre, self.key):
             tracker.settle()
 
     def _marks(self, voice: Voice) -> _Markings:
@@ -117,7 +160,7 @@ class Conductor:
             return known[0]
         if len(self._known) > _REMEMBERED:
             self._known.clear()
-        quarter = float(max(_FASTEST, min(voice.whole_note / 4, _SLOWEST)))
+        quarter = float(max(_FASTEST, min(voice.whole_note / voice.hold / 4, _SLOWEST)))
         marks = (quarter, (voice.beats, voice.beat_unit), None if voice.drums else voice.key)
         self._known[id(voice)] = marks, voice
         return marks

@@ -6,7 +6,7 @@ A piece may have millions of channel messages, so each is one integer: status <<
 from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain
-from operator import sub
+from operator import itemgetter, sub
 
 from ..standard import END_OF_TRACK, META, PRESSURE, PROGRAM, TEXT
 
@@ -43,6 +43,16 @@ def track(metas: Iterable[Meta], ticks: Sequence[int], encoded_messages: Sequenc
     body += b"".join(pieces)
     now = ticks[-1] if ticks else now
     return _chunk(b"MTrk", bytes(body) + _meta(max(0, end - now), END_OF_TRACK, b""))
+
+
+def with_metas(
+    metas: Iterable[Meta], ticks: Sequence[int], encoded_messages: Sequence[bytes]
+) -> tuple[Sequence[int], Sequence[bytes]]:
+    """Put meta events among a track's messages, each before those of its tick."""
+    if not (encoded := [(tick, _meta(0, kind, data)[1:]) for tick, kind, data in metas]):
+        return ticks, encoded_messages
+    merged = sorted([*encoded, *zip(ticks, encoded_messages, strict=True)], key=itemgetter(0))
+    return [tick for tick, _ in merged], [data for _, data in merged]
 
 
 def _meta(wait: int, kind: int, data: bytes) -> bytes:

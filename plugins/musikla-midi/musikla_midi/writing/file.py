@@ -25,6 +25,7 @@ from .channels import Channels, OutputPart
 from .conductor import Conductor
 from .encoding import Meta
 from .grid import TickGrid
+from .lyrics import Lyrics
 from .message_buffer import MessageBuffer
 from .parameters import UnsentParameters
 
@@ -60,6 +61,7 @@ class FileOutput(Output):
         self._channels = Channels(target, self._add)
         self._conductor = Conductor()
         self._unsent = UnsentParameters(target)
+        self._lyrics = Lyrics()
         #: By the identity of each voice, since hashing one is slow.
         self._fast_paths: dict[int, _FastPath] = {}
         self._title: str | None = None
@@ -79,8 +81,9 @@ class FileOutput(Output):
         if events:
             self._buffer.store_before(events[-1].seconds()[0])
         for note in detailed:
-            if self._channels.parts.get(note.voice.name):
+            if part := self._channels.parts.get(note.voice.name):
                 self._unsent.warn_of(note)
+                self._lyrics.add(part.number, note)
 
     def _send_without_cents(self, events: Sequence[Event]) -> None:
         """Plain notes and rests take the fast path.
@@ -137,7 +140,6 @@ class FileOutput(Output):
 
     def _send_note(self, note: Note, start: float, end: float) -> None:
         voice, (pitch, detune) = note.voice, key_and_detune(note)
-        self._conductor.add(voice, start, end)
         part = self._channels.part(voice.name)
         if part is None or not note.velocity:  # in MIDI, velocity 0 would end another note
             return
@@ -151,10 +153,10 @@ class FileOutput(Output):
         self._add(part, end, NOTE_OFF | channel.number, pitch, PLAIN_RELEASE)
 
     def _send_other(self, event: Event, start: float, end: float) -> None:
+        if isinstance(event, Note | Rest):
+            self._conductor.add_event(event)
         if isinstance(event, Note):
             self._send_note(event, start, end)
-        elif isinstance(event, Rest):
-            self._conductor.add(event.voice, start, end)
         elif isinstance(event, Control) and event.control in (ALL_SOUND_OFF, ALL_NOTES_OFF):
             self._buffer.end_all(start)
             self._channels.silence_all(event.control, start)
@@ -175,7 +177,7 @@ class FileOutput(Output):
             raise MusiklaError(f"{self.target.name} would last more than {_LONGEST_SECONDS:,} seconds")
         self._channels.warn_of_absent_voices()
         self._conductor.settle()
-        grid = TickGrid(self._conductor.tempo.changes)
+        grid = TickGrid(self._conductor.take_tempos())
         tracks = self._buffer.tracks(grid)
         if len(tracks) >= _MOST_TRACKS:
             raise MusiklaError(f"{self.target.name} cannot hold {len(tracks):,} voices, since each is a track")
@@ -184,7 +186,8 @@ class FileOutput(Output):
         self._file.write(encoding.track(sorted(self._markings(grid, end), key=itemgetter(0)), (), (), end))
         for part in self._channels.parts.values():
             if part and part.number in tracks:
-                self._file.write(encoding.track([(0, TRACK_NAME, _text(part.name))], *tracks[part.number], end))
+                messages = encoding.with_metas(self._lyrics.events(part.number, grid), *tracks[part.number])
+                self._file.write(encoding.track([(0, TRACK_NAME, _text(part.name))], *messages, end))
 
     def _markings(self, grid: TickGrid, end: int) -> Iterator[Meta]:
         if self._title is not None:
