@@ -139,14 +139,14 @@ def _change_clefs(staff: Sequence[Lines], clefs: list[str], changes: dict[int, l
                 lines[number][index], shown = lines[number][index]._replace(clef=current), current
 
 
-def _chord(symbol: ChordSymbol, offset: Fraction, key: Key, fifths: int) -> Notation.Chord:
+def _chord(symbol: ChordSymbol, offset: Fraction, key: Key, fifths: int) -> Notation.Harmony:
     if not (name := split_name(symbol.text)):
-        return Notation.Chord(offset, symbol.text)
+        return Notation.Harmony(offset, symbol.text)
     if marks_of(symbol).get("transposed"):  # its root is spelt as is usual in the key
         name = _in_key(name, key)
     name = name.moved(fifths) if fifths else name
     root, bass = (str(ChordName(each, "")) if each is not None else "" for each in (name.root, name.bass))
-    return Notation.Chord(offset, str(name), root, name.suffix, bass, degrees_of(name.suffix) or ())
+    return Notation.Harmony(offset, str(name), root, name.suffix, bass, degrees_of(name.suffix) or ())
 
 
 def _in_key(name: ChordName, key: Key) -> ChordName:

@@ -13,7 +13,7 @@ from .as_written import WrittenEvents
 from .barring import Barring
 from .hands import find_hands
 from .model import Notation
-from .parts import PartEngraver, Player, Surroundings
+from .parts import PartEngraver, PartNotes, Surroundings
 from .quantize import PlacedNote, Quantized
 from .timeline import TempoMap, changes, metre_of, on_grid, tempo_of
 from .verses import with_sung_verse
@@ -70,13 +70,13 @@ class _Engraver:
                     notes[at] = notes[at]._replace(note=self._written.in_place_of(note, with_sung_verse(note)))
         return part._replace(notes=notes)
 
-    def _players(self, apart: bool) -> Iterator[Player]:
-        players = {number: Player([part]) for number, part in enumerate(self._quantized)}
+    def _players(self, apart: bool) -> Iterator[PartNotes]:
+        players = {number: PartNotes([part]) for number, part in enumerate(self._quantized)}
         for right, left, name in self._hands:
             del players[max(right, left)]
-            players[min(right, left)] = Player([self._quantized[right], self._quantized[left]], name or "default")
+            players[min(right, left)] = PartNotes([self._quantized[right], self._quantized[left]], name or "default")
         together = sharing.voices_together(self._events) if self._written.has_details and not apart else {}
-        firsts: dict[frozenset[str], Player] = {}
+        firsts: dict[frozenset[str], PartNotes] = {}
         for player in list(players.values()):
             voice = player.voices[0].notes[0].note.voice
             group = None if voice.drums or player.hands_of else together.get(voice.name)

@@ -79,11 +79,11 @@ class Notation:
         hairpins: Sequence[tuple[Fraction, str]] = ()
         #: Directions above the staff.
         words: Sequence[tuple[Fraction, str]] = ()
-        chords: Sequence["Notation.Chord"] = ()
+        chords: Sequence["Notation.Harmony"] = ()
         #: The key of a transposed part, in place of the bar's.
         key: Key | None = None
 
-    class Chord(NamedTuple):
+    class Harmony(NamedTuple):
         """A chord symbol."""
 
         offset: Fraction

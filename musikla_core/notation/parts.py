@@ -21,7 +21,7 @@ from .timeline import TempoMap, bar_at
 from .transposing import CONCERT_PITCH, instrument_key, transposition_of
 
 
-class Player(NamedTuple):
+class PartNotes(NamedTuple):
     """One voice, voices that share a staff, or two tracks that are the hands of the player who is named."""
 
     voices: list[Quantized]
@@ -42,7 +42,7 @@ class Surroundings:
         barring: Barring,
         keys: Sequence[Key],
         grace_notes: dict[int, list[Note]],
-        players: Sequence[Player],
+        players: Sequence[PartNotes],
     ) -> None:
         self.written, self.barring, self.keys, self.graces = written, barring, keys, grace_notes
         self.directions = Directions(written.events, barring, {name for each in players for name in each.names})
@@ -60,7 +60,7 @@ class Surroundings:
 class PartEngraver:
     """Shares a player's notes out to staves, fills their bars, and adds the marks."""
 
-    def __init__(self, player: Player, around: Surroundings, transposed: bool) -> None:
+    def __init__(self, player: PartNotes, around: Surroundings, transposed: bool) -> None:
         self._player, self._around, self._written = player, around, around.written
         self._bars = around.barring.bars
         self._voice = player.voices[0].notes[0].note.voice

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 
 import verovio
@@ -15,8 +15,11 @@ from musikla_core import MusiklaError, Note, Score
 
 from . import labels
 from .markup import SERIF, SVG, add
+from .mei import adjusted
 from .musicxml.document import musicxml
 from .piece import MOST_ENGRAVED
+from .syllables import centre_syllables
+from .systems import line_starts
 
 _FONT = "Leipzig"
 _DATA = files("verovio") / "data"
@@ -31,8 +34,16 @@ _OPTIONS = {
     "spacingLinear": 0.28,
     "spacingSystem": 8,
     "spacingStaff": 10,
-    "minLastJustification": 0.5,
+    "minLastJustification": 0.4,
+    "multiRestStyle": "block",
+    "lyricWordSpace": 1.8,
+    "lyricTopMinMargin": 2.5,
+    "lyricHeightFactor": 1.1,
+    "lyricNoStartHyphen": True,
+    "svgAdditionalAttribute": ["syl@con"],
 }
+#: Notes and rests. A longer score is laid out only once, unless it has words, chord symbols or endings.
+_MOST_LAID_OUT_TWICE = 3000
 _SHAPES = ("ellipse", "path", "polygon", "polyline", "rect")
 _TEXT_STYLES = {"reh": ("font-weight", "bold"), "tempo": ("font-weight", "bold")} | dict.fromkeys(
     ("dir", "dynam", "mNum"), ("font-style", "italic")
@@ -65,7 +76,7 @@ class Engraving:
 
 
 def engrave(
-    score: Score, layout: Mapping[str, object], heads: list[Note] | None = None, is_part: bool = False
+    score: Score, layout: Mapping[str, Any], heads: list[Note] | None = None, is_part: bool = False
 ) -> Engraving:
     lines = (line for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
     size = sum(len(item.tones) or 1 for line in lines for item in line)
@@ -76,9 +87,19 @@ def engrave(
     # The default path belongs to the thread that imported verovio, which this need not be.
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(_DATA))
-    toolkit.setOptions({**_OPTIONS, **layout, "inputFrom": "musicxml"})
-    if not toolkit.loadData(musicxml(score, heads, engraved=True, is_part=is_part)) or not toolkit.getPageCount():
-        raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
+    options, text = {**_OPTIONS, **layout}, musicxml(score, heads, engraved=True, is_part=is_part)
+    if size <= _MOST_LAID_OUT_TWICE or any(tag in text for tag in ("<lyric", "<harmony", "<ending")):
+        _load(toolkit, text, options | {"inputFrom": "musicxml", "breaks": "none", "header": "none"})
+        room = 10 * (layout["pageWidth"] - layout["pageMarginLeft"] - layout["pageMarginRight"])
+        starts = line_starts(score, toolkit.renderToSVG(1), room, is_part)
+        breaks = "line" if starts else "auto"
+        _load(
+            toolkit,
+            adjusted(toolkit.getMEI(), starts),
+            {"header": "auto", **options, "inputFrom": "mei", "breaks": breaks},
+        )
+    else:
+        _load(toolkit, text, options | {"inputFrom": "musicxml", "breaksNoWidow": True})
     engraving = Engraving([], {})
     are_drums = [part.drums for part in score.parts for _ in part.staves]
     for number in range(1, toolkit.getPageCount() + 1):
@@ -91,8 +112,16 @@ def engrave(
         if any(are_drums):
             _drop_keys(drawing, are_drums)
         _tidy(drawing[0], keep_heads=heads is not None)
+        for system in drawing[0].iterfind("g[@class='system']"):
+            centre_syllables(system)
         engraving.pages.append(Page(width, height, drawing[0]))
     return engraving
+
+
+def _load(toolkit: verovio.toolkit, text: str, options: dict[str, Any]) -> None:
+    toolkit.setOptions(options)
+    if not toolkit.loadData(text) or not toolkit.getPageCount():
+        raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
 
 
 def _drop_keys(drawing: Element, are_drums: list[bool]) -> None:
@@ -110,6 +139,8 @@ def _tidy(parent: Element, keep_heads: bool) -> None:
         kinds = child.get("class", "").split()
         if "placeholder" in kinds or child.tag == "title" or (child.tag == "g" and not len(child)):
             continue
+        if kinds[:1] == ["reh"] and len(kinds) > 1:  # it was only passed off as one
+            child.set("class", (kinds := kinds[1:])[0])
         if not (keep_heads and re.fullmatch(r"n\d+", child.get("id", "")) and "note" in kinds):
             child.attrib.pop("id", None)
         if kinds and kinds[0] in _TEXT_STYLES:

@@ -1,12 +1,12 @@
-"""The title above a score. Verovio would let a long one run off the page."""
+"""The title and the names above a score. Verovio would let a long one run off the page."""
 
 from unicodedata import east_asian_width
 from xml.etree.ElementTree import Element
 
 from .markup import add
 
-#: The height of the title, in page units.
-HEIGHT = 1000
+#: The heights of the title and of the line under it, in page units.
+HEIGHT, BYLINE_HEIGHT = 1000, 600
 _LARGEST, _SMALLEST = 720, 420
 
 
@@ -32,6 +32,16 @@ def add_heading(parent: Element, title: str, centre: int, top: int, room: int) -
     for number, line in enumerate(lines):
         y = top + _LARGEST if len(lines) == 1 else top + 340 + number * (size + 60)
         add(parent, "text", line, x=centre, y=y, text_anchor="middle", font_size=size, class_="heading")
+
+
+def add_byline(parent: Element, part: str, composer: str, left: int, top: int, room: int) -> None:
+    """The name of the part on the left, and the composer's on the right."""
+    for text, x, anchor in ((part, left, "start"), (composer, left + room, "end")):
+        if text:
+            share = room // 2 if part and composer else room
+            first, left_over = _split(text, share - _SMALLEST)
+            text = first + "…" * bool(left_over)
+            add(parent, "text", text, x=x, y=top + _SMALLEST, text_anchor=anchor, font_size=_SMALLEST, class_="byline")
 
 
 def _split(text: str, room: int) -> tuple[str, str]:

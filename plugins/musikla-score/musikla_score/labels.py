@@ -1,4 +1,4 @@
-"""Names, markers and tempos on a page.
+"""Names, words, lyrics and chord symbols on a page.
 
 Verovio makes room for them as if they were set in Times, but the font is the viewer's, and may be much wider.
 """
@@ -6,20 +6,45 @@ Verovio makes room for them as if they were set in Times, but the font is the vi
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from math import ceil
 from textwrap import wrap
-from unicodedata import combining, east_asian_width
+from unicodedata import category, east_asian_width, normalize
 from xml.etree.ElementTree import Element, fromstring
 
 from .markup import shortened
 
-KINDS = ("label", "labelAbbr", "dir", "reh", "tempo")
-#: Verovio takes any letter outside ASCII to be as wide as an "o". This one, which is not drawn, adds as much again.
+KINDS = ("label", "labelAbbr", "dir", "reh", "tempo", "harm", "syl")
+#: Verovio takes any letter outside ASCII to be as wide as an "o". This one, which is not drawn, adds that width.
 _PADDING = "\u2060"
 _MOST_LINES = 3
+_NARROW, _BROAD = "\u00a0\u2010\u2018\u2019\u0131\u03b9\u0456\u0142", "жмфшщыюљњæœωφψ"
 
 
 def padded(text: str) -> str:
-    return "".join(letter + _PADDING * _is_wide(letter) for letter in text)
+    """With enough that is not drawn for Verovio to leave room for it."""
+    usual, pieces, lacking = _widths(False, False)["o"], [], 0.0
+    for letter in text:
+        lacking += 0 if letter.isascii() else ems(letter) - usual
+        count = max(ceil(lacking / usual - 0.2), 0)
+        pieces.append(letter + _PADDING * count)
+        lacking -= count * usual
+    return "".join(pieces)
+
+
+def ems(text: str, bold: bool = False, italic: bool = False) -> float:
+    """About how wide it is in Times, or in a font that goes with Times."""
+    widths = _widths(bold, italic)
+    return sum(widths.get(letter) or _guessed_width(letter) for letter in normalize("NFD", text))
+
+
+def _guessed_width(letter: str) -> float:
+    if category(letter) in ("Mn", "Cf") or "\u1160" <= letter <= "\u11ff":  # the rest of a Korean syllable
+        return 0
+    if _is_wide(letter):
+        return 1
+    if letter in _NARROW:
+        return 0.3
+    return (0.72 if letter.lower() in _BROAD else 0.5) * (1.35 if letter.isupper() else 1)
 
 
 def for_verovio(text: str, width: int) -> str:
@@ -45,7 +70,9 @@ def fitted_lines(text: Element, inherited: dict[str, str]) -> Iterator[Element]:
             )
         style |= {name: span.attrib[name] for name in ("font-weight", "font-style") if name in span.attrib}
         if span.text and span.text.strip():
-            lines[-1].attrib.update(style | {"font-size": span.attrib["font-size"].removesuffix("px")})
+            # An accidental comes in the size of the music font.
+            before = lines[-1].get("font-size") if span.text.strip() in "♭♮♯" else None
+            lines[-1].attrib.update(style | {"font-size": before or span.attrib["font-size"].removesuffix("px")})
         lines[-1].text = (lines[-1].text or "") + (span.text or "")
     for line in lines:
         words = " ".join((line.text or "").split())
@@ -53,10 +80,10 @@ def fitted_lines(text: Element, inherited: dict[str, str]) -> Iterator[Element]:
         line.text = words.replace(_PADDING, "")
         if line.text:
             font = inherited | line.attrib
-            widths = _widths(font.get("font-weight") == "bold", font.get("font-style") == "italic")
-            ems = sum(widths.get(letter, widths["o"]) for letter in words if not combining(letter))
-            line.attrib.update(textLength=f"{ems * float(font['font-size']):.0f}", lengthAdjust="spacingAndGlyphs")
-            line.set("x", f"{float(font['x']) + indent * widths[' '] * float(font['font-size']):.0f}")
+            size = float(font["font-size"])
+            width = size * ems(line.text, font.get("font-weight") == "bold", font.get("font-style") == "italic")
+            line.attrib.update(textLength=f"{width:.0f}", lengthAdjust="spacingAndGlyphs")
+            line.set("x", f"{float(font['x']) + indent * ems(' ') * size:.0f}")
             yield line
 
 

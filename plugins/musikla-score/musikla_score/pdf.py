@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from tempfile import TemporaryDirectory
-from xml.etree.ElementTree import Element, tostring
+from xml.etree.ElementTree import tostring
 
 import typst
 
@@ -13,6 +13,7 @@ from musikla_core import Score
 
 from . import heading, labels
 from .engraver import Page, engrave
+from .markup import add, plain
 
 _MILLIMETRES = {"a4": (210, 297), "letter": (215.9, 279.4)}
 _MARGIN_MM = 15
@@ -39,15 +40,18 @@ def pdf(score: Score, paper: str, warn: Callable[[str, str], None], is_part: boo
     layout = {
         "pageWidth": min(round(width * scale), 100_000),
         "pageHeight": min(round(height * scale), 60_000),
-        "breaksNoWidow": True,
         "justifyVertically": True,
         "justificationMaxVertical": 0.12,
         **{f"pageMargin{side}": min(round(_MARGIN_MM * scale), 500) for side in ("Top", "Bottom", "Left", "Right")},
     }
-    # Verovio leaves room for a title of one letter, and the true one is put there.
-    engraving = engrave(replace(score, title="X" if score.title else None), layout, is_part=is_part)
+    part = plain(score.parts[0].name) if is_part else ""
+    # Verovio leaves room for a heading of single letters, and the true one is put there.
+    stand_in = replace(score, title="X" if score.title else None, composer="X" if score.composer or part else None)
+    engraving = engrave(stand_in, layout | {"bottomMarginHeader": 6}, is_part=is_part)
     margin = min(round(_MARGIN_MM * scale), 500) * 10
-    _put_title(engraving.pages[0], score.title or "", margin)
+    _put_heading(engraving.pages[0], score, part, margin)
+    for page in engraving.pages[1:] if part else ():
+        heading.add_byline(add(page.content, "g"), part, "", 0, -100, page.width // 2 - 2 * margin)
     pages, letters = [], set[str]()
     for page in engraving.pages:
         _keep_on_paper(page, page.width - margin // 2)
@@ -63,27 +67,27 @@ def pdf(score: Score, paper: str, warn: Callable[[str, str], None], is_part: boo
     return b"".join(_typeset(_BOOK, "pdf", all(map(_is_built_in, letters)), book=json.dumps(book)))
 
 
-def _put_title(page: Page, title: str, margin: int) -> None:
+def _put_heading(page: Page, score: Score, part: str, margin: int) -> None:
     for header in page.content.findall("g"):
         if "pgHead" in header.get("class", ""):
             page.content.remove(header)
-    if title:
-        room, group = page.width - 2 * margin, Element("g")
-        heading.add_heading(group, title, room // 2, -400, room)
-        page.content.append(group)
+    room, group = page.width - 2 * margin, add(page.content, "g")
+    if score.title:
+        heading.add_heading(group, score.title, room // 2, -400, room)
+    heading.add_byline(group, part, score.composer or "", 0, heading.HEIGHT - 400 if score.title else -100, room)
 
 
 def _keep_on_paper(page: Page, edge: int) -> None:
     """Words near the end of a system move left, as far as they must."""
     rights = {line: right for line, _, right in labels.extents(page.content)}
     for group in page.content.iterfind(".//g[text]"):
-        if (over := max(rights.get(line, 0) for line in group) - edge) > 0:
+        if group.get("class") != "syl" and (over := max(rights.get(line, 0) for line in group) - edge) > 0:
             group.set("transform", f"translate({-over:.0f} 0)")
 
 
 def _is_built_in(letter: str) -> bool:
     """Whether Typst's own font has the letter. If it has them all, the slow search of system fonts is skipped."""
-    return letter < "\u0180" or letter in "\u2013\u2014\u2018\u2019\u201c\u201d\u2026"
+    return letter < "\u0180" or letter in "\u2013\u2014\u2018\u2019\u201c\u201d\u2026♭♯"
 
 
 def _without_a_font(letters: Iterable[str]) -> list[str]:

@@ -25,17 +25,22 @@ _LAYOUT = {
 
 
 def picture(piece: Piece) -> str:
-    return tostring(drawing(piece.score, piece.title, stretch=_WIDEST_FONT), "unicode") + "\n"
+    return (
+        tostring(drawing(piece.score, piece.title, piece.score.composer or "", stretch=_WIDEST_FONT), "unicode") + "\n"
+    )
 
 
-def drawing(score: Score, title: str = "", heads: list[Note] | None = None, stretch: float = 1) -> Element:
+def drawing(
+    score: Score, title: str = "", composer: str = "", heads: list[Note] | None = None, stretch: float = 1
+) -> Element:
     engraving = _laid_out(score, heads)
     # The picture is as wide as its music and its words.
     words = [ends for page in engraving.pages for _, *ends in labels.extents(page.content, stretch)]
     first = round(min([0, *(left - _MARGIN // 3 for left, _ in words)]))
     last = round(max([*(page.width for page in engraving.pages), *(right + _MARGIN // 3 for _, right in words)]))
-    width = max(min(heading.width_of(title) + 2 * _MARGIN, 18000), last - first)
-    top = heading.HEIGHT + _MARGIN if title else 0
+    width = max(min(heading.width_of(max(title, composer, key=len)) + 2 * _MARGIN, 18000), last - first)
+    below_title = heading.HEIGHT + _MARGIN if title else 0
+    top = below_title + heading.BYLINE_HEIGHT * bool(composer)
     height = top + sum(page.height for page in engraving.pages)
     root = engraving.canvas(width, height)
     root.attrib.update(width=str(width // _UNITS_A_PIXEL), height=str(height // _UNITS_A_PIXEL), role="img")
@@ -43,6 +48,7 @@ def drawing(score: Score, title: str = "", heads: list[Note] | None = None, stre
     add(root, "rect", width=width, height=height, fill="#fff")
     if title:
         heading.add_heading(root, title, width // 2, _MARGIN, width - 2 * _MARGIN)
+    heading.add_byline(root, "", composer, _MARGIN, below_title, width - 2 * _MARGIN)
     left = (width - last - first) // 2
     for page in engraving.pages:
         add(root, "g", transform=f"translate({left} {top})").append(page.content)

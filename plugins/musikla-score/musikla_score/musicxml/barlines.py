@@ -24,8 +24,8 @@ def left(measure: Element, bars: Sequence[Score.Bar], at: int) -> None:
     bar = bars[at]
     if bar.starts_repeat or _opens_ending(bars, at):
         line = add(measure, "barline", location="left")
+        add(line, "bar-style", "heavy-light" if bar.starts_repeat else "regular")
         if bar.starts_repeat:
-            add(line, "bar-style", "heavy-light")
             add(line, "repeat", direction="forward")
         else:
             add(line, "ending", f"{_numbers(bar)}.", number=_numbers(bar), type="start")
@@ -44,8 +44,7 @@ def right(measure: Element, bars: Sequence[Score.Bar], at: int) -> None:
     if not (style or _closes_ending(bars, at)):
         return
     line = add(measure, "barline", location="right")
-    if style:
-        add(line, "bar-style", style)
+    add(line, "bar-style", style or "regular")
     if _closes_ending(bars, at):
         add(line, "ending", number=_numbers(bar), type="stop" if style == "light-heavy" else "discontinue")
     if bar.repeats:

@@ -6,6 +6,7 @@ from musikla_core import INSTRUMENTS, Note, Score
 
 from ..labels import for_verovio
 from ..markup import add, plain
+from .lyrics import sings
 from .measures import PartWriter
 from .notes import instrument_id, sounds_of
 
@@ -20,6 +21,7 @@ _ABBREVIATIONS = {
     "piano": "Pno.", "violin": "Vln.", "viola": "Vla.", "cello": "Vc.", "contrabass": "Cb.", "flute": "Fl.",
     "oboe": "Ob.", "clarinet": "Cl.", "bassoon": "Bsn.", "trumpet": "Tpt.", "trombone": "Tbn.", "horn": "Hn.",
     "guitar": "Gtr.", "drums": "Dr.", "electric": "El.", "acoustic": "Ac.", "strings": "Str.", "voice": "V.",
+    "soprano": "S.", "alto": "A.", "tenor": "T.", "bass": "B.",
 }  # fmt: skip
 
 
@@ -41,7 +43,7 @@ def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = Fal
     listing = add(root, "part-list")
     swing_words = score.printed_words()
     for number, part in enumerate(score.parts):
-        _declare(listing, part, number, len(score.parts) == 1, engraved)
+        _declare(listing, part, number, len(score.parts) == 1, engraved, is_part)
         writer = PartWriter(score, number, swing_words[number], heads, engraved, joins_rests=is_part)
         writer.write(add(root, "part", id=f"P{number + 1}"))
     _bracket(listing, score)
@@ -49,14 +51,14 @@ def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = Fal
     return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"
 
 
-def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engraved: bool) -> None:
+def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engraved: bool, is_part: bool) -> None:
     entry = add(listing, "score-part", id=f"P{number + 1}")
-    name = plain(part.name)
-    short = " ".join(map(_abbreviated, name.split()[:3]))
+    name, short = plain(part.name), short_name(part)
     if engraved:
-        name, short = for_verovio(name, _NAME_WIDTH), for_verovio(short, _NAME_WIDTH)
+        name = "\n".join(for_verovio(each, _NAME_WIDTH) for each in _players(part))
+        short = "\n".join(for_verovio(each, _NAME_WIDTH) for each in short.split("\n"))
     # A tune for which nobody chose an instrument is not "for piano".
-    unnamed = alone and part.voice == "default" and part.instrument == 1
+    unnamed = (alone and part.voice == "default" and part.instrument == 1) or (engraved and is_part)
     add(entry, "part-name", name, print_object="no" if unnamed else None)
     if not alone:
         add(entry, "part-abbreviation", short)
@@ -72,6 +74,16 @@ def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engra
             add(midi, "midi-unpitched", sound + 1)
 
 
+def _players(part: Score.Part) -> list[str]:
+    """Two who share a staff have their names one above the other."""
+    names = plain(part.name).split(", ")
+    return names if len(names) == 2 else [plain(part.name)]
+
+
+def short_name(part: Score.Part) -> str:
+    return "\n".join(" ".join(map(_abbreviated, name.partition(" in ")[0].split()[:3])) for name in _players(part))
+
+
 def _abbreviated(word: str) -> str:
     return _ABBREVIATIONS.get(word.lower()) or (word if len(word) <= 5 else f"{word[:3]}.")
 
@@ -79,13 +91,14 @@ def _abbreviated(word: str) -> str:
 def _bracket(listing: Element, score: Score) -> None:
     """Neighbours on single staves share a bracket. A grand staff has its brace, and drums stand apart."""
     joins = [False, *(len(part.staves) == 1 and not part.drums for part in score.parts), False]
+    has_lyrics = any(map(sings, score.parts))
     entries = list(listing)
     listing.clear()
     for entry, before, own, after in zip(entries, joins, joins[1:], joins[2:], strict=False):
         if own and after and not before:
             group = add(listing, "part-group", type="start", number=1)
             add(group, "group-symbol", "bracket")
-            add(group, "group-barline", "yes")
+            add(group, "group-barline", "no" if has_lyrics else "yes")  # or they would run through the words
         listing.append(entry)
         if own and before and not after:
             add(listing, "part-group", type="stop", number=1)

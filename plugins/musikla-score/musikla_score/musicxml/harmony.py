@@ -1,5 +1,6 @@
 """Chord symbols."""
 
+import re
 from xml.etree.ElementTree import Element
 
 from musikla_core import Score
@@ -17,7 +18,7 @@ _KINDS = {
 }  # fmt: skip
 
 
-def harmony(chord: Score.Chord, engraved: bool) -> Element:
+def harmony(chord: Score.Harmony, engraved: bool) -> Element:
     """The suffix is printed as it was written. The kind and the degrees tell a program what it means."""
     element = Element("harmony", {"print-frame": "no"})
     if not chord.root:
@@ -27,7 +28,7 @@ def harmony(chord: Score.Chord, engraved: bool) -> Element:
         return element
     _note(element, "root", chord.root)
     kind, changes = _nearest_kind(set(chord.degrees) - {"1"}) if chord.degrees else ("other", [])
-    add(element, "kind", kind, text=plain(chord.suffix))
+    add(element, "kind", kind, text=_with_signs(chord.suffix) if engraved else plain(chord.suffix))
     if chord.bass:
         _note(element, "bass", chord.bass)
     for number, alteration, how in () if engraved else changes:
@@ -36,6 +37,10 @@ def harmony(chord: Score.Chord, engraved: bool) -> Element:
         add(degree, "degree-alter", alteration)
         add(degree, "degree-type", how)
     return element
+
+
+def _with_signs(suffix: str) -> str:
+    return re.sub(r"b(?=\d)", "♭", plain(suffix)).replace("#", "♯")
 
 
 def _note(parent: Element, tag: str, name: str) -> None:

@@ -68,6 +68,8 @@ class PartWriter:
             barlines.left(measure, self._bars, at)
             self._attributes(measure, at)
             self._staves(measure, at)
+            if at in self._long_rests:
+                _join_rests(measure, self._long_rests[at])
             barlines.right(measure, self._bars, at)
 
     def _key(self, at: int) -> Key:
@@ -93,8 +95,6 @@ class PartWriter:
                 self._clef(attributes, number, staff[at].clef)
         if not at and any(self._part.transposition):
             _transpose(attributes, *self._part.transposition)
-        if at in self._long_rests:
-            add(add(attributes, "measure-style"), "multiple-rest", self._long_rests[at])
         if not len(attributes):
             measure.remove(attributes)
 
@@ -166,6 +166,13 @@ class PartWriter:
         add(direction, "staff", staff + 1)
         if mark.sound:
             add(direction, "sound", **mark.sound)
+
+
+def _join_rests(measure: Element, count: int) -> None:
+    """Just before the rest, since Verovio reads no further in such a bar."""
+    attributes = Element("attributes")
+    add(add(attributes, "measure-style"), "multiple-rest", count)
+    measure.insert([child.tag for child in measure].index("note"), attributes)
 
 
 def _transpose(attributes: Element, letters: int, semitones: int) -> None:

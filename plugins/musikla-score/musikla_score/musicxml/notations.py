@@ -1,12 +1,11 @@
-"""The signs and the syllables on a note."""
+"""The signs on a note."""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from musikla_core import Score
 
-from ..labels import padded
-from ..markup import add, plain
+from ..markup import add
 
 _TAGS = {"marcato": "strong-accent", "trill": "trill-mark"}
 _MOST_SLURS = 16
@@ -42,13 +41,3 @@ def _for_the_chord(notations: Element, item: Score.Item) -> None:
                 add(signs, _TAGS.get(name) or name.replace("_", "-"))
     if item.fermata:
         add(notations, "fermata", type="inverted" if item.stem == "down" else "upright")
-
-
-def add_lyric(note: Element, syllable: Score.Syllable, engraved: bool) -> None:
-    if not (text := plain(syllable.text)):
-        return
-    lyric = add(note, "lyric", number=syllable.verse)
-    add(lyric, "syllabic", syllable.kind)
-    add(lyric, "text", padded(text) if engraved else text)
-    if syllable.is_extended:
-        add(lyric, "extend")

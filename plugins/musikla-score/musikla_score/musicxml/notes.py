@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element
 from musikla_core import Note, Score
 
 from ..markup import add
-from .notations import add_lyric, add_notations
+from .lyrics import LyricWriter
+from .notations import add_notations
 
 _NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
 TYPES = {Fraction(2, 2**halvings): name for halvings, name in enumerate(_NAMES.split())}
@@ -51,7 +52,8 @@ class NoteWriter:
     """Writes the `<note>` elements of one part."""
 
     def __init__(self, part: Score.Part, number: int, whole: int, heads: list[Note] | None, engraved: bool) -> None:
-        self._number, self._whole, self._heads, self._engraved = number, whole, heads, engraved
+        self._number, self._whole, self._heads = number, whole, heads
+        self._lyrics = LyricWriter(part, engraved)
         self._names_sounds = part.drums or len(sounds_of(part)) > 1
 
     def write(self, measure: Element, item: Score.Item, levels: Sequence[str], staff: int, voice: int) -> None:
@@ -81,8 +83,8 @@ class NoteWriter:
             for level, beam in enumerate(() if at else levels, 1):
                 add(note, "beam", beam, number=level)
             add_notations(note, ties, item, is_first=not at)
-            for syllable in () if at else item.lyrics:
-                add_lyric(note, syllable, self._engraved)
+            if item.lyrics and not at:
+                self._lyrics.write(note, item)
 
     def _sound(self, note: Element, tone: Score.Tone) -> None:
         note.set("dynamics", f"{tone.note.velocity * 100 / _FORTE:.2f}")

@@ -1,0 +1,39 @@
+"""Changes to a score in Verovio's own format, for what its import of MusicXML cannot be told."""
+
+from collections.abc import Collection
+from xml.etree.ElementTree import Element, fromstring, tostring
+
+_NAMESPACE = ' xmlns="http://www.music-encoding.org/ns/mei"'
+
+
+def adjusted(mei: str, line_starts: Collection[int]) -> str:
+    root = fromstring(mei.replace(_NAMESPACE, "", 1))
+    for ending in root.iter("ending"):
+        ending.set("label", f"{ending.get('n')}.")
+    if root.find(".//harm") is not None:
+        for measure in root.iter("measure"):
+            _lift_over_chords(measure)
+    _break_lines(root, set(line_starts))
+    return tostring(root, "unicode").replace("<mei", f"<mei{_NAMESPACE}", 1)
+
+
+def _lift_over_chords(measure: Element) -> None:
+    """Verovio puts only rehearsal marks above chord symbols, so words and tempos go in as those."""
+    rehearsals = measure.findall("reh")
+    for mark in [*measure.findall("dir"), *measure.findall("tempo")]:
+        if mark.get("staff") == "1" and mark.get("place") == "above" and "".join(mark.itertext()).strip():
+            lifted = Element("reh", place="above", staff="1", type=mark.tag, tstamp=mark.get("tstamp", "1"))
+            lifted.append(text := Element("rend", halign="left"))
+            text.text, text[:] = mark.text and mark.text.strip(), mark[:]
+            measure.remove(mark)
+            measure.append(lifted)
+    for mark in rehearsals:
+        measure.remove(mark)
+        measure.append(mark)
+
+
+def _break_lines(root: Element, starts: set[int]) -> None:
+    parents = {child: parent for tag in ("section", "ending") for parent in root.iter(tag) for child in parent}
+    firsts = {measure for number, measure in enumerate(root.iter("measure")) if number in starts}
+    for parent in {parents[measure] for measure in firsts}:
+        parent[:] = [each for child in parent for each in ([Element("sb"), child] if child in firsts else [child])]
