@@ -200,6 +200,11 @@ def test_marks_sound_as_the_functions_do():
     assert graced.timed == [(0, 62, HALF / 4), (0, 65, HALF / 4), (HALF / 4, 60, 7 * HALF / 4)]
 
 
+def test_the_ornament_of_a_chord_is_on_its_top_note():
+    chord = note("C4", notations="<ornaments><mordent/></ornaments>") + note("G4", before="<chord/>")
+    assert heard(chord).pitches == [60, 67, 65, 67]
+
+
 def test_swing_is_played_and_its_word_is_not_doubled():
     swing = words("Swing") + "<sound><swing><first>2</first><second>1</second></swing></sound>"
     found = heard(swing + note("C4", HALF) * 2)

@@ -13,6 +13,7 @@ from .values import VELOCITIES
 #: Until the first dynamic.
 USUAL_VELOCITY = VELOCITIES["mf"]
 
+_ACCENT, _ACCENTS = 20, ("accent", "marcato", "sforzando")
 _position = attrgetter("position")
 
 
@@ -28,6 +29,10 @@ class Dynamics:
 
     def mark(self) -> None:
         self._follow_dynamics()
+        for sign in self._part.directions:
+            if sign.kind == "sforzando":
+                self._sforzando(sign)
+        self._take_off_accents()
         reached: dict[int, Exact] = {}
         for wedge, stop in self._hairpins():
             if wedge.position < reached.get(wedge.staff, 0):
@@ -38,9 +43,6 @@ class Dynamics:
         for chord, velocity in self._velocities.items():
             for head in chord.heads:
                 head.velocity = velocity if head.velocity is None else head.velocity
-        for sign in self._part.directions:
-            if sign.kind == "sforzando":
-                self._sforzando(sign)
 
     def _follow_dynamics(self) -> None:
         moments = [(position, list(group)) for position, group in groupby(self._levels, key=_position)]
@@ -55,6 +57,15 @@ class Dynamics:
             if isinstance(level, str):
                 chord.marks["dynamic"] = level
             self._velocities[chord] = _velocity(level)
+
+    def _take_off_accents(self) -> None:
+        """A note's own velocity is the one that is heard, so it holds the accent that will be added."""
+        for chord in self._chords:
+            for head in chord.heads if not chord.marks.keys().isdisjoint(_ACCENTS) else ():
+                if head.velocity == 127:  # the accent may have been cut short
+                    head.velocity = max(self._velocities[chord] if self._levels else 127, 127 - _ACCENT)
+                elif head.velocity:
+                    head.velocity = max(head.velocity - _ACCENT, 1)
 
     def _hairpins(self) -> Iterator[tuple[Direction, Exact]]:
         """Each with the position of its end, in order."""

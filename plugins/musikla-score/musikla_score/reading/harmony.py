@@ -18,7 +18,7 @@ _KINDS = {
     "dominant-seventh": "7", "half-diminished-seventh": "m7b5", "minor-major": "mMaj7", "augmented-ninth": "aug9",
     "suspended-fourth-seventh": "7sus4",
 }  # fmt: skip
-_UNDERSTOOD = re.compile(r"(?:min|[mM]aj|dim|aug|sus[24]?|add|no|alt|6/9|11|13|[-mMΔ°oø+235679b#(), ])*")
+_UNDERSTOOD = re.compile(r"(?:min?|[mM]aj?|dim|dom|aug|sus|add|no|omit|alt|11|13|[-mMΔ∆△^°ºoøØ+2345679b#(),/ ])*")
 
 
 def chord_symbol(document: Document, harmony: Element, fifths: int) -> str | None:
@@ -31,6 +31,8 @@ def chord_symbol(document: Document, harmony: Element, fifths: int) -> str | Non
     if root is None:
         document.leave_out(harmony, "Roman numerals and chord functions")
         return None
+    if kind is not None and root.find("root-step[@text='']") is not None:  # only the kind's text is shown
+        return kind.get("text") or None
     if len(harmony.findall("root")) > 1:
         document.warn(harmony, "of chord symbols that are stacked, only the first is kept")
     bass = harmony.find("bass")

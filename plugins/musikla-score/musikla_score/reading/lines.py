@@ -5,20 +5,30 @@ from collections import Counter
 from .document import Document
 from .dynamics import Dynamics
 from .lyrics import mark_lyrics
-from .model import Chord, Part
+from .model import Chord, Part, Sheet
 from .slurs import mark_slurs
 
 
-def mark_part(document: Document, part: Part, quarter: int) -> None:
+def mark_part(document: Document, sheet: Sheet, part: Part) -> None:
     lines: dict[str, list[Chord]] = {}
     for chord in part.chords:
         lines.setdefault(chord.voice, []).append(chord)
+        if len(chord.heads) > 1 and chord.heads[0].marks:
+            _place_ornaments(chord, sheet.is_ours)
     for line in lines.values():
         _place_graces(line)
         mark_lyrics(document, line)
     _number_lines(lines)
     mark_slurs(document, part, lines)
-    Dynamics(document, part, quarter).mark()
+    Dynamics(document, part, sheet.quarter).mark()
+
+
+def _place_ornaments(chord: Chord, is_ours: bool) -> None:
+    """Programs write a chord's ornament on its first note. It is meant for the top one, and in Musikla for all."""
+    if not any(head.marks for head in chord.heads[1:]):
+        ornaments, chord.heads[0].marks = chord.heads[0].marks, {}
+        for head in chord.heads if is_ours else [max(chord.heads, key=lambda head: head.pitch)]:
+            head.marks |= ornaments
 
 
 def _place_graces(line: list[Chord]) -> None:

@@ -32,7 +32,7 @@ def perform(document: Document, sheet: Sheet) -> Music:
     onsets: set[Exact] = set()
     performers = [_Performer(document, sheet, part, form, timeline) for part in sheet.parts]
     for part, performer in zip(sheet.parts, performers, strict=True):
-        mark_part(document, part, sheet.quarter)
+        mark_part(document, sheet, part)
         played = played_notes(document, part, form.visits, timeline.starts)
         onsets.update(each.start for each in played if each.end > each.start)
         events += performer.opening_rest(played)
