@@ -65,6 +65,12 @@ def test_rounded_tuplets_are_exact():
     assert [each for each in found.timed if each[1] != 60] == [(0, 48, 4), (4, 62, 4)]
 
 
+def test_the_notes_of_a_chord_that_look_alike_last_alike():
+    dotted = "<type>quarter</type><dot/>"
+    others = note("E4", 1, dotted, before="<chord/>") + note("G4", 1, "<type>quarter</type>", before="<chord/>")
+    assert heard(note("C4", 1.5, dotted) + others).timed == [(0, 60, 1.5), (0, 64, 1.5), (0, 67, 1)]
+
+
 def test_divisions_may_change_and_have_decimals():
     halves = "<attributes><divisions>0.5</divisions></attributes>" + note("D4").replace(">12<", ">1.5<")
     assert heard(note("C4") + halves).timed == [(0, 60, 1), (1, 62, 3)]
@@ -73,6 +79,7 @@ def test_divisions_may_change_and_have_decimals():
 def test_ties():
     assert heard(note("C4", 4, START), note("C4", 2, STOP + START) + note("C4", 2, STOP)).timed == [(0, 60, 8)]
     assert heard(note("C4", 2, START) + note("C4", 2)).timed == [(0, 60, 4)]
+    assert heard(note("C4", 1, START) + note("r") + note("C4", 2, STOP)).timed == [(0, 60, 1), (2, 60, 2)]
     spread = note("C4", 1, START) + note("E4", 1, START) + note("C4", 2, STOP) + note("E4", 2, STOP, before="<chord/>")
     assert heard(spread).timed == [(0, 60, 4), (1, 64, 3)]
     assert heard(note("C4", 2, START) + note("D4", 2)).warnings == [(3, "ties that lead to no note are left out")]
@@ -163,7 +170,8 @@ def test_dynamics():
         SCALE[0] + dynamic("p") + SCALE[1] + note("E4", attributes='dynamics="100"') + dynamic("sfz") + SCALE[3]
     )
     assert [each.velocity for each in found.notes] == [80, 49, 90, 69]
-    assert (found.marks("dynamic"), found.marks("sforzando")) == ([None, "p", None, "p"], [None, None, None, "sfz"])
+    assert (found.marks("dynamic"), found.marks("sforzando")) == ([None, "p", "p", "p"], [None, None, None, "sfz"])
+    assert found.notes[2].written.velocity == 49
 
 
 def test_a_dynamic_holds_for_both_hands_unless_each_has_one():

@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from .document import Document, Exact
-from .model import Chord, Direction, Part
+from .model import Chord, Direction, Part, Sheet
 from .values import VELOCITIES
 
 #: Until the first dynamic.
@@ -20,8 +20,10 @@ _position = attrgetter("position")
 class Dynamics:
     """The loudness of one part. A dynamic holds for all its staves, unless another has its own at the same moment."""
 
-    def __init__(self, document: Document, part: Part, quarter: int) -> None:
-        self._document, self._part, self._quarter = document, part, quarter
+    def __init__(self, document: Document, sheet: Sheet, part: Part) -> None:
+        self._document, self._part, self._quarter = document, part, sheet.quarter
+        #: Musikla prints its dynamics from the velocities. Elsewhere, a note's own is a nuance that is not printed.
+        self._is_ours = sheet.is_ours
         self._chords = [chord for chord in part.chords if chord.heads]
         self._levels = [each for each in part.directions if each.kind == "dynamic"]
         #: The velocity that the dynamics give each chord, whatever its notes say themselves.
@@ -43,6 +45,7 @@ class Dynamics:
         for chord, velocity in self._velocities.items():
             for head in chord.heads:
                 head.velocity = velocity if head.velocity is None else head.velocity
+                head.written_velocity = head.velocity if self._is_ours else velocity
 
     def _follow_dynamics(self) -> None:
         moments = [(position, list(group)) for position, group in groupby(self._levels, key=_position)]
@@ -127,7 +130,7 @@ class Dynamics:
         """The chord at a hairpin's end that has a new dynamic, if that lies in the hairpin's direction."""
         at = bisect_right(self._levels, first.position, key=_position)
         has_dynamic = at < len(self._levels) and self._levels[at].position <= stop + self._quarter
-        if first.heads[0].velocity is not None:  # the notes say it themselves
+        if self._is_ours:
             position = stop
         elif has_dynamic:
             position = self._levels[at].position
@@ -136,10 +139,11 @@ class Dynamics:
         near = [each for each in self._between(position, position + 4 * self._quarter)[:50] if not each.grace]
         near = [each for each in near if each.position == near[0].position > first.position]
         goal = min(near, key=lambda each: (each.voice != first.voice, each.staff != first.staff), default=None)
-        return goal if goal and (self._heard(goal) - self._heard(first)) * way > 0 else None
+        return goal if goal and (self._written(goal) - self._written(first)) * way > 0 else None
 
-    def _heard(self, chord: Chord) -> int:
-        return self._velocities[chord] if (own := chord.heads[0].velocity) is None else own
+    def _written(self, chord: Chord) -> int:
+        own = chord.heads[0].velocity
+        return own if self._is_ours and own is not None else self._velocities[chord]
 
     def _sforzando(self, sign: Direction) -> None:
         near = [each for each in self._between(sign.position, sign.position + self._quarter)[:50] if not each.grace]

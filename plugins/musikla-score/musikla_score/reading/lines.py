@@ -20,7 +20,7 @@ def mark_part(document: Document, sheet: Sheet, part: Part) -> None:
         mark_lyrics(document, line)
     _number_lines(lines)
     mark_slurs(document, part, lines)
-    Dynamics(document, part, sheet.quarter).mark()
+    Dynamics(document, sheet, part).mark()
 
 
 def _place_ornaments(chord: Chord, is_ours: bool) -> None:

@@ -107,6 +107,8 @@ class PartReader:
                 bar.padded = max(bar.padded, cursor.offset)
             elif cursor.offset > bar.filled:
                 bar.filled = cursor.offset
+        elif length != chord.length and "type" in children and _looks(note) == _looks(chord.element):
+            length = chord.length  # old programs give the later notes of a chord a wrong <duration>
         head = None
         if "cue" in children:
             document.leave_out(note, "cue notes, which are silent,")
@@ -132,9 +134,11 @@ class PartReader:
                 raise self._document.error(note, "this <note> has no <duration>")
             return length, length
         counted = self._attributes.steps(children["duration"])
-        if "time-modification" in children and (length := self._value(note, children)):
+        if (length := self._value(note, children)) and length != counted:
             error, division = max(length - counted, counted - length), self._attributes.division
-            if error < division or (error < 8 * division and error * 8 < length):
+            is_close, is_tuplet = error * 8 < length, "time-modification" in children
+            # The last note of a tuplet may make up for the rounding of all the others.
+            if (is_close or is_tuplet) and error < division * (8 if is_close and is_tuplet else 1):
                 return counted, length
         return counted, counted
 
@@ -207,6 +211,10 @@ class PartReader:
         self._document.warn(unpitched, "the file does not say which drum this is, so its place on the staff decides")
         octave = number_in(text_of(unpitched.find("display-octave")))
         return drum_at(f"{text_of(unpitched.find('display-step'))}{octave}", text_of(children.get("notehead")))
+
+
+def _looks(note: Element) -> tuple[str, int]:
+    return text_of(note.find("type")), len(note.findall("dot"))
 
 
 def _fills_bar(children: Children) -> bool:

@@ -41,6 +41,8 @@ class Head:
     drums: bool
     #: Its own, or else None until the dynamics have been worked out.
     velocity: int | None = None
+    #: The one that the page shows.
+    written_velocity: int | None = None
     starts_tie: bool = False
     stops_tie: bool = False
     printed: bool = True

@@ -79,9 +79,10 @@ class _Performer:
         return Rest(time=time, duration=self._timeline.moment(end)[0] - time, voice=self._voice(stretch, *self._usual))
 
     def opening_rest(self, played: list[Played]) -> Iterator[Rest]:
-        """A score has its parts in the order in which they are first heard of."""
-        if played and played[0].start:
-            yield self.rest(0, played[0].start)
+        """A score has its parts in the order in which they are first heard of, and `play_marks` moves some notes."""
+        first = next((each for each in played if each.end > each.start), None)
+        if first and (first.start or first is not played[0] or "strum" in first.marks):
+            yield self.rest(0, first.start or first.end)
 
     def event(self, played: Played) -> Event:
         chord, head, marks, moment = played.chord, played.head, played.marks, self._timeline.moment
@@ -91,15 +92,16 @@ class _Performer:
             voice, place = self._voice(stretch, chord.key, *self._usual[1:]), self._document.place(chord.element)
             return Rest(time=time, duration=duration, voice=voice, place=place, marks=marks)
         more: dict[str, Any] = {"cents": head.cents} if head.cents else {}
-        if not head.printed:
-            more["written"] = Written(printed=False)
+        velocity = None if head.written_velocity == head.velocity else head.written_velocity
+        if not head.printed or velocity is not None:
+            more["written"] = Written(velocity=velocity, printed=head.printed)
         if self._swings and (share := self._share(chord.position)) != STRAIGHT:
             marks["swing"] = share
             start, end = (self._swung(position, share) for position in (played.start, played.end))
             end = end if end > start else start + played.end - played.start  # a triplet stays in place
-            more["written"] = Written(duration, time - moment(start)[0], printed=head.printed)
+            more["written"] = Written(duration, time - moment(start)[0], velocity, head.printed)
             time, duration = moment(start)[0], moment(end)[0] - moment(start)[0]
-        if "dynamic" in marks and VELOCITIES[marks["dynamic"]] != head.velocity:
+        if "dynamic" in marks and VELOCITIES[marks["dynamic"]] != head.written_velocity:
             del marks["dynamic"]
         if (verse := self._visits[played.visit].verse) > 1 and any(name.startswith("lyric") for name in marks):
             marks["verse"] = verse

@@ -41,6 +41,8 @@ def played_notes(document: Document, part: Part, visits: Sequence[Visit], starts
     by_bar = {bar: list(chords) for bar, chords in groupby(part.chords, key=attrgetter("bar"))}
     played: list[Played] = []
     ties: dict[tuple[int, Exact], list[_Tie]] = {}
+    #: By voice, where its latest rest began.
+    rested: dict[str, Exact] = {}
     joined: set[Head] = set()
     for number, visit in enumerate(visits):
         chords = by_bar.get(visit.bar, ())
@@ -48,9 +50,14 @@ def played_notes(document: Document, part: Part, visits: Sequence[Visit], starts
             start = starts[number] + chord.offset
             if not chord.heads and chord.length:
                 played.append(Played(start, start + chord.length, number, chord, None, chord.marks))
+                if chord.element.get("print-object") != "no":
+                    rested[chord.voice] = start
             for head in chord.heads:
                 marks = chord.marks | head.marks
                 waiting = ties.get((head.pitch, head.cents)) if not chord.grace else None
+                if waiting and chord.voice in rested:  # no tie reaches over a rest
+                    since = rested[chord.voice]
+                    waiting[:] = [tie for tie in waiting if tie.chord.voice != chord.voice or tie.note.end > since]
                 if waiting and (tie := _tie_to(waiting, head, chord, start, number, chords)):
                     waiting.remove(tie)
                     joined.add(tie.head)
