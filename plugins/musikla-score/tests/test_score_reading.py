@@ -266,6 +266,13 @@ def test_the_heading_words_and_rehearsal_marks():
     assert texts == [["Air"], ["Anon"], ["A"], ["dolce", "dolce"]]
 
 
+def test_a_title_that_is_only_on_the_page():
+    credit = '<credit><credit-words justify="center" font-size="{}">{}</credit-words></credit>'
+    found = Reading(score(part(SCALE[0]), head=credit.format(14, "For a friend") + credit.format(24, "Air")))
+    assert [each.text for each in found.of(Title)] == ["Air"]
+    assert found.warnings == [(1, "credits other than the title and the composer are left out")]
+
+
 def test_the_pedal_changes_and_comes_up_at_a_repeat_and_at_the_end():
     pedal = [direction(f'<pedal type="{kind}"/>') for kind in ("start", "change")]
     found = heard(note("C4", 2) + pedal[0] + note("C4") + pedal[1] + note("C4") + BACKWARD)

@@ -44,6 +44,7 @@ def played(form):
         ("A / [1 B ] :|3 / [2 C ]", "ABABAC"),
         ("A / [ B ] :| / [ C ]", "ABAC"),
         ("A / B ] :| / [2 C ]", "ABAC"),
+        ("A / [1 B ] / [1 C ] :| / [2 D ]", "ABCAD"),
         ("A / [1 B ] / C :| / [2 D ] / E", "ABCADE"),
         ("A / [1 B ] :| / [2 C ] / D / E :|", "ABACDEDE"),
         ("A / [1 B ] :| / [2 |: C ] / D :| / E", "ABACDCDE"),
@@ -67,7 +68,12 @@ def test_the_order_of_the_bars(form, order):
 
 @pytest.mark.parametrize(
     ("form", "warning"),
-    [("A / |: B", "never closed"), ("A / B D.S.", "no segno"), ("[1 A ] / [2 B ]", "no repeat sign")],
+    [
+        ("A / |: B", "never closed"),
+        ("A / B D.S.", "no segno"),
+        ("A / segno B", "nothing leads"),
+        ("[1 A ] / [2 B ]", "no repeat sign"),
+    ],
 )
 def test_a_form_that_cannot_be_followed_is_played_straight(form, warning):
     found = played(form)

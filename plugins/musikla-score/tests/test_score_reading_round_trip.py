@@ -9,9 +9,9 @@ from xml.etree.ElementTree import fromstring
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from musikla_score.musicxml.document import musicxml
 
 from musikla_core import Score, evaluate, save
-from musikla_score.musicxml.document import musicxml
 
 from . import musicxml_pieces as pieces
 from .musicxml_pieces import BACKWARD, FORWARD, Reading, direction, dynamic, ending, lyric, note, part, score, wedge

@@ -122,9 +122,11 @@ class Attributes:
         """One such as 3+2/8 is added up."""
         pairs = []
         for beats, unit in zip(time.findall("beats"), time.findall("beat-type"), strict=False):
-            lower = self._document.whole(unit, 1, 1024)
-            if not re.fullmatch(r"[0-9]{1,4}( ?\+ ?[0-9]{1,4}){0,50}", text_of(beats)):
-                raise self._document.error(beats, f'<beats> must be like 3 or 3+2, not "{text_of(beats)[:30]}"')
+            lower = number_in(text_of(unit))
+            is_counted = re.fullmatch(r"[0-9]{1,4}( ?\+ ?[0-9]{1,4}){0,50}", text_of(beats))
+            if not (is_counted and isinstance(lower, int) and 1 <= lower <= 1024):
+                self._document.leave_out(time, "time signatures that are not like 3/4 or 3+2/8")
+                return None
             pairs += [(int(upper), lower) for upper in text_of(beats).split("+")]
         lower = lcm(*(lower for _, lower in pairs))
         upper = sum(upper * lower // own for upper, own in pairs)

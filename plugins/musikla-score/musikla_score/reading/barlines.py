@@ -61,7 +61,7 @@ def jump_in_words(text: str) -> str | None:
     return next((kind for kind, pattern in _WORDS.items() if re.fullmatch(pattern, words)), None)
 
 
-def place_jumps(sheet: Sheet) -> None:
+def place_jumps(document: Document, sheet: Sheet) -> None:
     """Give each bar its jumps, and take out the words that are printed anew or no longer needed."""
     directions = [direction for part in sheet.parts for direction in part.directions]
     heard = {each.value[0] for each in directions if each.kind == "jump"}
@@ -77,6 +77,8 @@ def place_jumps(sheet: Sheet) -> None:
             if found and bar.times in (None, times := int(found[1] or found[2])):
                 bar.times, direction.kind = times, "played"
     for direction, kind in written:
+        if not has_leap and direction.kind in ("segno", "coda"):
+            document.leave_out(direction.element, "segno and coda signs to which nothing leads")
         if kind and has_leap:
             direction.kind = "played"
             jumps = sheet.bars[direction.bar].jumps

@@ -14,9 +14,10 @@ from .directions import STRAIGHT
 from .document import Document, Exact, simplest
 from .dynamics import USUAL_VELOCITY
 from .form import Form, Player
+from .heading import heading
 from .lines import mark_part
 from .model import Metre, Part, Sheet
-from .signs import Signs, drop_derived_words, heading
+from .signs import Signs, drop_derived_words
 from .ties import Played, played_notes
 from .timing import Timeline
 from .values import VELOCITIES

@@ -93,6 +93,8 @@ def _last_bar(bars: Sequence[Bar], first: int, is_first: bool) -> int:
         bar = bars[at]
         if at > first and (bar.opens is not None or bar.ending not in (None, bars[first].ending or None)):
             return at - 1 if stop is None else stop
+        if at > first and bar.ending is not None:  # the bracket is begun again, as on a new line
+            first, stop = at, None
         if bar.closes is not None:
             if is_first or _has_ending(bars, at + 1) or (stop is None and (at == first or bar.stops_ending)):
                 return at

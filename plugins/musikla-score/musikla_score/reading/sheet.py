@@ -45,7 +45,7 @@ def read_sheet(document: Document) -> Sheet:
         if len(measures) < len(sheet.bars):
             document.warn(element, "this part has fewer measures than another, and rests in the others")
     _lay_out(document, sheet)
-    place_jumps(sheet)
+    place_jumps(document, sheet)
     return sheet
 
 
@@ -73,6 +73,7 @@ def _lay_out(document: Document, sheet: Sheet) -> None:
     """A bar is as long as its longest part, whatever its metre says. Then everything gets its position."""
     start = sheet.bars[0].start
     for bar in sheet.bars:
+        bar.size += len(sheet.parts)
         full = sheet.length_of(bar.metre or (4, 4))
         padded = min(bar.padded, full) if bar.metre else bar.padded
         length = bar.filled if bar.implicit and bar.filled else max(bar.filled, padded)

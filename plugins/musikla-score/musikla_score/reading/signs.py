@@ -1,6 +1,5 @@
-"""The events that are not notes: the heading, words, markers, chord symbols, clefs and pedals."""
+"""The events that are not notes: words, markers, chord symbols, clefs and pedals."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
@@ -8,40 +7,15 @@ from operator import attrgetter
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from musikla_core import INSTRUMENTS, ChordSymbol, Clef, Composer, Control, Event, Marker, Title, Voice, Words
+from musikla_core import INSTRUMENTS, ChordSymbol, Clef, Control, Event, Marker, Words
 
-from .document import Document, Exact, text_of
+from .document import Exact
 from .form import Visit
 from .model import Direction, Part, Sheet
 from .timing import written_tempos
 
 #: From a played position and an element, the time, voice and place of an event.
 Locate = Callable[[Exact, Element], dict[str, Any]]
-
-
-def heading(document: Document, voice: Voice) -> Iterator[Event]:
-    root = document.root
-    credits: dict[str, Element] = {}
-    for credit in root.findall("credit"):
-        if text_of(words := credit.find("credit-words")) and words is not None:
-            credits.setdefault(text_of(credit.find("credit-type")), words)
-    titles = [
-        each for each in map(root.find, ("work/work-title", "movement-title")) if each is not None and text_of(each)
-    ]
-    # Some programs put the file's name there.
-    titles = [each for each in titles if not re.search(r"\.(mxl|xml|musicxml)$", text_of(each))]
-    if titles := titles or [credits[kind] for kind in ("title",) if kind in credits]:
-        text = ": ".join(dict.fromkeys(map(text_of, titles)))
-        yield Title(text, voice=voice, place=document.place(titles[0]))
-    creators = [each for each in root.findall("identification/creator") if text_of(each)]
-    composers = [each for each in creators if each.get("type", "composer").lower() == "composer"]
-    for other in (*(each for each in creators if each not in composers), *root.findall("identification/rights")):
-        if text_of(other):
-            document.leave_out(other, "credits other than the title and the composer")
-    if composers := composers or [credits[kind] for kind in ("composer",) if kind in credits]:
-        yield Composer(
-            ", ".join(dict.fromkeys(map(text_of, composers))), voice=voice, place=document.place(composers[0])
-        )
 
 
 def drop_derived_words(sheet: Sheet) -> None:
