@@ -128,7 +128,7 @@ def what_is_lost(registry, code, lengths):
     assert result
     if any(not MARKS.items() <= note.marks.items() for note in result):
         return "marks"
-    if any(note.sound != SOUND for note in result):
+    if any(not SOUND.items() <= note.sound.items() for note in result):
         return "sound"
     if any(note.cents != CENTS for note in result) and not code.startswith(("detune(", "tuning(")):
         return "cents"
@@ -139,6 +139,7 @@ def what_is_lost(registry, code, lengths):
         return "patch"
     if code.startswith(SETS_WRITTEN_TIME):
         return None
+    result = [note for note in result if "grace" not in note.marks and (note.written or Written()).printed]
     # A function changes only how notes are played, or moves them as it would if they sounded as written, or takes them whole.
     is_unmoved = on_the_page(result) == on_the_page(rich.notes())
     is_whole = all(n.written and n.written[:2] == (n.duration / 2, n.duration / 4) for n in result)

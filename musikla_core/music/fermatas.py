@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
-from itertools import chain, pairwise
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -18,8 +18,10 @@ from .ticks import Exact, scaled, simplest
 from .written import Times, marked, written_times
 
 LONGEST_HOLD = 100
-#: How many of the latest batches are searched for a note that lasts into a fermata.
-_REMEMBERED = 8
+#: How many of the latest events are searched for a note that lasts into a fermata.
+_REMEMBERED = 2048
+#: The mark of a rest that stands for a chord symbol which another one follows.
+BEFORE_A_SYMBOL = "before_symbol"
 _hold_of = attrgetter("voice.hold")
 _has_details = attrgetter("has_details")
 
@@ -99,28 +101,30 @@ class FermataCheck:
 
     def __init__(self, warn: Callable[[MusiklaError], None]) -> None:
         self._warn = warn
-        self._latest: deque[Sequence[Event]] = deque(maxlen=_REMEMBERED)
+        self._latest: deque[Event] = deque(maxlen=_REMEMBERED)
         self._held: list[Event] = []
         self._has_warned = False
 
     def hear(self, batch: Sequence[Event]) -> None:
         if not batch or self._has_warned:
             return
-        self._latest.append(batch)
+        self._latest.extend(batch)
         new = [event for event in filter(_has_details, batch) if _hold_of(event) != 1 and "fermata" in marks_of(event)]
         self._held = [event for event in self._held if end_of(event) > start_of(batch[0])] + new
         if self._held:
-            self._compare(chain(*self._latest) if new else batch)
+            self._compare(self._latest if new else batch)
 
     def _compare(self, events: Iterable[Event]) -> None:
         holds = sorted(((*written_times(event), event) for event in self._held), key=lambda each: each[1])
         ends = [end for _, end, _ in holds]
         for note in events:
-            if not isinstance(note, Note) or _hold_of(note) != 1 or "fermata" in marks_of(note):
+            marks = marks_of(note)
+            if not (isinstance(note, Note) or BEFORE_A_SYMBOL in marks) or _hold_of(note) != 1 or "fermata" in marks:
                 continue
             start, end = written_times(note)
             if (at := bisect_right(ends, start)) < len(holds) and holds[at][0] < end:
                 part = "another part" if note.voice.name == "default" else f"the part :{note.voice.name}"
+                part = part if isinstance(note, Note) else "a chord symbol"
                 where = f", at line {note.place.line}," if note.place else ""
                 message = f"{part}{where} is not held with this fermata, so the two go out of step"
                 self._warn(MusiklaError(message, holds[at][2].place, "put fermata() around what it plays there too"))

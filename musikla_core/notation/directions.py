@@ -15,6 +15,9 @@ from .phrasing import Hairpin
 from .staves import wholes
 from .transposing import Transposition
 
+#: By the index of a bar: each offset, and the name of the clef.
+ClefChanges = dict[int, list[tuple[Fraction, str]]]
+
 
 class Directions:
     """Holds those of a whole piece, and puts them on each part's measures."""
@@ -41,24 +44,20 @@ class Directions:
             elif isinstance(event, Clef):
                 self._clefs.append((event, waiting.setdefault(event.voice.name, [])))
 
-    def set_clefs(
-        self,
-        names: Sequence[str],
-        staves: Sequence[Sequence[Lines]],
-        clefs: Sequence[list[str]],
-        heard: Callable[[Note], Note],
-    ) -> None:
-        """Each takes the place of the usual clefs from there on, on its own staff or that of the note after it."""
+    def clefs(
+        self, names: Sequence[str], staves: Sequence[Sequence[Lines]], heard: Callable[[Note], Note]
+    ) -> list[ClefChanges]:
+        """For each staff. A clef that names no staff is on that of the note after it."""
+        changes: list[ClefChanges] = [{} for _ in staves]
         own = [(clef, following) for clef, following in self._clefs if clef.voice.name in names]
         if not own:
-            return
+            return changes
         staff_of = {
             id(tone.note): number
             for number, staff in enumerate(staves)
             for line, at in each_item([staff])
             for tone in line[at].tones
         }
-        changes: list[dict[int, list[tuple[Fraction, str]]]] = [{} for _ in staves]
         for clef, following in own:
             number = _staff_index(clef, staff_of.get(id(heard(following[0])), 0) if following else 0)
             position = self._barring.position(start_of(clef))
@@ -66,8 +65,7 @@ class Directions:
             at, offset = self._barring.locate(gap[1] if gap else position)
             if number < len(staves):
                 changes[number].setdefault(at, []).append((offset, clef.name))
-        for staff, own_clefs, by_bar in zip(staves, clefs, changes, strict=True):
-            _change_clefs(staff, own_clefs, by_bar)
+        return changes
 
     def add_words(self, names: Sequence[str], staves: Sequence[list[Notation.Measure]], is_top: bool) -> None:
         """Those of a voice with no notes go to the top part."""
@@ -121,8 +119,8 @@ def _staff_index(event: Event, usual: int) -> int:
     return max(number - 1, 0) if isinstance(number, int) else usual
 
 
-def _change_clefs(staff: Sequence[Lines], clefs: list[str], changes: dict[int, list[tuple[Fraction, str]]]) -> None:
-    """A change in mid-bar stands before the next note or rest."""
+def change_clefs(staff: Sequence[Lines], clefs: list[str], changes: ClefChanges) -> None:
+    """Each replaces the usual clefs from there on. One in mid-bar stands before the next note or rest."""
     current = None
     for at, lines in enumerate(staff):
         shown = clefs[at] = current or clefs[at]

@@ -11,7 +11,7 @@ from ..music.written import marked
 from . import graces, layout, marks, phrasing, sharing, spelling, staves, verses
 from .as_written import WrittenEvents
 from .barring import Barring
-from .directions import Directions
+from .directions import ClefChanges, Directions, change_clefs
 from .marks import Lines
 from .model import Notation
 from .percussion import drum_lines
@@ -119,6 +119,7 @@ class PartEngraver:
         shared = self._staff_lines()
         rests = () if voice.drums else self._around.dotted_rests.get(voice.name, set())
         filled = [staves.fill(lines, self._bars, self._keys, voice.drums, rests) for lines, _ in shared]
+        self._add_ties_into_endings(filled)
         if not voice.drums and (len(names) == 1 or self._player.hands_of):
             marks.mark_instruments(filled, voice.instrument)
         if has_dynamics:
@@ -127,10 +128,9 @@ class PartEngraver:
             self._add_marks(filled, is_alone)
         if self._written.has_changes:
             marks.restore_notes(filled, self._written.heard)
-        clefs = [self._usual_clefs(staff, home) for staff, (_, home) in zip(filled, shared, strict=True)]
         directions = self._around.directions
-        if not voice.drums:
-            directions.set_clefs(names, filled, clefs, self._written.heard)
+        asked = directions.clefs(names, filled, self._written.heard)
+        clefs = [self._clefs(*each) for each in zip(filled, (home for _, home in shared), asked, strict=True)]
         measures = [
             [Notation.Measure(clef, lines) for clef, lines in zip(own, staff, strict=True)]
             for own, staff in zip(clefs, filled, strict=True)
@@ -155,15 +155,21 @@ class PartEngraver:
         name = ", ".join(names)
         return name if " in " in name else name + instrument_key(self._transposition)
 
-    def _usual_clefs(self, staff: Sequence[Lines], home: str | None) -> list[str]:
+    def _clefs(self, staff: Sequence[Lines], home: str | None, asked: ClefChanges) -> list[str]:
         if self._voice.drums:
             return ["percussion"] * len(staff)
         shift = self._transposition.semitones
         pitches = [[t.note.pitch + shift for line in lines for item in line for t in item.tones] for lines in staff]
-        return spelling.clefs_of_bars(pitches, self._voice.instrument, home)
+        if asked:  # only the notes before the first have a say
+            at = min(asked)
+            items = (item for line in staff[at] for item in line if item.offset < asked[at][0][0])
+            pitches[at:] = [[tone.note.pitch + shift for item in items for tone in item.tones]]
+        clefs = spelling.clefs_of_bars(pitches, self._voice.instrument, home)
+        clefs += clefs[-1:] * (len(staff) - len(clefs))
+        change_clefs(staff, clefs, asked)
+        return clefs
 
     def _add_marks(self, filled: Sequence[Sequence[Lines]], is_alone: bool) -> None:
-        self._add_ties_into_endings(filled)
         marks.mark_named_dynamics(filled)
         marks.mark_articulations(filled)
         marks.mark_swing(filled)

@@ -126,7 +126,9 @@ def folds(repeats: Sequence[Passes], contents: Contents) -> list[Fold]:
     """In order. Repeat signs cannot be nested, so a repeat with another inside it is written out."""
     found: list[Fold] = []
     taken: list[Span] = []
-    for passes in sorted(repeats, key=lambda each: each.span[1] - each.span[0]):
+    # Of parts that repeat together, one may have a longer last ending.
+    longest = {tuple(each.bodies): each for each in sorted(repeats, key=lambda each: each.span[1])}
+    for passes in sorted(longest.values(), key=lambda each: each.span[1] - each.span[0]):
         start, end = passes.span
         at = bisect_left(taken, (end, end))
         if not (at and taken[at - 1][1] > start) and (fold := _fold(passes, contents)):
@@ -173,7 +175,8 @@ class Form:
         return self._gaps[at - 1] if at and position < self._gaps[at - 1][1] else None
 
     def printed_bars(self, bars: Sequence[BarSpan]) -> Iterator[BarSpan]:
-        spans = [*self._gaps, *(fold.body for fold in self.folds), *(span for span, _, _ in self._endings)]
+        """A bar is split at a repeat sign, and where an ending begins."""
+        spans = [*self._gaps, *(fold.body for fold in self.folds)]
         edges = sorted({edge for span in spans for edge in span})
         for bar in bars:
             for edge in edges[bisect_right(edges, bar.start) : bisect_left(edges, bar.end)]:

@@ -71,7 +71,7 @@ def _line(
     quiet: bool,
     extra: bool,
 ) -> list[Notation.Item]:
-    if not chords and not bar.is_pickup:
+    if not chords and not bar.is_pickup and bar.lead is None:
         return [Notation.Item(wholes(0), wholes(bar.end - bar.start), Fraction(1), fills_bar=True, hidden=quiet)]
     edges = [bar.start]
     sources: list[Spelt | None] = []

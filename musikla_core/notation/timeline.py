@@ -91,12 +91,14 @@ class BarSpan(NamedTuple):
     metre: Metre
     is_pickup: bool = False
     #: For a piece of a bar that has been split, how far into that bar it starts.
-    lead: int = 0
+    lead: int | None = None
 
     @property
     def downbeat(self) -> int:
         """Where its first beat is, or would be if the bar were whole."""
-        return self.end - full_length(self.metre) if self.is_pickup and not self.lead else self.start - self.lead
+        if self.lead is not None:
+            return self.start - self.lead
+        return self.end - full_length(self.metre) if self.is_pickup else self.start
 
     def split(self, position: int) -> tuple["BarSpan", "BarSpan"]:
         first = self._replace(end=position, lead=self.start - self.downbeat)

@@ -13,6 +13,7 @@ from ..interpreter import Interpreter
 from ..music.algebra import Music
 from ..music.errors import MusiklaError, Source
 from ..music.events import Note
+from ..music.fermatas import FermataCheck
 from ..music.performance import perform
 from ..music.ticks import MAX_EVENTS, TICKS
 from ..plugins.registry import Registry
@@ -111,6 +112,7 @@ def _listen(music: Music, found: Review) -> None:
     most = MOST_EVENTS if music.extent is None else MAX_EVENTS
     events = perform(music, MOST_SECONDS * TICKS if music.extent is None else None)
     del music
+    fermatas = FermataCheck(found.warnings.append)
     for _ in range(most):
         try:
             event = next(events)
@@ -119,6 +121,7 @@ def _listen(music: Music, found: Review) -> None:
                 found.length = Fraction(stop.value[0], TICKS), Fraction(stop.value[1], TICKS)
                 return
             break
+        fermatas.hear([event])
         if isinstance(event, Note):
             played = found.voices.get(event.voice.name) or found.voices.setdefault(
                 event.voice.name, VoiceRange(event, event)

@@ -1,15 +1,17 @@
 """Lyrics, and chords by name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..music.algebra import Music, alone, endless_like, remembered, series, together
 from ..music.chord_names import NO_CHORD, ChordName, degrees_of, interval_of, pitch_classes, recognized, split_name
 from ..music.errors import MusiklaError
-from ..music.events import Event, Note, Rest, marks_of, moved_to, rest_for, start_of
+from ..music.events import Event, Note, Rest, marks_of, moved_to, rest_for, span_of, start_of
+from ..music.fermatas import BEFORE_A_SYMBOL
 from ..music.lyrics import with_lyrics
+from ..music.nodes import Extent
 from ..music.ornaments import is_main_note
-from ..music.performance import perform
+from ..music.performance import Events, perform
 from ..music.pitch import readable
 from ..music.signs import ChordSymbol, Sign
 from ..music.streams import Stream
@@ -76,7 +78,7 @@ def _chord(context: Context, text: str, length: int) -> Music:
 
     root = _MIDDLE_C + 7 * name.root % 12
     notes = [note(root + semitones, name.root + fifths) for semitones, fifths in map(interval_of, degrees)]
-    notes[0] = marked(notes[0], chord=name.suffix)
+    notes[0] = marked(notes[0], chord=name.suffix, chord_root=name.root)
     if name.bass is not None:
         notes.insert(0, marked(note(root - ((root - 7 * name.bass) % 12 or 12), name.bass), chord_bass=True))
     return together([alone(each) for each in notes])
@@ -91,38 +93,41 @@ def symbols(context: Context, chords: Music) -> Music:
     >>> E2 D2 C4 | symbols(chords("C . G7 . C . . ."))
     """
 
-    def named(chord: Sequence[Event]) -> list[Event]:
-        notes = sorted((each for each in chord if isinstance(each, Note)), key=lambda note: note.pitch)
-        name = NO_CHORD if not notes else _name_of(notes)
-        if not name:
-            context.warn("this chord has no usual name, so it gets no symbol", place=notes[0].place)
-            return []
-        start = written_times(chord[0])[0]
-        symbol = moved_to(ChordSymbol(str(name), voice=chord[0].voice, place=chord[0].place), start)
-        return [performed(symbol, start_of(chord[0]), start_of(chord[0]))]
+    return endless_like(chords, remembered(_symbols(perform(chords), context)))
 
-    def stream() -> Stream:
-        events = perform(chords)
-        chord: list[Event] = []
-        waiting: list[Event] = []
-        while True:
-            try:
-                event = next(events)
-            except StopIteration as stop:
-                yield from (*(named(chord) if chord else ()), *waiting)
-                return stop.value  # type: ignore[no-any-return]
-            if chord and written_times(event)[0] != written_times(chord[0])[0]:
-                yield from (*named(chord), *waiting)
-                chord, waiting = [], []
-            if is_main_note(event) or marks_of(event).get("chord") == NO_CHORD:
-                chord.append(event)
-            kept = event if isinstance(event, Sign) else rest_for(event)
-            if chord:
-                waiting.append(kept)
-            else:
-                yield kept
 
-    return endless_like(chords, remembered(stream()))
+def _symbols(events: Events, context: Context) -> Stream:
+    """Each chord waits for the next, since it may be strummed. Rests keep the time."""
+    chord: list[Event] = []
+    waiting: list[Event] = []
+    while True:
+        try:
+            event = next(events)
+        except StopIteration as stop:
+            yield from (*_symbol_for(chord, context), *waiting)
+            extent: Extent = stop.value
+            return extent
+        if chord and not isinstance(event, Sign) and written_times(event)[0] != written_times(chord[0])[0]:
+            yield from _symbol_for(chord, context)
+            yield from (marked(each, **{BEFORE_A_SYMBOL: True}) if span_of(each) else each for each in waiting)
+            chord, waiting = [], []
+        if is_main_note(event) or marks_of(event).get("chord") == NO_CHORD:
+            chord.append(event)
+        waiting.append(event if isinstance(event, Sign) else rest_for(event))
+        if not chord:
+            yield waiting.pop()
+
+
+def _symbol_for(chord: Sequence[Event], context: Context) -> Iterator[Event]:
+    notes = sorted((each for each in chord if isinstance(each, Note)), key=lambda note: note.pitch)
+    if name := _name_of(notes) if notes else NO_CHORD if chord else None:
+        first = chord[0]
+        symbol = moved_to(ChordSymbol(str(name), voice=first.voice, place=first.place), written_times(first)[0])
+        if any(marks_of(note).get("chord_root", note.spelling) != note.spelling for note in notes):
+            symbol = marked(symbol, transposed=True)
+        yield performed(symbol, start_of(first), start_of(first))
+    elif notes:
+        context.warn("this chord has no usual name, so it gets no symbol", place=notes[0].place)
 
 
 def _name_of(notes: Sequence[Note]) -> ChordName | None:
@@ -132,7 +137,7 @@ def _name_of(notes: Sequence[Note]) -> ChordName | None:
         if isinstance(suffix := marks_of(note).get("chord"), str):
             name = ChordName(note.spelling, suffix, bass.spelling if bass else None)
             if {each.pitch % 12 for each in notes if each is not bass} <= pitch_classes(name):
-                return name if abs(note.spelling - 2) <= 10 else name.moved(0)
+                return name if note.spelling == marks_of(note).get("chord_root") else name.moved(0)
     return recognized([note.spelling for note in notes])
 
 

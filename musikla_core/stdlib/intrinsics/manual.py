@@ -109,11 +109,12 @@ def look_up(name: str | None, registry: Registry) -> str:
     name = name.removesuffix("()").replace("/", "\\")
     # A shell eats the backslash in keyboard\piano.
     meant = [each for each in known if name in (each.replace("\\", ""), each.rpartition("\\")[2])]
-    if name in known or (meant and name not in LISTS):
+    if name in LISTS:
+        names = textwrap.fill(" ".join(LISTS[name]), 100)
+        return f"{names}\n\n{entry_for(name, known[name])}" if name in known else names
+    if name in known or meant:
         name = name if name in known else meant[0]
         return str(entry_for(name, known[name]))
-    if name in LISTS:
-        return textwrap.fill(" ".join(LISTS[name]), 100)
     if methods := [
         _method(kind, name) for kind in (Keyboard, Grid, Buffer) if name[:1] != "_" and callable(vars(kind).get(name))
     ]:

@@ -35,10 +35,11 @@ _OPTIONS = {
     "spacingSystem": 8,
     "spacingStaff": 10,
     "minLastJustification": 0.4,
+    "dynamDist": 2,
     "multiRestStyle": "block",
     "lyricWordSpace": 1.8,
     "lyricTopMinMargin": 2.5,
-    "lyricHeightFactor": 1.1,
+    "lyricHeightFactor": 1.2,
     "lyricNoStartHyphen": True,
     "svgAdditionalAttribute": ["syl@con"],
 }

@@ -4,10 +4,14 @@ from collections.abc import Collection
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 _NAMESPACE = ' xmlns="http://www.music-encoding.org/ns/mei"'
+#: Goes before each syllable in the MusicXML, since the import takes one that begins with no ASCII letter for a label.
+SYLLABLE_GUARD = "x"
 
 
 def adjusted(mei: str, line_starts: Collection[int]) -> str:
     root = fromstring(mei.replace(_NAMESPACE, "", 1))
+    for syllable in root.iter("syl"):
+        syllable.text = (syllable.text or "").removeprefix(SYLLABLE_GUARD)
     for ending in root.iter("ending"):
         ending.set("label", f"{ending.get('n')}.")
     if root.find(".//harm") is not None:
@@ -35,5 +39,10 @@ def _lift_over_chords(measure: Element) -> None:
 def _break_lines(root: Element, starts: set[int]) -> None:
     parents = {child: parent for tag in ("section", "ending") for parent in root.iter(tag) for child in parent}
     firsts = {measure for number, measure in enumerate(root.iter("measure")) if number in starts}
-    for parent in {parents[measure] for measure in firsts}:
+    # Broken inside its bracket, an ending would look as if it had begun on the line before.
+    firsts = {
+        parent if (parent := parents[each]).tag == "ending" and parent.find("measure") is each else each
+        for each in firsts
+    }
+    for parent in {parents[each] for each in firsts}:
         parent[:] = [each for child in parent for each in ([Element("sb"), child] if child in firsts else [child])]

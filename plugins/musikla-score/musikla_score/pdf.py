@@ -47,7 +47,7 @@ def pdf(score: Score, paper: str, warn: Callable[[str, str], None], is_part: boo
     part = plain(score.parts[0].name) if is_part else ""
     # Verovio leaves room for a heading of single letters, and the true one is put there.
     stand_in = replace(score, title="X" if score.title else None, composer="X" if score.composer or part else None)
-    engraving = engrave(stand_in, layout | {"bottomMarginHeader": 6}, is_part=is_part)
+    engraving = engrave(stand_in, layout | {"bottomMarginHeader": 9}, is_part=is_part)
     margin = min(round(_MARGIN_MM * scale), 500) * 10
     _put_heading(engraving.pages[0], score, part, margin)
     for page in engraving.pages[1:] if part else ():

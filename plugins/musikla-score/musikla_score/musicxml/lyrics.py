@@ -7,6 +7,7 @@ from musikla_core import Score
 
 from ..labels import padded
 from ..markup import add, plain
+from ..mei import SYLLABLE_GUARD
 
 
 def _lines(part: Score.Part) -> Iterator[list[Score.Item]]:
@@ -55,7 +56,7 @@ class LyricWriter:
                 add(lyric, "syllabic", kind)
                 if self._engraved and (id(item), verse) in self._numbered and not text[0].isdigit():
                     text = f"{verse}. {text}"
-                add(lyric, "text", padded(text) if self._engraved else text)
+                add(lyric, "text", SYLLABLE_GUARD + padded(text) if self._engraved else text)
                 if is_extended:
                     add(lyric, "extend")
             elif (id(item), verse) in self._stops:
