@@ -383,6 +383,26 @@ def test_phrased_music_reads_back_exactly_unless_its_sounding_rhythm_is_rounded_
     assert "1 title" in drawn.stdout + drawn.stderr and "Bad character" not in drawn.stderr
 
 
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("volta(C4) D4", "|: C8 :| D8 |]"),
+        ("volta(C4; D4; E4) F4", "|: C8 | [1 D8 :| [2 E8 || F8 |]"),
+        ("C4 volta(D4) volta(E4)", "C8 |: D8 :: E8 :|"),
+        ("volta(C4; times = 3) D4", "|: C8 |[1,2 :| D8 |]"),
+        ("volta(C4; D4; D4; E4)", "|: C8 | [1,2 D8 :| [3 E8 |]"),
+        ("volta(C4; D4; none) volta(E4)", "|: C8 | [1 D8 :| |: E8 :|"),
+        ("volta(C4; D4; E4; none) F4", "|: C8 | [1 D8 :| [2 E8 :|[3 || F8 |]"),
+        ("volta(C4 D2; E2; F2)", "|: C8 | D4 [1 E4 :| [2 F4 |]"),
+        ("S1/4 C S4/4 volta(D4 E3 F) G3", "C2 |: D8 | E6 F2 :| G6 |]"),
+        ("volta(T60 C4 T120 D4) E4", "[V:2] |: C8 | [Q:1/4=120]D8 :| [Q:1/4=60]E8 |]"),
+    ],
+)
+def test_repeats_are_written_with_signs(code, expected, survives):
+    survives(run(f"L/4; {code}", outputs=["tune.abc"]).notes)
+    assert Path("tune.abc").read_text().splitlines()[-1] == expected
+
+
 def test_a_line_opens_with_its_first_instrument():
     written("L/4 I41 C I74 D I1 E")
     assert [note.instrument for note in read_back()] == [41, 74, 1]

@@ -4,12 +4,14 @@ abc2midi takes tempos from the first voice only, and a Q: can stand only between
 that will not do, as in a ritardando, the first voice is one of invisible rests that %%score leaves off the page.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from musikla_core import Score
 
 from ..text import annotation, marker
+from .barlines import closing, opening
 from .lengths import rests
 
 _FINEST_BEAT, _FASTEST = 1024, 20_000
@@ -21,7 +23,7 @@ class Tempos:
     def __init__(self, score: Score) -> None:
         self._bars = score.bars
         self.opening = _printed(score.bars[0].tempos[0])
-        self.need_a_voice = any(
+        self.need_a_voice = _changes_in_a_repeat(score.bars) or any(
             not (tempo.shown and _is_whole(tempo) and tempo.offset in {item.offset for item in measure.lines[0]})
             for bar, measure in zip(score.bars, score.parts[0].staves[0], strict=True)
             for tempo in bar.tempos
@@ -48,15 +50,28 @@ class Tempos:
         return fields, "".join([*map(annotation, words), *markers])
 
     def voice(self) -> list[str]:
-        written = []
+        written, latest = [], ""
         for at, bar in enumerate(self._bars):
             fields = {tempo.offset: f"[Q:{_exact(tempo)}]" for tempo in bar.tempos}
+            if bar.starts_repeat:  # abc2midi would go back at the tempo that it had reached
+                fields.setdefault(Fraction(0), latest)
+            latest = fields[max(fields)] if fields else latest
             edges = sorted({Fraction(0), *fields, bar.length})
             words = [fields.get(start, "") + rests("x", end - start) for start, end in pairwise(edges)]
             if at and bar.metre != self._bars[at - 1].metre:
                 words.insert(0, f"[M:{bar.metre[0]}/{bar.metre[1]}]")
-            written.append(" ".join([*words, fields.get(bar.length, "") + "|"]))
+            line = closing(self._bars, at)
+            written.append(opening(self._bars, at) + " ".join([*words, fields.get(bar.length, "") + line]).rstrip())
         return written
+
+
+def _changes_in_a_repeat(bars: Sequence[Score.Bar]) -> bool:
+    changes = False
+    for bar in bars:
+        changes = any(tempo.offset for tempo in bar.tempos) if bar.starts_repeat else changes or bool(bar.tempos)
+        if changes and bar.repeats:
+            return True
+    return False
 
 
 def _counted(tempo: Score.Tempo) -> tuple[Fraction, Fraction]:

@@ -11,6 +11,7 @@ from musikla_core import Key, Score
 from ..phrasing import PLAIN
 from ..pitches import key_name, note_text, sign_of
 from ..text import printed_only
+from .barlines import closing, opening
 from .details import written_velocity
 from .heads import Accidentals, drum_positions
 from .lengths import length_text, rests
@@ -71,7 +72,11 @@ class VoiceWriter:
 
     def bars(self, tempos: Tempos | None) -> list[str]:
         """The top voice is given the tempos."""
-        return [f"{self._changes(at)}{self._bar(at, tempos)} {self._bar_line(at)}" for at in range(len(self._bars))]
+        bars = self._bars
+        return [
+            f"{opening(bars, at)}{self._changes(at)}{self._bar(at, tempos)} {closing(bars, at)}".rstrip()
+            for at in range(len(bars))
+        ]
 
     def _changes(self, at: int) -> str:
         if not at:
@@ -81,9 +86,6 @@ class VoiceWriter:
         words += [f"clef={self.clefs[at]}"] if self.clefs[at] != self.clefs[at - 1] and not self.line else []
         metre = f"[M:{bar.metre[0]}/{bar.metre[1]}]" * (bar.metre != before.metre)
         return (f"[K:{' '.join(words)}]" if words else "") + metre
-
-    def _bar_line(self, at: int) -> str:
-        return "|]" if at + 1 == len(self._bars) else "|"
 
     def _bar(self, at: int, tempos: Tempos | None) -> str:
         items, is_whole = self._lines[at], self._bars[at].length == Fraction(*self._bars[at].metre)
