@@ -18,6 +18,7 @@ nav:
       - operators.md
       - programming.md
       - sound.md
+      - marks.md
       - keyboards.md
       - library.md
   - Running:

@@ -2,22 +2,24 @@
 
 import inspect
 import json
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from musikla_core import stdlib
+from musikla_core import evaluate, save, stdlib
 from musikla_core.interpreter import load_plugins
 from musikla_core.stdlib.intrinsics.manual import LISTS, ManualEntry, documented, entry_for
 from musikla_core.syntax.colours import COLOURS
 
 ROOT = Path(__file__).parent.parent
 HEADINGS = {
-    "marks": "Marks and ornaments",
-    "songs": "Lyrics and chord names",
-    "form": "Repeats, staves and words",
     "music": "Music",
     "variation": "Variation",
     "details": "Sound and marks",
     "expression": "Dynamics and legato",
+    "marks": "Marks and ornaments",
+    "songs": "Lyrics and chord names",
+    "form": "Repeats, staves and words",
     "intonation": "Tuning",
     "signals": "Signals",
     "knobs": "Knobs",
@@ -90,8 +92,17 @@ def library_reference() -> str:
     return "\n\n".join(lines) + "\n"
 
 
+def pictures() -> Iterator[tuple[Path, str]]:
+    """Each picture of the page on marks, with the code that stands over it."""
+    page = (ROOT / "docs/marks.md").read_text(encoding="utf-8")
+    for code, name in re.findall(r"```musikla\n([^`]*)```\n\n!\[.*\]\((.*)\)", page):
+        yield ROOT / "docs" / name, code
+
+
 FILES = {"editors/vscode/syntaxes/musikla.tmLanguage.json": textmate_grammar, "docs/library.md": library_reference}
 
 if __name__ == "__main__":
     for name, make in FILES.items():
         (ROOT / name).write_text(make(), encoding="utf-8")
+    for path, code in pictures():
+        save(evaluate(code), path)

@@ -10,7 +10,9 @@ import subprocess
 import sys
 import tomllib
 import wave
+from collections import Counter
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from manual import BLOCK, is_live, lines_of, live_commands
@@ -133,6 +135,20 @@ def test_every_live_command_is_run_somewhere():
 def test_the_generated_files_are_up_to_date():
     for name, make in runpy.run_path(ROOT / "scripts/generate.py")["FILES"].items():
         assert (ROOT / name).read_text() == make(), "run `make generated`"
+
+
+def test_each_picture_shows_its_code():
+    def things(file):
+        """Not where they stand, which changes with Verovio's version."""
+        root = ElementTree.parse(file).getroot()
+        signs = Counter(each.get("class") for each in root.iter())
+        return [signs[name] for name in ("note", "rest", "slur", "artic", "measure")], [*root.itertext()]
+
+    pictures = list(runpy.run_path(ROOT / "scripts/generate.py")["pictures"]())
+    assert sorted(path for path, _ in pictures) == sorted(ROOT.glob("docs/marks/*"))
+    for path, code in pictures:
+        testing.run(code, outputs=["fresh.svg"])
+        assert things(path) == things("fresh.svg"), "run `make generated`"
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.mkl")), ids=lambda path: path.name)
