@@ -11,8 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# As in `# coding: gbk`, or ABC's `%%abc-charset gbk` and `I:abc-charset gbk`.
-_DECLARED = rb"(?m)^(?:[#%]|I:).*?(?:coding[:=]|charset[:= \t])[ \t]*([-\w]+)"
+# As in `# coding: gbk`, ABC's `%%abc-charset gbk` and `I:abc-charset gbk`, or `<?xml encoding="gbk"`.
+_DECLARED = rb"""(?m)^(?:[#%]|I:|<\?xml).*?(?:coding[:=]|charset[:= \t])[ \t]*["']?([-\w]+)"""
 _STRAY = "[\udc80-\udcff]"
 _LETTER = "[À-ÖØ-öø-ÿŒœŠšŽžŸ]"
 _SIGNS = "\xa0¡£§©ª«®°\xb4·º»¼½¾¿\xd7€\u2013\u2014\u2018\u2019\u201a“”„…•™"

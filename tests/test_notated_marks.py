@@ -268,3 +268,18 @@ def test_repeat_signs_never_change_the_music(code, other):
 @pytest.mark.parametrize("code", ["C4 volta(r4)", "volta(grace(D; C4))", "score\\mark(C4; grace = true)"])
 def test_odd_cases_lose_no_note(code):
     assert "C4" in page(score_of(code))
+
+
+@pytest.mark.parametrize("opening", ["grace(D; C)", "turn(C)", "strum([CE])"])
+def test_parts_keep_their_order(opening):
+    assert [part.name for part in score_of(f":oboe {opening} | :flute c").parts] == ["Oboe", "Flute"]
+
+
+@table(r"""
+    setvoice("violin_ii") C                      ==> Violin II
+    setvoice("flute_in_eb") C                    ==> Flute in E♭
+    :clarinet setvoice("clarinet_in_a") C        ==> Clarinet in B♭
+    setvoice("what_i_want") C                    ==> What i want
+""")
+def test_the_names_of_parts(code, expected):
+    assert score_of(code, transposed=True).parts[0].name == expected

@@ -31,10 +31,13 @@ def play_marks(events: Iterable[Event], duration: Number | None = None, only: Co
         warp = TimeWarp(_holds(played))
         played, end = [_in_held_time(event, warp) for event in played], warp.time(end)
     end = max(end, max(map(end_of, played), default=0))
+    order = {name: at for at, name in enumerate(dict.fromkeys(event.voice.name for event in played if span_of(event)))}
     if "grace" in found:
         played = _with_graces(played)
     if "strum" in found:
         played = _with_strums(played)
+    if found & {"grace", "strum"}:
+        played.sort(key=lambda event: order.get(event.voice.name, -1))  # as it is that of the parts in a score
     if found:
         played = [each for event in played for each in (_alone(event, found) if event.has_details else (event,))]
     return gather(played, end)

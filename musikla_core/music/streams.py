@@ -11,7 +11,7 @@ from .performance import Events, perform
 from .signs import SILENT
 from .ticks import Exact
 from .voice import DEFAULT_VOICE, Voice, wholes_of
-from .written import cut_at, in_place_of
+from .written import cut_at, in_place_of, written_times
 
 #: Events in time order. It returns its extent.
 Stream = Generator[Event, None, Extent]
@@ -47,7 +47,7 @@ def in_order(events: Iterable[Event], at_least: Exact) -> tuple[list[Event], Ext
     for event in content:
         tally.add(event)
     end = max(tally.end, at_least)
-    cut = [cut_at(event, end) if details_of(event) and not ring_of(event) else event for event in content]
+    cut = [cut_at(e, end) if details_of(e) and written_times(e)[1] > end and not ring_of(e) else e for e in content]
     return cut, tally.extent(end)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
-from ..music.events import AnyEvent, Event, Note, details_of, end_of, marks_of, start_of
+from ..music.events import AnyEvent, Event, Note, details_of, end_of, marks_of, span_of, start_of
 from ..music.fermatas import with_hold, without_holds
 from ..music.ticks import Exact
 from ..music.written import as_written, cut_at, retimed
@@ -37,7 +37,9 @@ class WrittenEvents:
                 shown = retimed(event, warp.times)
                 shown = shown if event.voice.hold == 1 else with_hold(shown, 1 / Fraction(event.voice.hold))
                 written[at] = self.in_place_of(event, shown)
-        written.sort(key=start_of)
+        # Parts keep their order, though one may open with a grace note or be played a little late.
+        ranks = {name: rank for rank, name in enumerate(dict.fromkeys(e.voice.name for e in self.events if span_of(e)))}
+        written.sort(key=lambda event: (start_of(event), ranks.get(event.voice.name, -1)))
         small = {id(each) for each in written if each.has_details and marks_of(each).get("grace")}
         voices = {each.voice.name for each in written if isinstance(each, Note) and id(each) not in small}
         self.graces = [e for e in written if id(e) in small and isinstance(e, Note) and e.voice.name in voices]

@@ -1,5 +1,6 @@
 """What is written around the notes: dynamics, articulation, instruments and the names of parts."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
@@ -131,6 +132,9 @@ def word_for(velocity: int) -> str:
 
 def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
     """A dynamic that the composer named stands on its very note, in place of those that the velocities suggest."""
+    for line, at in each_item(staves):
+        if line[at].dynamic and all(marks_of(tone.note).get("dynamic") is False for tone in line[at].tones):
+            line[at] = line[at]._replace(dynamic=None)
     if not any(_named_dynamic(line[at]) for line, at in each_item(staves)):
         return
     latest: str | None = None
@@ -194,4 +198,6 @@ def part_name(voice: Voice) -> str:
     ):
         name = "drums" if voice.drums else _SHORT_NAMES.get(voice.instrument) or INSTRUMENTS[voice.instrument - 1]
     name = "FM" if name == "fm" else name.replace("_", " ")
+    name = re.sub(r"(?<= )(i{1,3}|iv|vi{0,3})\b(?! [a-z]{3})", lambda numeral: numeral[0].upper(), name)
+    name = re.sub(r"(?<= in )([a-g])(b?)$", lambda key: key[1].upper() + "♭" * len(key[2]), name)
     return name[:1].upper() + name[1:]

@@ -1,5 +1,6 @@
 """One player's staves, with all that is written on them."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -153,7 +154,8 @@ class PartEngraver:
             return marks.part_name(self._voice.replace(name=self._player.hands_of))
         names = dict.fromkeys(marks.part_name(part.notes[0].note.voice) for part in self._player.voices)
         name = ", ".join(names)
-        return name if " in " in name else name + instrument_key(self._transposition)
+        key = instrument_key(self._transposition)
+        return re.sub(r" in [A-G]♭?$|^[A-G][b♭]? ", "", name) + key if key else name
 
     def _clefs(self, staff: Sequence[Lines], home: str | None, asked: ClefChanges) -> list[str]:
         if self._voice.drums:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from ..music.events import Note
+from ..music.events import Note, marks_of
 from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of, signs, spell
 from .quantize import PlacedNote
 from .timeline import bar_at
@@ -83,6 +83,8 @@ def spelling_in(note: Note, key: Key) -> int:
     """A spelling that the writer chose stays. One that came of transposing gives way to the key's own."""
     own = note.spelling
     if note.follows_key or -1 <= own - key.sharps <= 5:
+        return own
+    if note.has_details and marks_of(note).get("spelt") == own:
         return own
     typed = signs(alteration_of(own)) + LETTERS[letter_of(own)]
     if note.place and typed in note.place.text[:60].upper():

@@ -25,6 +25,7 @@ _FONT = "Leipzig"
 _DATA = files("verovio") / "data"
 _OPTIONS = {
     "font": _FONT,
+    "header": "auto",
     "footer": "none",
     "smuflTextFont": "none",
     "svgRemoveXlink": True,
@@ -38,7 +39,7 @@ _OPTIONS = {
     "dynamDist": 2,
     "multiRestStyle": "block",
     "lyricWordSpace": 1.8,
-    "lyricTopMinMargin": 2.5,
+    "lyricTopMinMargin": 3.5,
     "lyricHeightFactor": 1.2,
     "lyricNoStartHyphen": True,
     "svgAdditionalAttribute": ["syl@con"],
@@ -90,17 +91,14 @@ def engrave(
     toolkit.setResourcePath(str(_DATA))
     options, text = {**_OPTIONS, **layout}, musicxml(score, heads, engraved=True, is_part=is_part)
     if size <= _MOST_LAID_OUT_TWICE or any(tag in text for tag in ("<lyric", "<harmony", "<ending")):
-        _load(toolkit, text, options | {"inputFrom": "musicxml", "breaks": "none", "header": "none"})
+        _load(toolkit, text, options, inputFrom="musicxml", breaks="none", header="none")
         room = 10 * (layout["pageWidth"] - layout["pageMarginLeft"] - layout["pageMarginRight"])
         starts = line_starts(score, toolkit.renderToSVG(1), room, is_part)
-        breaks = "line" if starts else "auto"
-        _load(
-            toolkit,
-            adjusted(toolkit.getMEI(), starts),
-            {"header": "auto", **options, "inputFrom": "mei", "breaks": breaks},
-        )
+        # With the same seed, new elements would get ids that are taken.
+        text, breaks = adjusted(toolkit.getMEI(), starts), "line" if starts else "auto"
+        _load(toolkit, text, options, inputFrom="mei", breaks=breaks, xmlIdSeed=2)
     else:
-        _load(toolkit, text, options | {"inputFrom": "musicxml", "breaksNoWidow": True})
+        _load(toolkit, text, options, inputFrom="musicxml", breaksNoWidow=True)
     engraving = Engraving([], {})
     are_drums = [part.drums for part in score.parts for _ in part.staves]
     for number in range(1, toolkit.getPageCount() + 1):
@@ -119,8 +117,8 @@ def engrave(
     return engraving
 
 
-def _load(toolkit: verovio.toolkit, text: str, options: dict[str, Any]) -> None:
-    toolkit.setOptions(options)
+def _load(toolkit: verovio.toolkit, text: str, options: Mapping[str, object], **changes: object) -> None:
+    toolkit.setOptions({**options, **changes})
     if not toolkit.loadData(text) or not toolkit.getPageCount():
         raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
 

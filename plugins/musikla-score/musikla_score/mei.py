@@ -1,6 +1,7 @@
 """Changes to a score in Verovio's own format, for what its import of MusicXML cannot be told."""
 
 from collections.abc import Collection
+from itertools import pairwise
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 _NAMESPACE = ' xmlns="http://www.music-encoding.org/ns/mei"'
@@ -18,6 +19,10 @@ def adjusted(mei: str, line_starts: Collection[int]) -> str:
         for measure in root.iter("measure"):
             _lift_over_chords(measure)
     _break_lines(root, set(line_starts))
+    for number, (before, measure) in enumerate(pairwise(root.iter("measure")), 1):
+        if (before.get("right"), measure.get("left")) == ("rptend", "rptstart") and number not in line_starts:
+            before.set("right", "rptboth")
+            del measure.attrib["left"]
     return tostring(root, "unicode").replace("<mei", f"<mei{_NAMESPACE}", 1)
 
 

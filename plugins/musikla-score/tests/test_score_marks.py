@@ -8,10 +8,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from marked_programs import program as marked_program
 
 from musikla_core import evaluate, read
 from musikla_core.testing import run
+
+from .marked_programs import program as marked_program
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -39,7 +40,7 @@ def spans(root, name):
 @pytest.fixture
 def words_of(program):
     def words(file):
-        page = subprocess.check_output([program("pdftotext"), "-bbox", file, "-"], text=True)
+        page = subprocess.check_output([program("pdftotext"), "-bbox", "-l", "1", file, "-"], text=True)
         found = re.findall(r'xMin="([\d.]+)" yMin="([\d.]+)" xMax="([\d.]+)" yMax="([\d.]+)">(.*)</word>', page)
         return [(text, *map(float, box)) for *box, text in found]
 
@@ -172,7 +173,54 @@ def test_musescore_sees_the_same_marks(example, program):
     command = [program("musescore3"), "-o", "theirs.musicxml", "ours.musicxml"]
     subprocess.run(command, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}, check=True, capture_output=True)
     ours, theirs = (ElementTree.parse(f"{name}.musicxml") for name in ("ours", "theirs"))
-    for path in ["pitch", "slur", "staccato", "tenuto", "accent", "fermata", "grace", "trill-mark", "turn", "wedge", "harmony", "lyric/text"]:
+    for path in [
+        "pitch",
+        "slur",
+        "staccato",
+        "tenuto",
+        "accent",
+        "fermata",
+        "grace",
+        "trill-mark",
+        "turn",
+        "wedge",
+        "harmony",
+        "lyric/text",
+    ]:
         assert len(ours.findall(f".//{path}")) == len(theirs.findall(f".//{path}")), path
     played = [sorted(note.pitch for note in music.notes()) for music in (evaluate(code), read("theirs.musicxml"))]
     assert set(played[0]) == set(played[1])
+
+
+def test_a_score_that_is_read_keeps_its_spelling_and_gains_no_dynamic():
+    tree("KG; ^E _c ^^F V49 ^A")
+    original = ElementTree.parse("piece.musicxml")
+    original.find(".//software").text = "Another program"
+    measure = original.find(".//measure")
+    measure.remove(measure.find("direction/direction-type/dynamics/../.."))
+    dynamic = ElementTree.fromstring(
+        "<direction><direction-type><dynamics><pp/></dynamics></direction-type></direction>"
+    )
+    measure.insert(list(measure).index(measure.findall("note")[2]), dynamic)
+    original.write("theirs.musicxml")
+    again = tree('read("theirs.musicxml")')
+    assert [each.text for each in again.iter("step")] == ["E", "C", "F", "A"]
+    assert again.find(".//dynamics")[0].tag == "pp"
+
+
+def test_a_declared_encoding_is_no_guess():
+    tree('lyrics(C; "さくら")')
+    text = Path("piece.musicxml").read_text(encoding="utf-8").replace("UTF-8", "Shift_JIS")
+    Path("japanese.xml").write_bytes(text.encode("shift_jis"))
+    done = run('read("japanese.xml")')
+    assert not done.warnings and done.notes[0].marks["lyric"] == "さくら"
+
+
+def test_each_hyphen_is_drawn_once():
+    root = picture(f'lyrics((G A B c) * 50; "{"la-la " * 100}")')
+    assert len(root.findall(".//{*}rect")) == 1 + 100  # and the paper
+
+
+def test_repeats_that_meet_share_a_bar_line():
+    bars = of_class(picture("volta(C4) volta(D4)"), "measure")
+    assert [len(of_class(bar, "barLine")) for bar in bars] == [2, 1]

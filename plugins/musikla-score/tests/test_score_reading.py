@@ -170,7 +170,7 @@ def test_dynamics():
         SCALE[0] + dynamic("p") + SCALE[1] + note("E4", attributes='dynamics="100"') + dynamic("sfz") + SCALE[3]
     )
     assert [each.velocity for each in found.notes] == [80, 49, 90, 69]
-    assert (found.marks("dynamic"), found.marks("sforzando")) == ([None, "p", "p", "p"], [None, None, None, "sfz"])
+    assert (found.marks("dynamic"), found.marks("sforzando")) == ([False, "p", "p", "p"], [None, None, None, "sfz"])
     assert found.notes[2].written.velocity == 49
 
 

@@ -24,6 +24,9 @@ class Dynamics:
         self._document, self._part, self._quarter = document, part, sheet.quarter
         #: Musikla prints its dynamics from the velocities. Elsewhere, a note's own is a nuance that is not printed.
         self._is_ours = sheet.is_ours
+        self._has_dynamics = not sheet.is_ours and any(
+            each.kind == "dynamic" for other in sheet.parts for each in other.directions
+        )
         self._chords = [chord for chord in part.chords if chord.heads]
         self._levels = [each for each in part.directions if each.kind == "dynamic"]
         #: The velocity that the dynamics give each chord, whatever its notes say themselves.
@@ -59,6 +62,8 @@ class Dynamics:
             level = by_staff.get(chord.staff, shared)
             if isinstance(level, str):
                 chord.marks["dynamic"] = level
+            elif not at and self._has_dynamics:
+                chord.marks["dynamic"] = False
             self._velocities[chord] = _velocity(level)
 
     def _take_off_accents(self) -> None:

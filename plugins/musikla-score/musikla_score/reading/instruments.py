@@ -40,6 +40,8 @@ _SNARE = 38
 
 def voice_name(entry: Element | None, number: int, alone: bool, taken: set[str]) -> str:
     name = None if entry is None else entry.find("part-name")
+    if entry is not None and not alone and text_of(name).lower() in ("", "musicxml part"):  # Finale's word for none
+        name = entry.find("score-instrument/instrument-name")
     text = text_of(name).lower().replace("♭", "b").replace("♯", " sharp")
     word = "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text)))
     if alone and (not word or (name is not None and name.get("print-object") == "no")):

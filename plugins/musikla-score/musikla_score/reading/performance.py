@@ -80,10 +80,10 @@ class _Performer:
         return Rest(time=time, duration=self._timeline.moment(end)[0] - time, voice=self._voice(stretch, *self._usual))
 
     def opening_rest(self, played: list[Played]) -> Iterator[Rest]:
-        """A score has its parts in the order in which they are first heard of, and `play_marks` moves some notes."""
+        """A score has its parts in the order in which they are first heard of."""
         first = next((each for each in played if each.end > each.start), None)
-        if first and (first.start or first is not played[0] or "strum" in first.marks):
-            yield self.rest(0, first.start or first.end)
+        if first and first.start:
+            yield self.rest(0, first.start)
 
     def event(self, played: Played) -> Event:
         chord, head, marks, moment = played.chord, played.head, played.marks, self._timeline.moment
@@ -102,15 +102,18 @@ class _Performer:
             end = end if end > start else start + played.end - played.start  # a triplet stays in place
             more["written"] = Written(duration, time - moment(start)[0], velocity, head.printed)
             time, duration = moment(start)[0], moment(end)[0] - moment(start)[0]
-        if "dynamic" in marks and VELOCITIES[marks["dynamic"]] != head.written_velocity:
+        if marks.get("dynamic") and VELOCITIES[marks["dynamic"]] != head.written_velocity:
             del marks["dynamic"]
         if (verse := self._visits[played.visit].verse) > 1 and any(name.startswith("lyric") for name in marks):
             marks["verse"] = verse
+        follows_key = not head.drums and -1 <= head.spelling - chord.key.sharps <= 5
+        if not (follows_key or head.drums):
+            marks["spelt"] = head.spelling
         return Note(
             head.pitch,
             USUAL_VELOCITY if head.velocity is None else head.velocity,
             head.spelling,
-            not head.drums and -1 <= head.spelling - chord.key.sharps <= 5,
+            follows_key,
             time=time,
             duration=duration,
             voice=self._voice(stretch, chord.key, head.program, head.drums),
