@@ -19,6 +19,8 @@ class WrittenEvents:
         self._heard: dict[int, tuple[Event, Event]] = {}
         self.events, self.end = events, end
         self.graces: list[Note] = []
+        #: By the identity of a note as it sounds: those of later passes for which it is printed.
+        self.again: dict[int, list[Note]] = {}
         #: Whether any event has marks or a written time.
         self.has_details = any(map(details_of, events))
         has_holds = any(voice.hold != 1 for voice in {id(each.voice): each.voice for each in events}.values())
@@ -57,4 +59,4 @@ class WrittenEvents:
 
     @property
     def has_changes(self) -> bool:
-        return bool(self._heard)
+        return bool(self._heard or self.again)

@@ -33,6 +33,8 @@ class Barring:
         if self.repeats:
             contents = repeats.Contents([part.notes for part in parts], list(self._beside_the_notes(written)))
             self.form = repeats.Form(repeats.folds(self.repeats, contents))
+        #: Those that have no repeat sign, nor any inside them.
+        self.written_out = [each for each in self.repeats if not self.form.has_fold_in(each.span)]
         self.bars = list(self.form.printed_bars(self._cut_bars(parts)))
         self.starts = [bar.start for bar in self.bars]
 

@@ -4,19 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from ..music.errors import TooLongError
 from ..music.events import Event, Title, marks_of
-from ..music.lyrics import verses_of
 from ..music.signs import Composer
 from ..music.ticks import Exact, Number, from_seconds
-from ..music.written import marked
 from . import graces, layout, quantize, sharing, spelling
 from .as_written import WrittenEvents
 from .barring import Barring
 from .hands import find_hands
 from .model import Notation
 from .parts import PartEngraver, PartNotes, Surroundings
-from .quantize import PlacedNote, Quantized
+from .passes import with_verses_in_turn, without_later_passes
+from .quantize import Quantized
 from .timeline import TempoMap, changes, metre_of, on_grid, tempo_of
-from .verses import with_sung_verse
 
 
 def notate(events: Sequence[Event], duration: Number, transposed: bool = False, apart: bool = False) -> Notation:
@@ -50,25 +48,8 @@ class _Engraver:
         self._keys = spelling.keys_of_bars(pitched, self._barring.starts)
 
     def _printed(self, part: Quantized) -> Quantized:
-        """Without the passes that repeat signs stand for. Where those are written out, each has its own verse."""
-        notes = []
-        for start, end, note in part.notes:
-            if not (gap := self._barring.form.gap_at(start)):
-                notes.append(PlacedNote(start, end, note))
-            elif end > gap[1]:
-                notes.append(PlacedNote(gap[1], end, self._written.in_place_of(note, marked(note, tied_over=True))))
-        sung = [at for at, each in enumerate(notes) if each.note.has_details and verses_of(each.note)]
-        folded = [(fold.body[0], fold.end) for fold in self._barring.form.folds]
-        for passes in self._barring.repeats if sung else ():
-            first, last = passes.span
-            if any(start < last and first < end for start, end in folded):
-                continue
-            inside = [at for at in sung if first <= notes[at].start < last]
-            if all(max(verses_of(notes[at].note), default=0) <= len(passes.bodies) for at in inside):
-                for at in inside:
-                    note = notes[at].note
-                    notes[at] = notes[at]._replace(note=self._written.in_place_of(note, with_sung_verse(note)))
-        return part._replace(notes=notes)
+        notes = without_later_passes(part.notes, self._barring.form, self._written)
+        return part._replace(notes=with_verses_in_turn(notes, self._barring.written_out, self._written))
 
     def _players(self, apart: bool) -> Iterator[PartNotes]:
         players = {number: PartNotes([part]) for number, part in enumerate(self._quantized)}

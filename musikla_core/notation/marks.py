@@ -1,7 +1,7 @@
 """What is written around the notes: dynamics, articulation, instruments and the names of parts."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
 from pathlib import PurePath
@@ -13,6 +13,7 @@ from ..music.events import Note, details_of, marks_of
 from ..music.instruments import INSTRUMENTS, VOICES
 from ..music.ornaments import ORNAMENTS
 from ..music.voice import Voice
+from .as_written import WrittenEvents
 from .model import Notation
 
 _NOTICEABLE = 12
@@ -91,11 +92,12 @@ def _offset(place: tuple[list[Notation.Item], int]) -> Fraction:
     return place[0][place[1]].offset
 
 
-def restore_notes(staves: Sequence[Sequence[Lines]], heard: Callable[[Note], Note]) -> None:
+def restore_notes(staves: Sequence[Sequence[Lines]], written: WrittenEvents) -> None:
     """Give each head its note as it sounds, so that a page can follow the music as it plays."""
 
     def restored(item: Notation.Item) -> Notation.Item:
-        tones = [tone._replace(note=heard(tone.note)) for tone in item.tones]
+        heard = ((tone, written.heard(tone.note)) for tone in item.tones)
+        tones = [tone._replace(note=note, again=written.again.get(id(note), ())) for tone, note in heard]
         return item._replace(tones=tones or (), graces=tuple(map(restored, item.graces)), lyrics=tuple(item.lyrics))
 
     for line, at in each_item(staves):

@@ -171,6 +171,8 @@ class Notation:
         drum: tuple[str, int, str] | None = None
         #: 1 for a quarter tone above what `alteration` gives, and -1 for one below.
         quarter: int = 0
+        #: The events of the later passes of a repeat.
+        again: Sequence[Note] = ()
 
         @property
         def exact_alteration(self) -> float:

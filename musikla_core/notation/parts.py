@@ -128,7 +128,7 @@ class PartEngraver:
         if self._written.has_details:
             self._add_marks(filled, is_alone)
         if self._written.has_changes:
-            marks.restore_notes(filled, self._written.heard)
+            marks.restore_notes(filled, self._written)
         directions = self._around.directions
         asked = directions.clefs(names, filled, self._written.heard)
         clefs = [self._clefs(*each) for each in zip(filled, (home for _, home in shared), asked, strict=True)]

@@ -37,7 +37,8 @@ class Fold(NamedTuple):
     #: Each with the passes that take it.
     endings: list[tuple[Span, list[int]]]
     times: int
-    left_out: list[Span]
+    #: Each with the start of what is printed in its place.
+    left_out: dict[Span, int]
     end: int
 
 
@@ -141,16 +142,16 @@ def _fold(passes: Passes, contents: Contents) -> Fold | None:
     body, *again = passes.bodies
     if body[0] == body[1] or not all(contents.can_stand_for(body, other) for other in again):
         return None
-    fold = Fold(body, [], len(passes.bodies), again, passes.span[1])
+    fold = Fold(body, [], len(passes.bodies), dict.fromkeys(again, body[0]), passes.span[1])
     if all(start == end for start, end in passes.endings):
         return fold
     if any(start == end for start, end in passes.endings[:-1]):
         return None  # it has no bar to put its repeat sign on
     for number, span in enumerate(passes.endings, 1):
         earlier = () if number == fold.times else fold.endings
-        if same := next((numbers for other, numbers in earlier if contents.can_stand_for(other, span)), None):
-            same.append(number)
-            fold.left_out.append(span)
+        if same := next((ending for ending in earlier if contents.can_stand_for(ending[0], span)), None):
+            same[1].append(number)
+            fold.left_out[span] = same[0][0]
         elif span[0] < span[1]:
             fold.endings.append((span, [number]))
     return fold
@@ -162,7 +163,8 @@ class Form:
     def __init__(self, found: Sequence[Fold] = ()) -> None:
         self.folds = found
         self._gaps: list[Span] = []
-        for start, end in sorted(span for fold in found for span in fold.left_out):
+        self._left_out = sorted((*span, printed) for fold in found for span, printed in fold.left_out.items())
+        for start, end, _ in self._left_out:
             joins = bool(self._gaps) and self._gaps[-1][1] == start
             self._gaps.append((self._gaps.pop()[0] if joins else start, end))
         self._endings = [(span, numbers, fold.times) for fold in found for span, numbers in fold.endings]
@@ -173,6 +175,15 @@ class Form:
         """The stretch that is left out, if the position is in one."""
         at = bisect_right(self._gaps, position, key=itemgetter(0))
         return self._gaps[at - 1] if at and position < self._gaps[at - 1][1] else None
+
+    def has_fold_in(self, span: Span) -> bool:
+        at = bisect_left(self.folds, span[1], key=lambda fold: fold.body[0])
+        return at > 0 and self.folds[at - 1].end > span[0]
+
+    def printed_position(self, position: int) -> int:
+        """Where the page has what is played at a position in a gap."""
+        start, _, printed = self._left_out[bisect_right(self._left_out, position, key=itemgetter(0)) - 1]
+        return printed + position - start
 
     def printed_bars(self, bars: Sequence[BarSpan]) -> Iterator[BarSpan]:
         """A bar is split at a repeat sign, and where an ending begins."""

@@ -2,19 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..music.events import Note, marks_of
-from ..music.lyrics import HOLD, sung_mark, verse_mark, verses_of
-from ..music.written import marked, unmarked
+from ..music.events import marks_of
+from ..music.lyrics import HOLD, verses_of
 from .marks import Lines, struck, struck_notes
 from .model import Notation
-
-
-def with_sung_verse(note: Note) -> Note:
-    """For a repeat that is written out, where each pass has only its own words."""
-    text = sung_mark(note)
-    for verse in verses_of(note):
-        note = unmarked(note, verse_mark(verse))
-    return note if text is None else marked(note, lyric=text)
 
 
 def mark_lyrics(staff: Sequence[Lines]) -> None:

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 import verovio
 
-from musikla_core import MusiklaError, Note, Score
+from musikla_core import MusiklaError, Score
 
 from . import labels
 from .markup import SERIF, SVG, add
@@ -36,13 +36,14 @@ _OPTIONS = {
     "spacingSystem": 8,
     "spacingStaff": 10,
     "minLastJustification": 0.4,
-    "dynamDist": 2,
+    "defaultTopMargin": 1,
+    "defaultBottomMargin": 1,
     "multiRestStyle": "block",
     "lyricWordSpace": 1.8,
     "lyricTopMinMargin": 3.5,
     "lyricHeightFactor": 1.2,
     "lyricNoStartHyphen": True,
-    "svgAdditionalAttribute": ["syl@con"],
+    "svgAdditionalAttribute": ["syl@con", "measure@n"],
 }
 #: Notes and rests. A longer score is laid out only once, unless it has words, chord symbols or endings.
 _MOST_LAID_OUT_TWICE = 3000
@@ -78,7 +79,7 @@ class Engraving:
 
 
 def engrave(
-    score: Score, layout: Mapping[str, Any], heads: list[Note] | None = None, is_part: bool = False
+    score: Score, layout: Mapping[str, Any], heads: list[Score.Tone] | None = None, is_part: bool = False
 ) -> Engraving:
     lines = (line for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
     size = sum(len(item.tones) or 1 for line in lines for item in line)
@@ -111,8 +112,10 @@ def engrave(
         if any(are_drums):
             _drop_keys(drawing, are_drums)
         _tidy(drawing[0], keep_heads=heads is not None)
-        for system in drawing[0].iterfind("g[@class='system']"):
+        for at, system in enumerate(drawing[0].iterfind("g[@class='system']")):
             centre_syllables(system)
+            if at or engraving.pages:
+                _number_line(system)
         engraving.pages.append(Page(width, height, drawing[0]))
     return engraving
 
@@ -121,6 +124,17 @@ def _load(toolkit: verovio.toolkit, text: str, options: Mapping[str, object], **
     toolkit.setOptions({**options, **changes})
     if not toolkit.loadData(text) or not toolkit.getPageCount():
         raise MusiklaError("verovio could not engrave this score", hint="MusicXML can still be written: -o score.xml")
+
+
+def _number_line(system: Element) -> None:
+    """Verovio leaves out the number of a bar that has a rehearsal mark. It goes to the left of that."""
+    measure = system.find("g[@class='measure']")
+    if measure is None or any(child.get("class", "").startswith("mNum") for child in measure):
+        return
+    if (line := measure.find("g[@class='staff']/path")) is not None:
+        x, y = map(int, line.attrib["d"][1:].split()[:2])
+        group = add(measure, "g", class_="mNum", font_style="italic")
+        add(group, "text", measure.get("data-n"), x=x - 30, y=y - 380, font_size=324, text_anchor="end")
 
 
 def _drop_keys(drawing: Element, are_drums: list[bool]) -> None:

@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, tostring
 
-from musikla_core import Note, Score
+from musikla_core import Score
 
 from . import heading, labels
 from .engraver import Engraving, engrave
@@ -31,7 +31,7 @@ def picture(piece: Piece) -> str:
 
 
 def drawing(
-    score: Score, title: str = "", composer: str = "", heads: list[Note] | None = None, stretch: float = 1
+    score: Score, title: str = "", composer: str = "", heads: list[Score.Tone] | None = None, stretch: float = 1
 ) -> Element:
     engraving = _laid_out(score, heads)
     # The picture is as wide as its music and its words.
@@ -56,7 +56,7 @@ def drawing(
     return root
 
 
-def _laid_out(score: Score, heads: list[Note] | None) -> Engraving:
+def _laid_out(score: Score, heads: list[Score.Tone] | None) -> Engraving:
     """Music that fits on one line is only as wide as it needs to be. Several lines are justified."""
     if len(score.bars) <= _MOST_BARS_A_LINE:
         narrow = engrave(score, _LAYOUT | {"adjustPageWidth": True}, heads)

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 from .labels import ems
 from .markup import add
 
-#: In page units: from where Verovio begins a syllable to the middle of its note, and the least gaps after one.
-_TO_THE_MIDDLE, _WORD_GAP, _HYPHEN_GAP = 200, 130, 210
+#: In page units: from the left of a note head to its middle, and the least gaps after one.
+_TO_THE_MIDDLE, _WORD_GAP, _HYPHEN_GAP = 115, 130, 210
 _HYPHEN, _STROKE, _HYPHEN_HEIGHT, _BETWEEN_HYPHENS = 110, 20, 110, 1500
 #: A verse's number and punctuation hang outside what is centred.
 _HANGING = re.compile(r"(\d+\.\s|\W*)(.*?)\W*")
@@ -17,12 +17,13 @@ _HANGING = re.compile(r"(\d+\.\s|\W*)(.*?)\W*")
 
 @dataclass
 class _Syllable:
-    """One of a row, with where its text would best begin."""
+    """One of a row, with where its text would best begin and where its note is."""
 
     group: Element
     text: Element
     width: float
     left: float
+    note: float
 
     @property
     def gap(self) -> int:
@@ -31,12 +32,15 @@ class _Syllable:
 
 def centre_syllables(system: Element) -> None:
     rows: dict[str, list[_Syllable]] = {}
-    for group in system.iterfind(".//g[@class='syl']"):
-        if (text := group.find("text")) is not None:
-            rows.setdefault(text.attrib["y"], []).append(_syllable(group, text))
+    for note in system.iterfind(".//g[@class='verse']/.."):
+        head = note.find(".//g[@class='notehead']/use")
+        for group in note.iterfind("g/g[@class='syl']"):
+            if head is not None and (text := group.find("text")) is not None:
+                x = float(head.attrib["transform"].removeprefix("translate(").split(",")[0])
+                rows.setdefault(text.attrib["y"], []).append(_syllable(group, text, x))
     lines = [line.attrib["d"].split() for line in system.iterfind("g/g[@class='staff']/path[1]")] if rows else []
     for row in rows.values():
-        row.sort(key=lambda each: float(each.text.attrib["x"]))
+        row.sort(key=lambda each: each.note)
         right = float(lines[-1][2][1:])
         _spread(row, float(lines[0][0][1:]), right)
         for each, end in zip(row, [*(each.left for each in row[1:]), right], strict=True):
@@ -44,13 +48,13 @@ def centre_syllables(system: Element) -> None:
             _join(each, end)
 
 
-def _syllable(group: Element, text: Element) -> _Syllable:
+def _syllable(group: Element, text: Element, x: float) -> _Syllable:
     """One that is held over several notes begins at the first."""
     found = _HANGING.fullmatch(text.text or "")
     before, core = (ems(part) * float(text.attrib["font-size"]) for part in found.groups()) if found else (0, 0)
-    x, width = float(text.attrib["x"]), float(text.attrib["textLength"])
+    width = float(text.attrib["textLength"])
     centred = x + _TO_THE_MIDDLE - before - (core or width) / 2
-    return _Syllable(group, text, width, max(centred, x - before) if group.get("data-con") == "u" else centred)
+    return _Syllable(group, text, width, max(centred, x - before) if group.get("data-con") == "u" else centred, x)
 
 
 def _spread(row: list[_Syllable], left: float, right: float) -> None:

@@ -15,7 +15,7 @@ from .musicxml.document import short_name
 
 #: In page units: a clef, each sign of a key, a name's letters, and the gap after a name.
 _CLEF, _ACCIDENTAL, _NAME_SIZE, _NAME_GAP = 800, 210, 405, 400
-_STAFF_LINE = re.compile(r'class="measure">.*?class="staff"><path d="M(-?\d+) -?\d+ L(\d+) ', re.S)
+_STAFF_LINE = re.compile(r'class="measure".*?class="staff"><path d="M(-?\d+) -?\d+ L(\d+) ', re.S)
 #: Against the squares of the shares of each line that are left empty.
 _NEW_SECTION, _INSIDE_AN_ENDING, _EACH_LINE = -0.04, 0.06, 0.05
 

@@ -1,9 +1,10 @@
 """Marks, words and parts: in MusicXML, on the page, and in MuseScore."""
 
+import json
 import os
 import re
 import subprocess
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -224,3 +225,16 @@ def test_each_hyphen_is_drawn_once():
 def test_repeats_that_meet_share_a_bar_line():
     bars = of_class(picture("volta(C4) volta(D4)"), "measure")
     assert [len(of_class(bar, "barLine")) for bar in bars] == [2, 1]
+
+
+def test_a_line_that_opens_with_a_rehearsal_mark_has_its_number():
+    systems = of_class(picture('L/8; (marker("A") C D E F G A B c) * 12'), "system")
+    starts = accumulate((len(of_class(system, "measure")) for system in systems[:-1]), initial=1)
+    numbers = ["".join(text for each in of_class(system, "mNum") for text in each.itertext()) for system in systems]
+    assert numbers[1:] == [str(start) for start in starts][1:] != []
+
+
+def test_the_web_page_follows_every_pass_of_a_repeat():
+    run("L/4; volta(C2 grace(E; D2); E4; F4)", outputs=["a.html"])
+    notes = json.loads(re.search(r'\{"seconds".*?\]\]\]\}', Path("a.html").read_text())[0])["notes"]
+    assert [note[-1] for note in notes if note[1] - note[0] > 0.5] == [[0], [2], [3], [0], [2], [4]]

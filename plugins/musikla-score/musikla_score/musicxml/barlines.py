@@ -20,7 +20,7 @@ def _numbers(bar: Score.Bar) -> str:
     return ", ".join(map(str, bar.ending))
 
 
-def left(measure: Element, bars: Sequence[Score.Bar], at: int) -> None:
+def left(measure: Element, bars: Sequence[Score.Bar], at: int, shows_endings: bool) -> None:
     bar = bars[at]
     if bar.starts_repeat or _opens_ending(bars, at):
         line = add(measure, "barline", location="left")
@@ -28,7 +28,14 @@ def left(measure: Element, bars: Sequence[Score.Bar], at: int) -> None:
         if bar.starts_repeat:
             add(line, "repeat", direction="forward")
         else:
-            add(line, "ending", f"{_numbers(bar)}.", number=_numbers(bar), type="start")
+            add(
+                line,
+                "ending",
+                f"{_numbers(bar)}.",
+                number=_numbers(bar),
+                type="start",
+                print_object=None if shows_endings else "no",
+            )
 
 
 def _style(bars: Sequence[Score.Bar], at: int) -> str | None:

@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, indent, tostring
 
-from musikla_core import INSTRUMENTS, Note, Score
+from musikla_core import INSTRUMENTS, Score
 
 from ..labels import for_verovio
 from ..markup import add, plain
@@ -25,8 +25,8 @@ _ABBREVIATIONS = {
 }  # fmt: skip
 
 
-def musicxml(score: Score, heads: list[Note] | None = None, engraved: bool = False, is_part: bool = False) -> str:
-    """Given `heads`, each note head is called `n` and a number, and its note is put at that place in the list.
+def musicxml(score: Score, heads: list[Score.Tone] | None = None, engraved: bool = False, is_part: bool = False) -> str:
+    """Given `heads`, each note head is called `n` and a number, and its tone is put at that place in the list.
 
     One player's part has its rests of many bars joined.
     """
@@ -75,9 +75,11 @@ def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engra
 
 
 def _players(part: Score.Part) -> list[str]:
-    """Two who share a staff have their names one above the other."""
+    """Those who share a staff have their names one above the other."""
     names = plain(part.name).split(", ")
-    return names if len(names) == 2 else [plain(part.name)]
+    items = (item for staff in part.staves for measure in staff for line in measure.lines for item in line)
+    is_shared = len(names) > 1 and len({tone.note.voice.name for item in items for tone in item.tones}) == len(names)
+    return names if is_shared else [plain(part.name)]
 
 
 def short_name(part: Score.Part) -> str:

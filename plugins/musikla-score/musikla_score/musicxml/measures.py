@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import lcm
 from xml.etree.ElementTree import Element
 
-from musikla_core import Key, Note, Score
+from musikla_core import Key, Score
 
 from ..markup import add
 from . import barlines, directions
@@ -29,7 +29,7 @@ class PartWriter:
         score: Score,
         number: int,
         swing_words: Sequence[tuple[int, Fraction, str]],
-        heads: list[Note] | None,
+        heads: list[Score.Tone] | None,
         engraved: bool,
         joins_rests: bool,
     ) -> None:
@@ -65,7 +65,7 @@ class PartWriter:
             is_implicit = bar.is_pickup or bar.is_continued
             number = f"X{at}" if bar.is_continued and not self._engraved else bar.number
             measure = add(parent, "measure", number=number, implicit="yes" if is_implicit else None)
-            barlines.left(measure, self._bars, at)
+            barlines.left(measure, self._bars, at, shows_endings=self._is_top or self._engraved)
             self._attributes(measure, at)
             self._staves(measure, at)
             if at in self._long_rests:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
-from musikla_core import Note, Score
+from musikla_core import Score
 
 from ..markup import add
 from .lyrics import LyricWriter
@@ -51,7 +51,9 @@ def beams(line: Sequence[Score.Item]) -> Iterator[list[str]]:
 class NoteWriter:
     """Writes the `<note>` elements of one part."""
 
-    def __init__(self, part: Score.Part, number: int, whole: int, heads: list[Note] | None, engraved: bool) -> None:
+    def __init__(
+        self, part: Score.Part, number: int, whole: int, heads: list[Score.Tone] | None, engraved: bool
+    ) -> None:
         self._number, self._whole, self._heads = number, whole, heads
         self._lyrics = LyricWriter(part, engraved)
         self._names_sounds = part.drums or len(sounds_of(part)) > 1
@@ -90,7 +92,7 @@ class NoteWriter:
         note.set("dynamics", f"{tone.note.velocity * 100 / _FORTE:.2f}")
         if self._heads is not None:
             note.set("id", f"n{len(self._heads)}")
-            self._heads.append(tone.note)
+            self._heads.append(tone)
         if tone.drum:
             place = add(note, "unpitched")
             add(place, "display-step", tone.drum[0])

@@ -8,7 +8,7 @@ from importlib.resources import files
 from string import Template
 from xml.etree.ElementTree import tostring
 
-from musikla_core import Note
+from musikla_core import Note, Score
 
 from ..picture import drawing
 from ..piece import Piece
@@ -16,7 +16,7 @@ from ..roll import Roll, label_of
 
 
 def web_page(piece: Piece) -> str:
-    heads: list[Note] = []
+    heads: list[Score.Tone] = []
     score, roll = drawing(piece.score, heads=heads), Roll(piece)
     script = _part("sound.js") + _part("player.js")
     voices = (
@@ -35,11 +35,12 @@ def web_page(piece: Piece) -> str:
     )
 
 
-def _music(piece: Piece, roll: Roll, heads: list[Note]) -> dict[str, object]:
+def _music(piece: Piece, roll: Roll, heads: list[Score.Tone]) -> dict[str, object]:
     """The data for player.js. It holds only numbers, so it cannot close its script element."""
     heads_of: dict[int, list[int]] = {}
-    for number, note in enumerate(heads):
-        heads_of.setdefault(id(note), []).append(number)
+    for number, tone in enumerate(heads):
+        for note in (tone.note, *tone.again):
+            heads_of.setdefault(id(note), []).append(number)
     notes = [
         [
             *(round(time, 4) for time in note.seconds()),
