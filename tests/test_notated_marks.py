@@ -283,3 +283,8 @@ def test_parts_keep_their_order(opening):
 """)
 def test_the_names_of_parts(code, expected):
     assert score_of(code, transposed=True).parts[0].name == expected
+
+
+def test_a_clef_before_a_voice_is_for_that_voice():
+    parts = score_of(':flute c4 | :default clef("tenor") :cello C4').parts
+    assert [part.staves[0][0].clef for part in parts] == ["treble", "tenor"]

@@ -28,13 +28,13 @@ class Directions:
         self._words: list[Words] = []
         self._symbols: list[ChordSymbol] = []
         self._pedals: list[Control] = []
-        #: Each with the note that comes next in its voice.
+        #: Each with the note that comes next in its voice, or in any voice if its own has none.
         self._clefs: list[tuple[Clef, list[Note]]] = []
-        waiting: dict[str, list[Note]] = {}
+        waiting: dict[str | None, list[Note]] = {}
         for event in events:
             if isinstance(event, Note):
-                if waiting and event.voice.name in waiting:
-                    waiting.pop(event.voice.name).append(event)
+                for name in (event.voice.name, None) if waiting else ():
+                    waiting.pop(name, []).append(event)
             elif isinstance(event, Words):
                 self._words.append(event)
             elif isinstance(event, ChordSymbol):
@@ -42,14 +42,15 @@ class Directions:
             elif isinstance(event, Control) and event.control == SUSTAIN:
                 self._pedals.append(event)
             elif isinstance(event, Clef):
-                self._clefs.append((event, waiting.setdefault(event.voice.name, [])))
+                name = event.voice.name if event.voice.name in voices else None
+                self._clefs.append((event, waiting.setdefault(name, [])))
 
     def clefs(
         self, names: Sequence[str], staves: Sequence[Sequence[Lines]], heard: Callable[[Note], Note]
     ) -> list[ClefChanges]:
         """For each staff. A clef that names no staff is on that of the note after it."""
         changes: list[ClefChanges] = [{} for _ in staves]
-        own = [(clef, following) for clef, following in self._clefs if clef.voice.name in names]
+        own = [(clef, following) for clef, following in self._clefs if (following or [clef])[0].voice.name in names]
         if not own:
             return changes
         staff_of = {

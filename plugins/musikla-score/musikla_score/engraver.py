@@ -16,6 +16,7 @@ from musikla_core import MusiklaError, Score
 from . import labels
 from .markup import SERIF, SVG, add
 from .mei import adjusted
+from .musicxml.barlines import long_rests, printed_bars
 from .musicxml.document import musicxml
 from .piece import MOST_ENGRAVED
 from .syllables import centre_syllables
@@ -45,7 +46,7 @@ _OPTIONS = {
     "lyricNoStartHyphen": True,
     "svgAdditionalAttribute": ["syl@con", "measure@n"],
 }
-#: Notes and rests. A longer score is laid out only once, unless it has words, chord symbols or endings.
+#: Notes and rests. A longer score is laid out only once, unless it is a part or has words, chord symbols or endings.
 _MOST_LAID_OUT_TWICE = 3000
 _SHAPES = ("ellipse", "path", "polygon", "polyline", "rect")
 _TEXT_STYLES = {"reh": ("font-weight", "bold"), "tempo": ("font-weight", "bold")} | dict.fromkeys(
@@ -91,12 +92,13 @@ def engrave(
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(_DATA))
     options, text = {**_OPTIONS, **layout}, musicxml(score, heads, engraved=True, is_part=is_part)
-    if size <= _MOST_LAID_OUT_TWICE or any(tag in text for tag in ("<lyric", "<harmony", "<ending")):
+    if is_part or size <= _MOST_LAID_OUT_TWICE or any(tag in text for tag in ("<lyric", "<harmony", "<ending")):
         _load(toolkit, text, options, inputFrom="musicxml", breaks="none", header="none")
         room = 10 * (layout["pageWidth"] - layout["pageMarginLeft"] - layout["pageMarginRight"])
-        starts = line_starts(score, toolkit.renderToSVG(1), room, is_part)
+        drawn = printed_bars(score.bars, long_rests(score.bars, score.parts[0]) if is_part else {})
+        starts = line_starts(score, toolkit.renderToSVG(1), drawn, room)
         # With the same seed, new elements would get ids that are taken.
-        text, breaks = adjusted(toolkit.getMEI(), starts), "line" if starts else "auto"
+        text, breaks = adjusted(toolkit.getMEI(), starts, drawn.values()), "line" if starts else "auto"
         _load(toolkit, text, options, inputFrom="mei", breaks=breaks, xmlIdSeed=2)
     else:
         _load(toolkit, text, options, inputFrom="musicxml", breaksNoWidow=True)

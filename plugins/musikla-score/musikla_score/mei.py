@@ -1,6 +1,6 @@
 """Changes to a score in Verovio's own format, for what its import of MusicXML cannot be told."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from xml.etree.ElementTree import Element, fromstring, tostring
 
@@ -9,10 +9,14 @@ _NAMESPACE = ' xmlns="http://www.music-encoding.org/ns/mei"'
 SYLLABLE_GUARD = "x"
 
 
-def adjusted(mei: str, line_starts: Collection[int]) -> str:
+def adjusted(mei: str, line_starts: Collection[int], counts: Iterable[int]) -> str:
+    """`counts` says how many bars each measure stands for."""
     root = fromstring(mei.replace(_NAMESPACE, "", 1))
     for syllable in root.iter("syl"):
         syllable.text = (syllable.text or "").removeprefix(SYLLABLE_GUARD)
+    for measure, count in zip(root.iter("measure"), counts, strict=True):
+        for rest in measure.iter("mRest") if count > 1 else ():
+            rest.tag, rest.attrib = "multiRest", {"num": str(count)}
     for ending in root.iter("ending"):
         ending.set("label", f"{ending.get('n')}.")
     if root.find(".//harm") is not None:

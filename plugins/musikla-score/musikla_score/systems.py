@@ -4,29 +4,29 @@ Verovio fills each line in turn, and squeezes a last bar onto the line before, w
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 
 from musikla_core import Score
 
 from .labels import ems
-from .musicxml.barlines import long_rests
 from .musicxml.document import short_name
 
 #: In page units: a clef, each sign of a key, a name's letters, and the gap after a name.
 _CLEF, _ACCIDENTAL, _NAME_SIZE, _NAME_GAP = 800, 210, 405, 400
+#: How much wider a rest of many bars is than the empty bar that stands in for it.
+_LONG_REST = 900
 _STAFF_LINE = re.compile(r'class="measure".*?class="staff"><path d="M(-?\d+) -?\d+ L(\d+) ', re.S)
 #: Against the squares of the shares of each line that are left empty.
 _NEW_SECTION, _INSIDE_AN_ENDING, _EACH_LINE = -0.04, 0.06, 0.05
 
 
-def line_starts(score: Score, one_line: str, room: int, is_part: bool) -> list[int]:
-    """The measures that begin a line, from an SVG that has them all on one. A rest of many bars counts as one."""
-    edges = [(int(left), int(right)) for left, right in _STAFF_LINE.findall(one_line)]
-    joined = long_rests(score.bars, score.parts[0]) if is_part else {}
-    hidden = {first + more for first, count in joined.items() for more in range(1, count)}
-    bars = [bar for at, bar in enumerate(score.bars) if at not in hidden]
-    if len(bars) != len(edges) or edges[-1][1] <= room:
+def line_starts(score: Score, one_line: str, drawn: Mapping[int, int], room: int) -> list[int]:
+    """Which of the bars that are drawn begin a line, from an SVG that has them all on one."""
+    bars, edges, added = [score.bars[at] for at in drawn], [], 0
+    for (left, right), count in zip(_STAFF_LINE.findall(one_line), drawn.values(), strict=True):
+        edges.append((int(left) + added, int(right) + (added := added + _LONG_REST * (count > 1))))
+    if edges[-1][1] <= room:
         return []
     names = [line for part in score.parts for line in short_name(part).split("\n")] if len(score.parts) > 1 else []
     indent = round(max(map(ems, names)) * _NAME_SIZE + _NAME_GAP) if names else 0

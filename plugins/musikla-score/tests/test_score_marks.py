@@ -238,3 +238,8 @@ def test_the_web_page_follows_every_pass_of_a_repeat():
     run("L/4; volta(C2 grace(E; D2); E4; F4)", outputs=["a.html"])
     notes = json.loads(re.search(r'\{"seconds".*?\]\]\]\}', Path("a.html").read_text())[0])["notes"]
     assert [note[-1] for note in notes if note[1] - note[0] > 0.5] == [[0], [2], [3], [0], [2], [4]]
+
+
+def test_endings_over_long_rests_keep_their_numbers(words_of):
+    run("L/4; :flute volta(c4; d4 * 2; e4 * 3) | :horn volta(C4; r8; r12)", outputs=[["a.pdf", "--parts"]])
+    assert [text for text, *_ in words_of("a-horn.pdf") if text.endswith(".")] == ["1.", "2."]

@@ -1,6 +1,6 @@
 """Bar lines, repeat signs, endings, and rests of many bars."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element
 
 from musikla_core import Score
@@ -71,6 +71,12 @@ def long_rests(bars: Sequence[Score.Bar], part: Score.Part) -> dict[int, int]:
         else:
             found[first] += 1
     return {at: count for at, count in found.items() if count > 1}
+
+
+def printed_bars(bars: Sequence[Score.Bar], rests: Mapping[int, int]) -> dict[int, int]:
+    """By the index of each bar that is drawn, how many it stands for."""
+    hidden = {first + more for first, count in rests.items() for more in range(1, count)}
+    return {at: rests.get(at, 1) for at in range(len(bars)) if at not in hidden}
 
 
 def _is_empty(bar: Score.Bar, measures: Sequence[Score.Measure]) -> bool:

@@ -60,7 +60,10 @@ class PartWriter:
         self._sings = any(item.lyrics for bar in part.staves[0] for line in bar.lines for item in line)
 
     def write(self, parent: Element) -> None:
-        for at, bar in enumerate(self._bars):
+        # Verovio loses all else in the bars of a long rest, so it gets one empty bar, and is told the count later.
+        kept = barlines.printed_bars(self._bars, self._long_rests if self._engraved else {})
+        for at, count in kept.items():
+            bar = self._bars[at]
             # A bar that is implicit is not counted.
             is_implicit = bar.is_pickup or bar.is_continued
             number = f"X{at}" if bar.is_continued and not self._engraved else bar.number
@@ -68,9 +71,7 @@ class PartWriter:
             barlines.left(measure, self._bars, at, shows_endings=self._is_top or self._engraved)
             self._attributes(measure, at)
             self._staves(measure, at)
-            if at in self._long_rests:
-                _join_rests(measure, self._long_rests[at])
-            barlines.right(measure, self._bars, at)
+            barlines.right(measure, self._bars, at + count - 1)
 
     def _key(self, at: int) -> Key:
         return self._part.staves[0][at].key or self._bars[at].key
@@ -95,6 +96,8 @@ class PartWriter:
                 self._clef(attributes, number, staff[at].clef)
         if not at and any(self._part.transposition):
             _transpose(attributes, *self._part.transposition)
+        if at in self._long_rests and not self._engraved:
+            add(add(attributes, "measure-style"), "multiple-rest", self._long_rests[at])
         if not len(attributes):
             measure.remove(attributes)
 
@@ -166,13 +169,6 @@ class PartWriter:
         add(direction, "staff", staff + 1)
         if mark.sound:
             add(direction, "sound", **mark.sound)
-
-
-def _join_rests(measure: Element, count: int) -> None:
-    """Just before the rest, since Verovio reads no further in such a bar."""
-    attributes = Element("attributes")
-    add(add(attributes, "measure-style"), "multiple-rest", count)
-    measure.insert([child.tag for child in measure].index("note"), attributes)
 
 
 def _transpose(attributes: Element, letters: int, semitones: int) -> None:

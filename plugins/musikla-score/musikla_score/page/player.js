@@ -12,7 +12,7 @@ const noteOfHead = new Map();
 const notes = music.notes.map(([start, end, pitch, velocity, instrument, numbers], at) => {
   const heads = numbers.map((number) => element(`n${number}`)).filter(Boolean);
   const note = { start, end: Math.max(end, start + SHORTEST_MARK), pitch, velocity, instrument, heads, bar: bars[at] };
-  for (const head of heads) noteOfHead.set(head, note);
+  for (const head of heads) if (!noteOfHead.has(head)) noteOfHead.set(head, note);
   return note;
 });
 
