@@ -9,20 +9,17 @@ from .pitch import FIFTHS, LETTERS, SEMITONES, alteration_of, letter_of, respell
 
 NO_CHORD = "NC"
 
+# These patterns are compiled on first use, as every run imports this file.
 _NOTE = "[A-G](?:##|bb(?![59]|13)|[#b♯♭])?"
-_NAME = re.compile(rf"({_NOTE})(.*?)(?:/({_NOTE}))?", re.S)
+_NAME = rf"(?s)({_NOTE})(.*?)(?:/({_NOTE}))?"
 _MAJOR_SEVENTH = r"[Mm]aj|MAJ|[Mm]a(?!dd)|M|[Δ∆△^]"
-_QUALITY = re.compile(
-    rf"""(?:(?P<minor>min|mi|m(?!a[j0-9]|a$)|-) | (?P<dim>dim|[°º]|o(?!mit)) | (?P<half>[øØ]) | (?P<aug>aug|\+) | dom)?
-    (?P<major>/?(?:{_MAJOR_SEVENTH}))? (?P<number>6/?9|11|13|[245679])?""",
-    re.VERBOSE,
-)
-_CHANGE = re.compile(
-    rf"""[(),/ ] | sus(?P<sus>2|4|) | (?:no|omit)(?P<omit>[35]) | add(?P<add>[b#]?(?:11|13|[24679]))
+_QUALITY = rf"""(?x)
+    (?:(?P<minor>min|mi|m(?!a[j0-9]|a$)|-) | (?P<dim>dim|[°º]|o(?!mit)) | (?P<half>[øØ]) | (?P<aug>aug|\+) | dom)?
+    (?P<major>/?(?:{_MAJOR_SEVENTH}))? (?P<number>6/?9|11|13|[245679])?"""
+_CHANGE = rf"""(?x)
+    [(),/ ] | sus(?P<sus>2|4|) | (?:no|omit)(?P<omit>[35]) | add(?P<add>[b#]?(?:11|13|[24679]))
     | (?P<sign>[b#+-])(?P<altered>11|13|[569]) | (?P<aug>aug|\+) | (?P<alt>alt)
-    | (?:{_MAJOR_SEVENTH})(?P<major>7|9) | (?P<plain>11|13|[79])""",
-    re.VERBOSE,
-)
+    | (?:{_MAJOR_SEVENTH})(?P<major>7|9) | (?P<plain>11|13|[79])"""
 #: The suffixes by which a chord that has no name is called, commonest first.
 _USUAL = (
     "", "m", "7", "m7", "maj7", "dim", "aug", "sus4", "sus2", "6", "m6", "m7b5", "dim7", "7sus4", "9", "m9", "maj9",
@@ -62,7 +59,7 @@ def _spelling(note: str) -> int:
 
 def split_name(text: str) -> ChordName | None:
     """None if it does not begin with a root. The suffix may be any text."""
-    found = _NAME.fullmatch(text)
+    found = re.fullmatch(_NAME, text)
     return found and ChordName(_spelling(found[1]), found[2], _spelling(found[3]) if found[3] else None)
 
 
@@ -75,11 +72,11 @@ def transposed_name(text: str, semitones: int) -> str:
 def degrees_of(suffix: str) -> tuple[str, ...] | None:
     """The degrees of the major scale that a suffix stands for, such as 1, b3, 5 and b7. None if it is not known."""
     suffix = suffix.replace("♭", "b").replace("♯", "#")
-    quality = _QUALITY.match(suffix)
+    quality = re.match(_QUALITY, suffix)
     assert quality  # every part of it is optional
     degrees, at = _basic_degrees(quality), quality.end()
     while at < len(suffix):
-        if not (change := _CHANGE.match(suffix, at)):
+        if not (change := re.compile(_CHANGE).match(suffix, at)):
             return None
         _change(degrees, change)
         at = change.end()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from .algebra import Music
 from .events import Event, Note, Rest, details_of, marks_of
@@ -12,9 +11,9 @@ from .ticks import Exact
 from .written import marked, written_times
 
 HOLD = "_"
-_VERSE = re.compile("lyric([2-9]|[1-9][0-9]{1,2}|)")
+_VERSE = "lyric([2-9]|[1-9][0-9]{1,2}|)"
 # A no-break space stays inside its syllable.
-_TOKEN = re.compile("[_*-]|[^_* \t\r\n\u3000-]+")
+_TOKEN = "[_*-]|[^_* \t\r\n\u3000-]+"
 
 
 def verse_mark(verse: int) -> str:
@@ -22,7 +21,7 @@ def verse_mark(verse: int) -> str:
 
 
 def verses_of(event: Event) -> dict[int, str]:
-    found = ((_VERSE.fullmatch(name), text) for name, text in marks_of(event).items() if name.startswith("lyric"))
+    found = ((re.fullmatch(_VERSE, name), text) for name, text in marks_of(event).items() if name.startswith("lyric"))
     return dict(sorted((int(verse[1] or 1), str(text)) for verse, text in found if verse))
 
 
@@ -47,7 +46,7 @@ def syllables(text: str) -> list[str]:
     """What each note gets."""
     found: list[str] = []
     latest = None
-    for token in _TOKEN.findall(text):
+    for token in re.findall(_TOKEN, text):
         if token == "-":
             if latest is not None:
                 found[latest] = found[latest].removesuffix("-") + "-"
@@ -58,14 +57,12 @@ def syllables(text: str) -> list[str]:
     return found
 
 
-@dataclass
 class _OpenRepeat:
     """Where in the words a repeat began, and where they go on after its body."""
 
-    first: int
-    goes_on: int
-    sign: str = "body"
-    number: int = 1
+    def __init__(self, first: int) -> None:
+        self.first = self.goes_on = first
+        self.sign, self.number = "body", 1
 
 
 class _Singer:
@@ -88,7 +85,7 @@ class _Singer:
 
     def _follow(self, sign: Repeat) -> None:
         if (sign.sign, sign.number) == ("body", 1):
-            self._repeats.append(_OpenRepeat(self._next, self._next))
+            self._repeats.append(_OpenRepeat(self._next))
         if not self._repeats or (sign.sign, sign.number) == ((repeat := self._repeats[-1]).sign, repeat.number):
             return
         if repeat.sign == "body" and repeat.number > 1:
