@@ -4,6 +4,7 @@ import pytest
 from support import compact, failure, music, musikla, notes, table, write
 
 from musikla_core import ChordSymbol, Note, Rest, Voice, play_marks, sung
+from musikla_core.music.harmony import CHORDS
 from musikla_core.testing import run
 
 
@@ -247,3 +248,8 @@ def test_a_readers_graces_and_strums():
     played = play_marks([*graces, written(60, 0, 1), *chord])
     assert compact(played.notes()) == "62+1/8 65@0+1/8 60+7/8 60+7/8 64@11/10+31/40 71+1/8"
     assert compact(play_marks(chord, only={"trill"}).notes()) == "64@1 60@1"
+
+
+@pytest.mark.parametrize("suffix", CHORDS)
+def test_a_name_means_the_same_as_in_brackets(suffix):
+    assert compact(notes(f'chords("D{suffix}")')) == compact(notes(f'chord(D; "{suffix}")'))

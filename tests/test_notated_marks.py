@@ -94,6 +94,7 @@ def test_marks(code, expected):
     volta(C4; D4; E4) F4                          ==> |: C4 | [1 D4 :| [2 E4 | F4
     volta(C4; D4; none) F4                        ==> |: C4 | [1 D4 :| F4
     volta(C4; D4; D4; E4)                         ==> |: C4 | [1,2 D4 :|3 [3 E4
+    volta(tuplet(C D)) tuplet(E F) ==> C2/3 D2/3 C2/3 D2/3 E2/3 F2/3
     volta(C4; D4)                                 ==> C4 | D4
     volta(C4; none; D4)                           ==> C4 | C4 | D4
     volta(C4) * 2 + 2                             ==> |: D4 :| |: D4 :|

@@ -15,7 +15,7 @@ _NAME = rf"(?s)({_NOTE})(.*?)(?:/({_NOTE}))?"
 _MAJOR_SEVENTH = r"[Mm]aj|MAJ|[Mm]a(?!dd)|M|[Δ∆△^]"
 _QUALITY = rf"""(?x)
     (?:(?P<minor>min|mi|m(?!a[j0-9]|a$)|-) | (?P<dim>dim|[°º]|o(?!mit)) | (?P<half>[øØ]) | (?P<aug>aug|\+) | dom)?
-    (?P<major>/?(?:{_MAJOR_SEVENTH}))? (?P<number>6/?9|11|13|[245679])?"""
+    (?P<major>/?(?:{_MAJOR_SEVENTH}))? (?P<number>6/?9|11|13|[2-79])?"""
 _CHANGE = rf"""(?x)
     [(),/ ] | sus(?P<sus>2|4|) | (?:no|omit)(?P<omit>[35]) | add(?P<add>[b#]?(?:11|13|[24679]))
     | (?P<sign>[b#+-])(?P<altered>11|13|[569]) | (?P<aug>aug|\+) | (?P<alt>alt)
@@ -90,6 +90,8 @@ def _basic_degrees(quality: re.Match[str]) -> set[str]:
     match quality["number"] or ("7" if is_seventh_implied else None):
         case "5":
             degrees -= {"3"} if quality[0] == "5" else set()
+        case "3":
+            degrees -= {"5"}
         case "2" | "4" as sus:
             degrees = degrees - {"3"} | {sus}
         case "6" | "69" | "6/9" as sixth:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 from ..music.events import marks_of
 from ..music.signs import Repeat
 from .quantize import PlacedNote
-from .timeline import BarSpan
+from .timeline import WHOLE, BarSpan
 
 Span = tuple[int, int]
 
+_FINEST_SPLIT = WHOLE // 64
 #: Marks that may differ between passes that look the same, or that the velocities already tell.
 _NOT_COMPARED = ("verse", "slur", "crescendo", "diminuendo", "dynamic", "staff")
 
@@ -140,6 +141,8 @@ def folds(repeats: Sequence[Passes], contents: Contents) -> list[Fold]:
 
 def _fold(passes: Passes, contents: Contents) -> Fold | None:
     body, *again = passes.bodies
+    if any(edge % _FINEST_SPLIT for span in (*passes.bodies, *passes.endings[:-1]) for edge in span):
+        return None  # a bar line cannot stand inside a tuplet
     if body[0] == body[1] or not all(contents.can_stand_for(body, other) for other in again):
         return None
     fold = Fold(body, [], len(passes.bodies), dict.fromkeys(again, body[0]), passes.span[1])
