@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plugin_fixtures import examples
-from support import music, table
+from support import music, musikla, table
 
 from musikla_core import Score
+from musikla_core.engine.bar_counter import BarCounter
+from musikla_core.music.ticks import from_seconds
 
 SIGNS = {"staccato": ".", "accent": ">", "tenuto": "-"}
 
@@ -289,3 +291,33 @@ def test_the_names_of_parts(code, expected):
 def test_a_clef_before_a_voice_is_for_that_voice():
     parts = score_of(':flute c4 | :default clef("tenor") :cello C4').parts
     assert [part.staves[0][0].clef for part in parts] == ["treble", "tenor"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "code",
+    [
+        "C4 volta(D4 E4) F4 volta(G4; A4 B4; c4) d4",
+        "S1/4 C S4/4 volta(D4 E4; times = 3) volta(F4) fermata(G4) A4",
+        "r3 volta(r D4 E3) r F4 G4",
+        "volta(C4; D4; E4) F4 | :cello volta(r4; r4; r4)",
+        "volta(C4 volta(D4) E4) F4",
+        "volta(C4 sustain(false)); volta(D4); E4",
+    ],
+)
+def test_a_passage_is_found_by_its_printed_bar_numbers(code):
+    score = score_of(code)
+    for bar, measure in zip(score.bars, score.parts[0].staves[0], strict=True):
+        if tones := measure.lines[0][0].tones:
+            done = musikla("-c", f"L/4; {code}", "--from", bar.number, "-o", "-")
+            before = musikla("-c", f"L/4; {code}", "--to", bar.number + 1, "-o", "-")
+            starts = [note.time for note in music(f"L/4; {code}").notes()]
+            assert done.stdout.count('"note"') == sum(start >= tones[0].note.time for start in starts)
+            assert before.stdout.count('"note"') > sum(start < tones[0].note.time for start in starts)
+
+
+def test_the_position_goes_back_with_a_repeat():
+    counter, piece = BarCounter(), music("L/4; C4 volta(D4 E4; F4; G4) A4")
+    for event in piece.events():
+        counter.hear([event])
+    assert [counter.position(from_seconds(time)).bar for time in range(1, 32, 4)] == [1, 2, 3, 4, 2, 3, 5, 6]

@@ -23,6 +23,7 @@ from ..notation.timeline import (
     tempo_of,
 )
 from ..plugins.offers import Position
+from .repeat_counter import RepeatCounter
 
 #: An upbeat that is not written as a short bar is guessed from this many notes.
 NOTES_FOR_PICKUP = 2000
@@ -52,6 +53,7 @@ class BarCounter:
         self._metres: list[tuple[int, Metre]] = []
         self._sections: list[_Section] = []
         self._is_numbered = bool(pickup)
+        self._repeats = RepeatCounter(self._index_at)
         #: Where the piece ends, once that is known.
         self.end: Exact | None = None
 
@@ -71,6 +73,7 @@ class BarCounter:
         for time, voice in self._metre_changes.found[len(self._metres) :]:
             if time <= self._tempo_changes.settled:
                 self._change_metre(on_grid(self._tempos.position(time), 16), voice)
+        self._repeats.hear(events, now, min(self._tempo_changes.settled, self._metre_changes.settled))
 
     def _change_metre(self, start: int, voice: Voice) -> None:
         """A new metre starts a new bar."""
@@ -93,7 +96,8 @@ class BarCounter:
             # Whether the first bar is a pickup shows at its end, and is sure at the end of the second.
             bars = self._sections[: 1 + opens_with_pickup(self._metres, 0)]
             self._is_numbered = self._tempos.position(time) > sum(each.bar_length for each in bars)
-        return time if self._is_numbered else 0
+        # The sign that begins another pass may be still to come at this very time.
+        return time - self._repeats.is_in_a_repeat if self._is_numbered else 0
 
     def earliest_start(self, number: int) -> Exact:
         """Whatever is still to come, this bar does not start before this time."""
@@ -106,31 +110,39 @@ class BarCounter:
         return 0 if self._pickup or opens_with_pickup(self._metres, 0) else 1
 
     def start_of_bar(self, number: int) -> Exact:
-        index = max(number - self._first_number, 0)
+        """Of a bar that is repeated, the first."""
+        return self._start_of_index(self._repeats.played_bar(max(number - self._first_number, 0)))
+
+    def _start_of_index(self, index: int) -> Exact:
         section = self._sections[bisect_right(self._sections, index, key=lambda each: each.index) - 1]
         return self._tempos.time(section.start + (index - section.index) * section.bar_length)
 
     def bar_at(self, time: Exact) -> int:
-        return self._locate(self._tempos.position(time))[0]
+        return self._first_number + self._repeats.printed_bar(time)
+
+    def _index_at(self, time: Exact) -> int:
+        """Counting from 0, and every pass of a repeat."""
+        return self._locate(self._tempos.position(time))[0] if self._sections else 0
 
     def next_bar_line(self, time: Exact) -> Exact:
         """The first that is not before this time."""
-        number = self.bar_at(time)
-        return time if self.start_of_bar(number) == time else max(self.start_of_bar(number + 1), time)
+        index = self._index_at(time)
+        return time if self._start_of_index(index) == time else max(self._start_of_index(index + 1), time)
 
     def position(self, time: Exact) -> Position | None:
         if not self._sections or (self.end is not None and time >= self.end):
             return None
-        number, offset, section = self._locate(self._tempos.position(time))
-        if number == 0:  # a pickup has the last beats of a bar
+        index, offset, section = self._locate(self._tempos.position(time))
+        if index + self._first_number == 0:  # a pickup has the last beats of a bar
             section = self._sections[1]
             offset += section.bar_length - section.start
-        return Position(number, 1 + float(Fraction(offset, WHOLE) / section.voice.beat), float(time / TICKS))
+        beat = 1 + float(Fraction(offset, WHOLE) / section.voice.beat)
+        return Position(self.bar_at(time), beat, float(time / TICKS))
 
     def _locate(self, position: Exact) -> tuple[int, Exact, _Section]:
         section = self._sections[bisect_right(self._sections, position, key=lambda each: each.start) - 1]
         bars, offset = divmod(position - section.start, section.bar_length)
-        return self._first_number + section.index + bars, offset, section
+        return section.index + bars, offset, section
 
 
 def guess_pickup(opening: Sequence[Event]) -> int:

@@ -50,7 +50,11 @@ class Directions:
     ) -> list[ClefChanges]:
         """For each staff. A clef that names no staff is on that of the note after it."""
         changes: list[ClefChanges] = [{} for _ in staves]
-        own = [(clef, following) for clef, following in self._clefs if (following or [clef])[0].voice.name in names]
+        own = [
+            (clef, following)
+            for clef, following in self._clefs
+            if (following[0] if following else clef).voice.name in names
+        ]
         if not own:
             return changes
         staff_of = {
