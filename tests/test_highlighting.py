@@ -51,16 +51,18 @@ def by_textmate(text):
     """With the regular expressions that editors use, a line at a time as they do."""
     kinds = {"constant.other.note": "note", "storage.type.modifier": "modifier", "entity.name.type.voice": "voice"}
     rules = [rule for rule in GRAMMAR["patterns"] if "match" in rule]
-    patterns = onigurumacffi.compile_regset(*(rule["match"] for rule in rules))
-    found = set()
+    rules.append(string := GRAMMAR["patterns"][-1])  # one that goes on past the end of its line
+    patterns = onigurumacffi.compile_regset(*(rule.get("match") or rule["begin"] for rule in rules))
+    found, in_string = set(), False
     text = re.sub(r"@py \{.*\}|@python(?s:.*)", lambda python: " " * len(python[0]), text)
     for line in re.finditer(".+", text):
-        at = 0
-        while (result := patterns.search(line[0], at))[1]:
+        at = line[0].find(string["end"]) + 1 if in_string else 0
+        in_string = in_string and not at
+        while not in_string and (result := patterns.search(line[0], at))[1]:
             name, match = rules[result[0]]["name"].removesuffix(".musikla"), result[1]
             if name in kinds:
                 found.add((line.start() + match.start(), match[0], kinds[name]))
-            at = match.end()
+            at, in_string = match.end(), rules[result[0]] is string
     return found
 
 
