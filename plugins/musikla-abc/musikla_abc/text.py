@@ -1,7 +1,8 @@
-"""Titles and names, as ABC spells them."""
+"""Titles, names and the words over the staff, as ABC spells them."""
 
 import re
 from html import unescape
+from typing import NamedTuple
 from unicodedata import normalize
 
 _ACCENTS = dict(
@@ -23,7 +24,23 @@ _NEVER_A_MARKER = re.compile(r"[\W\d]*+|rit\.|accel\.")
 _JUMP = re.compile(r"\bD(?:\. ?)?[CS]\b|(?i:\bd\.[cs]\b|^d[cs]$|\bda ?capo\b|\bdal ?segno\b|\b(?:to|al) coda\b)")
 _LONGEST_WORDS = 40
 #: A remark for words that are only printed.
-NO_MARKER = "no marker"
+_NO_MARKER = "no marker"
+#: A remark for a marker in a repeat that counts only the first time through.
+FIRST_TIME = "first time"
+_CHORD = re.compile(
+    r"""([A-G][b\#]?(?:(?i:maj|min|dim|aug|sus|add|alt|omit|no)|[ad](?![a-z])|/[\d]|[-+mMbo\#°ºøØΔ∆(),\d]){0,16}+)
+    (?:/([A-Ga-g])([-+b\#]?))?""",
+    re.VERBOSE,
+)
+
+
+class Meaning(NamedTuple):
+    """What a remark says of the words after it."""
+
+    #: "marker", "words", "chord", "sign" for a decoration, or "no marker" for nothing.
+    kind: str
+    #: In place of their own.
+    text: str | None
 
 
 def _one_line(text: str) -> str:
@@ -50,13 +67,25 @@ def asks_for_a_jump(words: str) -> bool:
     return bool(_JUMP.search(words))
 
 
-def annotation(words: str) -> str:
-    return f'"^{encoded(words, _LONGEST_WORDS, quoted=True)}"'
+def chord_symbol(text: str) -> str | None:
+    """What is between quotes, as Musikla spells the chord. None if it is not one."""
+    text = text.strip()
+    text = text[1:-1] if text[:1] + text[-1:] == "()" else text
+    if re.fullmatch(r"N\.?C\.?", text):
+        return "NC"
+    if not (found := _CHORD.fullmatch(text.replace("♭", "b").replace("♯", "#"))):
+        return None
+    # The Nottingham collection writes a bass of F sharp as f+.
+    return found[1] + (f"/{found[2].upper()}{found[3].replace('+', '#').replace('-', 'b')}" if found[2] else "")
+
+
+def annotation(words: str, most: int = _LONGEST_WORDS) -> str:
+    return f'"^{encoded(words, most, quoted=True)}"'
 
 
 def printed_only(words: str) -> str:
-    """Words above the staff that are not read back as a marker."""
-    return f"[r:{NO_MARKER}]{annotation(words)}"
+    """Words above the staff that are not read back."""
+    return f"[r:{_NO_MARKER}]{annotation(words)}"
 
 
 def marker(text: str) -> str:
@@ -64,14 +93,25 @@ def marker(text: str) -> str:
     words = annotation(text)
     if is_marker(text) and not asks_for_a_jump(text) and decoded(words[2:-1]) == text:
         return words
-    spelt = re.sub(r"[^\w .,?'()#+/-]| $", lambda found: f"<{ord(found[0]):x}>", text)
-    return f"[r:marker={spelt}]{words}"
+    return f"[r:marker={_spelt(text)}]{words}"
 
 
-def marker_in(remark: str) -> str | None:
-    if not remark.startswith("marker="):
+def with_meaning(kind: str, text: str) -> str:
+    """Words above the staff, after a remark that says what they are. It has their text if quotes cannot hold that."""
+    words = annotation(text, 200)
+    return f"[r:{kind}]{words}" if decoded(words[2:-1]) == text else f"[r:{kind}={_spelt(text)}]{words}"
+
+
+def _spelt(text: str) -> str:
+    return re.sub(r"[^\w .,?'()#+/-]| $", lambda found: f"<{ord(found[0]):x}>", text)
+
+
+def meaning_of(remark: str) -> Meaning | None:
+    kind, has_text, spelt = remark.partition("=")
+    if remark not in (_NO_MARKER, "words", "chord", "sign") and not (has_text and kind in ("marker", "words", "chord")):
         return None
-    return re.sub(r"<((?:10|[0-9a-f])?[0-9a-f]{1,4})>", lambda found: chr(int(found[1], 16)), remark[7:])
+    text = re.sub(r"<((?:10|[0-9a-f])?[0-9a-f]{1,4})>", lambda found: chr(int(found[1], 16)), spelt)
+    return Meaning(kind, text if has_text else None)
 
 
 def encoded(text: str, most: int, quoted: bool = False) -> str:

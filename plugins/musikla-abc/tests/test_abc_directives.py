@@ -121,7 +121,8 @@ def test_a_microtone_holds_as_any_accidental_does(text, expected):
 
 
 @table("""
-    C !trill!D ~E TF                ==> 6:3: ornaments
+    C !trill!D ME TF                ==> 6:3: ornaments such as trills
+    C ~D !slide!E                   ==> 6:3: ornaments such as rolls
     U:W=!trill!;C WD                ==> 7:3: ornaments
     C HD !fermata!E                 ==> 6:3: fermatas
     C !<(!D !<)!E                   ==> 6:3: a crescendo

@@ -19,8 +19,8 @@ from .abc_tunes import music, notes, rhythm, table, tune
     .(CD) E.-E .z F.|G    ==> 0 0 0 0 0
 """)
 def test_a_dot_marks_its_note_and_changes_no_sound(text, expected):
-    assert " ".join(str(int(note.marks == {"staccato": True})) for note in notes(tune(text))) == expected
-    assert not any(note.written for note in notes(tune(text)))
+    assert " ".join(str(int("staccato" in note.marks)) for note in notes(tune(text))) == expected
+    assert "{" in text or not any(note.written for note in notes(tune(text)))
     assert rhythm(tune(text)) == rhythm(tune(text.replace(".", "").replace("!staccato!", "").replace("+dot+", "")))
 
 

@@ -14,6 +14,8 @@ from plugin_fixtures import examples
 from musikla_core import Marker, Music, MusiklaError, Note, Title, evaluate, read, save
 from musikla_core.testing import check_output, run
 
+from .abc_scores import complaints
+
 
 def written(code, *options):
     run(code, outputs=[["tune.abc", *options]])
@@ -22,6 +24,10 @@ def written(code, *options):
 
 def read_back():
     return [event for event in read("tune.abc").events() if isinstance(event, Note)]
+
+
+def is_printed(note):
+    return not note.written or note.written.printed
 
 
 @pytest.fixture
@@ -58,8 +64,11 @@ def survives(abc2midi, program, same_notes):
         same_notes(read_back(), notes, 0.001)
         assert instruments(read_back()) == instruments(notes)
         played = abc2midi()
-        same_notes(played, notes, 0.012)  # abc2midi counts in ticks
-        assert sorted((note[0], note[3]) for note in played) == instruments(notes)
+        if "%%musikla" in Path("tune.abc").read_text(encoding="utf-8"):  # abc2midi plays the marks in its own way
+            assert {(note[0], note[3]) for note in played} >= set(instruments(filter(is_printed, notes)))
+        else:
+            same_notes(played, notes, 0.012)  # abc2midi counts in ticks
+            assert sorted((note[0], note[3]) for note in played) == instruments(notes)
         drawn = subprocess.run(
             [program("abcm2ps"), "tune.abc", "-O", "tune.ps"], capture_output=True, text=True, errors="replace"
         )
@@ -108,9 +117,10 @@ def test_more_instruments_than_channels_are_pointed_out(count, warnings):
     assert len(run(band, outputs=["tune.abc"]).warnings) == warnings
 
 
-def test_every_example_survives(example, survives):
+def test_every_example_survives(example, survives, program):
     notes = example("tune.abc")
     survives(notes)
+    assert not [line for line in complaints(program) if "no glyph" not in line]
 
 
 @pytest.mark.parametrize(
@@ -244,7 +254,7 @@ def test_a_ramp_is_printed_as_it_was_written_even_after_it_is_read_back():
     first = written("L/4 tempo_ramp(C * 8; 120, 60)")
     Path("tune.abc").rename("first.abc")
     for text in (first, written('read("first.abc")')):
-        assert "\nQ:1/4=120\n" in text and '[V:2] "^rit."C2' in text and text.endswith("[Q:1/4=60]C2 |]\n")
+        assert "\nQ:1/4=120\n" in text and '[V:2] [r:no marker]"^rit."C2' in text and text.endswith("[Q:1/4=60]C2 |]\n")
 
 
 @pytest.mark.parametrize(("code", "warnings"), [("C", 1), ("C + $n", 0)])
@@ -426,7 +436,7 @@ def test_a_tune_that_was_read_is_written_with_its_pickup_and_key():
     save(read("in.abc"), "tune.abc")
     lines = Path("tune.abc").read_text().splitlines()
     assert {"T:Jig", "M:6/8", "Q:3/8=110", "K:D"} <= set(lines)
-    assert lines[-1] == "B | EFG =c2 B | E3 E2 B | EFG =c2 B | E3 E2 |]"
+    assert lines[-1] == "B |: EFG =c2 B | [1 E3 E2 B :| [2 E3 E2 |]"
 
 
 @pytest.mark.parametrize(

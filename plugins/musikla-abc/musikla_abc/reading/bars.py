@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from musikla_core import Key, Place
+from musikla_core import ChordSymbol, Clef, Key, Place, Words
 
 from ..phrasing import PLAIN, Phrasing
 
 Metre = tuple[int, int]
+Marks = dict[str, bool | int | Fraction | str]
 SUSTAIN = 64
 
 
@@ -51,6 +52,8 @@ class Style(NamedTuple):
     instrument: int | None = None
     drums: bool = False
     velocity: int = 96
+    #: The name of the latest dynamic, such as "mf".
+    dynamic: str | None = None
     phrasing: Phrasing = PLAIN
 
 
@@ -68,20 +71,33 @@ class Head:
     length: Fraction
     place: Place
     tied: bool = False
-    staccato: bool = False
+    marks: Marks | None = None
     cents: Fraction | int = 0
+
+    def mark(self, name: str, value: bool | Fraction | str) -> None:
+        self.marks = {**(self.marks or {}), name: value}
 
     @property
     def exact_pitch(self) -> Fraction | int:
         return self.pitch + Fraction(self.cents, 100) if self.cents else self.pitch
 
 
+@dataclass(frozen=True)
+class Printed:
+    """A sign that only a score shows: its kind of event, and its text or name."""
+
+    kind: type[ChordSymbol | Clef | Words]
+    text: str
+
+
 class Attachment(NamedTuple):
-    """A marker or a control change that is written over a note, and happens when it starts."""
+    """A marker, a sign or a control change that is written over a note, and happens when it starts."""
 
     #: A marker's text, or a MIDI controller and its new value.
-    value: str | tuple[int, int]
+    value: str | tuple[int, int] | Printed
     place: Place
+    #: It is not played again on a repeat.
+    is_once: bool = False
 
 
 @dataclass(slots=True)
@@ -96,6 +112,10 @@ class Element:
     #: One list for each grace note or chord.
     graces: list[list[Head]]
     attachments: tuple[Attachment, ...]
+    #: For a rest.
+    has_fermata: bool = False
+    #: How much later than it sounds its start and its end are written, in a hornpipe.
+    evened: tuple[Fraction, Fraction] | None = None
 
     def stretch(self, ratio: Fraction) -> None:
         self.length *= ratio
@@ -108,8 +128,10 @@ class Element:
     def cut(self, length: Fraction) -> tuple["Element", "Element"]:
         """Split it into two tied elements, of which the first has this length."""
         before = [replace(head, length=length, tied=True) if head.length > length else head for head in self.heads]
-        after = [replace(head, length=head.length - length) for head in self.heads if head.length > length]
-        return replace(self, heads=before, length=length), replace(self.silent(self.length - length), heads=after)
+        after = [replace(head, length=head.length - length, marks=None) for head in self.heads if head.length > length]
+        return replace(self, heads=before, length=length, evened=None), replace(
+            self.silent(self.length - length), heads=after
+        )
 
 
 def length_of(elements: Iterable[Element]) -> Fraction:

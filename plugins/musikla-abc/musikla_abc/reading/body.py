@@ -29,7 +29,8 @@ _SIGN = re.compile(
     | (?P<hidden_bar>\[\|\](?=:++\|))
     | (?P<bar>(?P<line>(?:::++|:\s*+)?\[?\|[|\]]*+:*+|::++|:\](?:\[?:++)?|\[:++)(?P<passes>{_PASSES})?)
     | (?P<dot>\.(?![-)]|\((?![0-9])))  # before a tie or a slur, it makes that dotted
-    | (?P<unplayed>[\s`$\\#*;?@]++|[.)Y]|y{_LENGTH}|%.*) | (?P<symbol>[~H-Wh-w])
+    | (?P<slur_end>\)) | (?P<unplayed>[\s`$\\#*;?@]++|[.Y]|y{_LENGTH}|%.*)
+    | (?P<symbol>[~H-Wh-w])
     | (?P<words>"(?:[^"\\]|\\"(?=[AEIOUYaeiouy][^"]*+")|\\)*+"|!(?i:d\.[cs]\.?|da|dal|to)(?:\ [A-Za-z]{{2,5}}){{1,3}}!)
     | (?P<rest>[zx]{_LENGTH}) | (?P<bars_rest>[ZX][0-9]*+)
     | (?P<field>\[[A-Za-z]:(?![|:])(?:"[^"]*+"|[^\]])*+\])
@@ -82,6 +83,9 @@ class Body:
         self._is_grace_chord = False
         #: The length of a rest that comes first in the open chord.
         self._chord_rest: Fraction | None = None
+        #: How many slurs end inside the open chord, and so after it.
+        self._slur_ends = 0
+        self._is_slashed = False
         self._seen = Counter[str]()
         self._actions: dict[str, Callable[[re.Match[str], Place], None]] = {
             kind: action for kind in _SIGN.groupindex if (action := getattr(self, f"_on_{kind}", None))
@@ -132,7 +136,7 @@ class Body:
         if self._graces:
             head.length *= self._tune.directives.grace_scale * voice.tuplet_ratio
         if self._graces and not (self._chord and self._is_grace_chord):
-            voice.graces.append([head])
+            voice.add_grace([head], self._is_slashed)
         elif self._chord:
             self._heads.append(head)
         else:
@@ -191,9 +195,12 @@ class Body:
 
     def _end_chord(self, place: Place) -> None:
         if self._heads and self._graces:
-            self._tune.voice.graces.append(self._heads)
+            self._tune.voice.add_grace(self._heads, self._is_slashed)
         elif self._heads or self._chord_rest:  # the next note follows the first of the chord
             self._add(self._heads, self._chord_rest or self._heads[0].length, place)
+        for _ in range(self._slur_ends):
+            self._tune.voice.spans.close_slur()
+        self._slur_ends = 0
 
     def _add(self, heads: list[Head], length: Fraction, place: Place) -> None:
         voice = self._tune.voice
@@ -204,7 +211,7 @@ class Body:
     def _on_graces(self, found: re.Match[str], place: Place) -> None:
         if self._graces:
             self.expect_closed()
-        self._graces = place
+        self._graces, self._is_slashed = place, found[0] == "{/"
 
     def _on_graces_end(self, found: re.Match[str], place: Place) -> None:
         if not self._graces:
@@ -222,6 +229,15 @@ class Body:
         if not (heads and heads[0].tied and heads[-1].tied):
             for head in heads:
                 head.tied = True
+
+    def _on_slur(self, found: re.Match[str], place: Place) -> None:
+        self._tune.voice.spans.open_slur()
+
+    def _on_slur_end(self, found: re.Match[str], place: Place) -> None:
+        if self._chord and self._heads:
+            self._slur_ends += 1
+        else:
+            self._tune.voice.spans.close_slur()
 
     def _on_broken(self, found: re.Match[str], place: Place) -> None:
         usual = self._tune.directives.broken or (Fraction(2, 3) if self._tune.is_swung else Fraction(1, 2))
@@ -276,7 +292,7 @@ class Body:
         voice = self._tune.voice
         if voice.graces:  # they end the last note, and must not delay the first beat of the next bar
             self._tune.warnings.add(
-                "graces", voice.graces[0][0].place, "grace notes at the end of a bar are not played"
+                "graces", voice.graces[0][0].place, "grace notes at the end of a bar are not played or printed"
             )
             voice.graces = []
         ending = _passes(found["passes"], place) if found["passes"] else ()

@@ -10,11 +10,11 @@ from ..pitches import written_note
 from .bars import Attachment
 from .drums import DrumMap, drum_called
 from .fields import interval, whole_number
+from .staves import LABEL
 from .tune_warnings import TuneWarnings
 from .voice import WrittenVoice
 
 _BANK_SELECT = (0, 32)
-_LABEL = re.compile(r"[^\s(){}\[\]|*]+")
 #: %%MIDI commands that turn off, or only prepare, what is not played anyway.
 _HARMLESS = re.compile(
     r"""(?:(?:gchord|drum|drone)off|nobeataccents|noportamento|temperamentnormal|makechordchannels|chordname
@@ -45,6 +45,10 @@ class Directives:
         self.leaders: dict[str, str] = {}
         #: Each %%score, with the voices that it shows.
         self.layouts: list[tuple[Place, list[str]]] = []
+        #: The text of the first.
+        self.staves = ""
+        #: A `%%musikla` has asked for accents, ornaments, fermatas or strums to be played.
+        self.plays_marks = False
         #: Instruments that were given to a channel rather than to a voice.
         self.programs: dict[int, int] = {}
         #: The drums mapped by any voice, which the other voices share, and the place of the first mapping.
@@ -71,7 +75,7 @@ class Directives:
                 self.reach = reach
             case ["score" | "staves", *words]:
                 self._group(" ".join(words))
-                self.layouts.append((place, _LABEL.findall(" ".join(words))))
+                self.layouts.append((place, LABEL.findall(" ".join(words))))
             case ["sound" | "shift" as name, notes]:
                 _transpose(moved, f"I:{name}", interval(notes, name, place))
             case ["octave", octaves, *_]:
@@ -96,8 +100,9 @@ class Directives:
             for voice in voices:
                 if phrasing := voice.style.phrasing.changed(setting):
                     voice.change(phrasing=phrasing)
+                    self.plays_marks |= not setting.startswith(("swing", "staccato", "legato", "grace", "hairpins"))
                 else:
-                    hint = "write it like %%musikla swing=2/3 staccato=1/2 legato=9/10, with shares between 0 and 1"
+                    hint = "write it like %%musikla swing=2/3 staccato=1/2 fermata=2 ornaments=on"
                     self._warnings.add("musikla", place, f"`{setting[:20]}` is not understood, and is skipped", hint)
 
     def _apply_midi(self, words: list[str], place: Place, voice: WrittenVoice, moved: Sequence[WrittenVoice]) -> None:
@@ -187,8 +192,9 @@ class Directives:
         self.drum_map_place = self.drum_map_place or place
 
     def _group(self, layout: str) -> None:
+        self.staves = self.staves or layout
         for group in re.findall(r"\{[^{}]*+\}|\([^()]*+\)", layout):
-            if labels := _LABEL.findall(group):
+            if labels := LABEL.findall(group):
                 self.leaders.update(dict.fromkeys(labels[1:], labels[0]))
 
 

@@ -8,7 +8,7 @@ from musikla_core import MusiklaError, Place
 
 from .bars import Bar
 from .parts import lettered, order_of
-from .repeats import Strain, check_size, strains
+from .repeats import RepeatSign, Strain, check_size, strains
 from .tune import Tune
 
 _FINEST = 10**40
@@ -16,8 +16,8 @@ _FINEST = 10**40
 PlayedBars = dict[str, list[tuple[Fraction, Bar]]]
 
 
-def unfold(tune: Tune) -> tuple[PlayedBars, Fraction]:
-    """Return each voice's bars in playing order, and the tune's length. The limits are checked first."""
+def unfold(tune: Tune) -> tuple[PlayedBars, dict[str, list[RepeatSign]], Fraction]:
+    """Return each voice's bars in playing order, its repeats, and the tune's length. The limits are checked first."""
     order = order_of(tune)
     _check_lengths(tune)
     written: dict[str | None, dict[str, list[Bar]]] = {part: {} for part in (None, *set(order))}
@@ -34,6 +34,7 @@ def unfold(tune: Tune) -> tuple[PlayedBars, Fraction]:
     for part in (None, *sorted(set(order))):
         _check_repeats(tune, written[part], parts[part])
     played: PlayedBars = {label: [] for label in tune.voices}
+    signs: dict[str, list[RepeatSign]] = {label: [] for label in tune.voices}
     visits = Counter[str | None]()
     end = Fraction(0)
     for part in (None, *order):
@@ -41,12 +42,14 @@ def unfold(tune: Tune) -> tuple[PlayedBars, Fraction]:
         start = end  # the voices begin each part together
         for label, own in parts[part].items():
             position = start
-            for bar in (bar for strain in own for passage in strain.passages(visits[part]) for bar in passage.bars):
-                played[label].append((position, bar))
-                position += bar.length
+            for strain in own:
+                signs[label] += strain.signs(position)
+                for bar in (bar for passage in strain.passages(visits[part]) for bar in passage.bars):
+                    played[label].append((position, bar))
+                    position += bar.length
             end = max(end, position)
     _compare_bars(tune, played)
-    return played, end
+    return played, signs, end
 
 
 def _check_repeats(tune: Tune, written: dict[str, list[Bar]], played: dict[str, list[Strain]]) -> None:

@@ -1,97 +1,59 @@
 """Plays the bars: joins tied notes, fits grace notes in, and makes the events."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
-from musikla_core import Control, Event, Marker, Music, MusiklaError, Note, Place, Rest, Title, Voice, Written
+from musikla_core import Clef, Composer, Event, Music, MusiklaError, Repeat, Sign, Title, Voice
 
-from ..phrasing import PLAIN, STRAIGHT, Phrasing, swing_delay
-from .bars import SUSTAIN, Bar, Element, Head, Metre, Style
+from ..marks import DOTS, HAIRPINS
+from ..text import decoded
+from . import lyrics, spans
+from .bars import SUSTAIN, Bar, Element, Head, Marks, Metre, Printed, Style
 from .form import unfold
 from .names import names_and_instruments
-from .repeats import check_size
+from .repeats import RepeatSign, check_size
+from .sounding import PendingEvent, Sounding, shape_hairpins
+from .staves import staff_marks
 from .ties import joins
 from .timing import TempoMap, true_metres
 from .tune import Tune
 
 _PEDAL_MOVES = {(SUSTAIN, value) for value in range(128)}
-
-
-@dataclass(slots=True)
-class _PendingEvent:
-    """An event before it is final, as a tie may lengthen it.
-
-    It is a note if it has a head, a marker or control if it has an attachment, and otherwise a rest.
-    """
-
-    start: Fraction
-    end: Fraction
-    voice: Voice
-    place: Place
-    head: Head | None = None
-    attachment: str | tuple[int, int] | None = None
-    phrasing: Phrasing = PLAIN
-    #: It has a dot, on any of its tied heads.
-    staccato: bool = False
+_AT_THE_END = (*DOTS, "fermata")
 
 
 def perform(tune: Tune) -> Music:
-    played, end = unfold(tune)
+    played, repeats, end = unfold(tune)
     if not end:
         raise MusiklaError("this tune has no notes", tune.place)
     tempo_map = TempoMap(played, tune.opening.tempo)
     check_size(0, float(tempo_map.seconds(end)), tune.place)
     # A voice of rests only, such as one that carries the tempos, is no player.
-    sounding = [label for label, bars in played.items() if any(_has_notes(bar) for _, bar in bars)]
+    with_notes = [label for label, bars in played.items() if any(_has_notes(bar) for _, bar in bars)]
+    players = names_and_instruments(tune, with_notes or list(played))
+    staves = staff_marks(tune.directives.staves, {label: name for label, (name, _) in players.items()})
+    sounding = Sounding(tempo_map, tune.directives.plays_marks)
     events: list[Event] = []
-    for label, (name, instrument) in names_and_instruments(tune, sounding or list(played)).items():
-        bar_lines = [edge for start, bar in played[label] for edge in (start, start + bar.length)]
-        performer = _Performer(name, instrument, tempo_map, leads=not events)
-        events += [_event(pending, tempo_map, bar_lines) for pending in performer.play(played[label])]
-    title = [Title(tune.title, voice=events[0].voice, place=tune.title_place)] if tune.title else []
-    return Music.from_events([*title, *events], tempo_map.seconds(end))
-
-
-def _event(pending: _PendingEvent, tempo_map: TempoMap, bar_lines: list[Fraction]) -> Event:
-    time, end = tempo_map.seconds(pending.start), tempo_map.seconds(pending.end)
-    common: dict[str, Any] = {"time": time, "duration": end - time, "voice": pending.voice, "place": pending.place}
-    if pending.phrasing is not PLAIN:
-        start, stop = map(tempo_map.seconds, _sounding(pending, bar_lines))
-        common |= {"time": start, "duration": stop - start, "written": Written(end - time, time - start)}
-    if head := pending.head:
-        is_swung = pending.phrasing is not PLAIN and pending.phrasing.swing != STRAIGHT
-        rings = pending.phrasing is not PLAIN and pending.phrasing.legato > 1 and not pending.staccato
-        if head.cents:
-            common["cents"] = head.cents
-        if is_swung or pending.staccato or rings:  # a mark of None is left out
-            common["marks"] = {
-                "swing": pending.phrasing.swing if is_swung else None,
-                "staccato": pending.staccato or None,
-                "legato": rings or None,
-            }
-        return Note(head.pitch, pending.voice.velocity, head.spelling, head.follows_key, **common)
-    if isinstance(pending.attachment, str):
-        return Marker(pending.attachment, **common)
-    return Rest(**common) if pending.attachment is None else Control(*pending.attachment, **common)
-
-
-def _sounding(pending: _PendingEvent, bar_lines: list[Fraction]) -> tuple[Fraction, Fraction]:
-    """Its start and end as `%%musikla` has them: first swung, and then shortened or lengthened."""
-
-    def swung(position: Fraction) -> Fraction:
-        passed = bisect_right(bar_lines, position)
-        if not 0 < passed < len(bar_lines):
-            return position
-        delay = swing_delay(position - bar_lines[passed - 1], pending.phrasing.swing)
-        return min(position + delay, bar_lines[passed])
-
-    start, end = swung(pending.start), swung(pending.end)
-    if end <= start:  # a triplet stays in place, so a swung note may pass it
-        end = start + pending.end - pending.start
-    share = pending.phrasing.staccato if pending.staccato else pending.phrasing.legato
-    return start, start + (end - start) * share if pending.head else end
+    for label in (*players, *(label for label in played if label not in players)):
+        player = (
+            players.get(label) or players.get(tune.directives.leaders.get(label, "")) or next(iter(players.values()))
+        )
+        performer = _Performer(*player, tempo_map, not events, staves.get(label, {}), repeats[label])
+        pendings = performer.play(played[label])
+        if label not in players:  # it may still have chord symbols and words
+            pendings = [p for p in pendings if isinstance(p.attachment, Printed) and p.attachment.kind is not Clef]
+        events += sounding.events(pendings, [edge for at, bar in played[label] for edge in (at, at + bar.length)])
+    voice = events[0].voice
+    heading: list[Event] = [Title(tune.title, voice=voice, place=tune.title_place)] if tune.title else []
+    if composer := ", ".join(decoded(place.text) for place in tune.composers):
+        heading.append(Composer(composer, voice=voice, place=tune.composers[0]))
+    signs: list[Sign] = [
+        Repeat(sign, number, time=tempo_map.seconds(position), voice=voice, place=place)
+        for position, sign, number, place in max((repeats[label] for label in players), key=len)
+    ]
+    return sounding.music([*heading, *signs, *events], tempo_map.seconds(end))
 
 
 def _has_notes(bar: Bar) -> bool:
@@ -101,15 +63,18 @@ def _has_notes(bar: Bar) -> bool:
 class _Performer:
     """Turns one voice's bars into pending events."""
 
-    def __init__(self, name: str, instrument: int, tempo_map: TempoMap, leads: bool) -> None:
+    def __init__(
+        self, name: str, instrument: int, tempo_map: TempoMap, leads: bool, staff: Marks, repeats: Sequence[RepeatSign]
+    ) -> None:
+        self._staff, self._repeats = staff, repeats
         self._name, self._instrument, self._tempo_map, self._leads = name, instrument, tempo_map, leads
-        self._pending: list[_PendingEvent] = []
+        self._pending: list[PendingEvent] = []
         self._voices: dict[tuple[int, Metre | None, int], Voice] = {}
         self._voice: Voice | None = None
         #: The notes that wait for the other end of their ties, by layer and position.
-        self._ties: dict[tuple[int, Fraction], list[tuple[Head, _PendingEvent]]] = {}
+        self._ties: dict[tuple[int, Fraction], list[tuple[Head, PendingEvent]]] = {}
 
-    def play(self, bars: list[tuple[Fraction, Bar]]) -> list[_PendingEvent]:
+    def play(self, bars: list[tuple[Fraction, Bar]]) -> list[PendingEvent]:
         for (start, bar), metre in zip(bars, true_metres([bar for _, bar in bars]), strict=True):
             for number, layer in enumerate(bar.layers):
                 position = start
@@ -120,16 +85,22 @@ class _Performer:
         pedal = next((pending for pending in reversed(self._pending) if pending.attachment in _PEDAL_MOVES), None)
         if pedal and pedal.attachment != (SUSTAIN, 0):  # or it would blur whatever follows the tune
             end = max(pending.end for pending in self._pending)
-            self._pending.append(_PendingEvent(end, end, pedal.voice, pedal.place, attachment=(SUSTAIN, 0)))
+            self._pending.append(PendingEvent(end, end, pedal.voice, pedal.place, attachment=(SUSTAIN, 0)))
+        shape_hairpins(self._pending)
         return self._pending
 
     def _play_element(self, element: Element, start: Fraction, end: Fraction, metre: Metre | None, layer: int) -> None:
         tempo = self._tempo_map.index(start)
         voice = self._voice_for(element.style, metre, tempo)
         phrasing = element.style.phrasing
-        self._pending += [
-            _PendingEvent(start, start, voice, place, None, value, phrasing) for value, place in element.attachments
-        ]
+        for value, place, is_once in element.attachments:
+            if is_once and (sign := self._pass_at(start)) and sign.sign == "body" and sign.number > 1:
+                continue
+            self._pending.append(pending := PendingEvent(start, start, voice, place, None, value, phrasing))
+            if isinstance(value, Printed):
+                pending.marks = self._staff
+                if element.evened:
+                    pending.written_start = pending.written_end = start + element.evened[0]
         count = len(self._pending)
         tied = self._ties.pop((layer, start), []) if self._ties else []
         onset, heads = start, element.heads
@@ -140,40 +111,67 @@ class _Performer:
         held = _joined(tied, heads) if tied else {}
         for number, head in enumerate(heads):
             stop = end if head.length is element.length else start + head.length
-            if pending := held.get(number):
-                pending.end = max(pending.end, stop)
+            if number in held:
+                pending = held[number]
+                _lengthen(pending, stop, head, is_all_tied=len(held) == len(heads))
             else:
-                self._pending.append(pending := _PendingEvent(onset, stop, voice, head.place, head, phrasing=phrasing))
-            pending.staccato |= head.staccato
+                self._pending.append(pending := PendingEvent(onset, stop, voice, head.place, head, phrasing=phrasing))
+                pending.marks = self._marks(head, element, start)
+                pending.written_start = start if element.graces else None
+            if element.evened and head.length == element.length:
+                _write_evenly(pending, element.evened, is_struck=number not in held)
             if head.tied:  # a note that outlasts its chord is tied to what comes when it ends
                 self._ties.setdefault((layer, max(stop, end)), []).append((head, pending))
         # Only an event can carry a new metre or tempo, so add a rest if one changes under a held note.
         if not layer and (not element.heads or (len(self._pending) == count and voice is not self._voice)):
-            self._pending.append(_PendingEvent(onset, end, voice, element.place, phrasing=phrasing))
+            self._pending.append(PendingEvent(onset, end, voice, element.place, phrasing=phrasing))
+            if element.has_fermata and not element.heads:
+                self._pending[-1].marks = {"fermata": True, **self._staff}
         if not layer:
             self._voice = voice
             for later in range(tempo + 1, self._tempo_map.index(end) + 1) if self._leads else ():
                 if (position := self._tempo_map.positions[later]) < end:
                     stop = min([end, *self._tempo_map.positions[later + 1 : later + 2]])
                     self._pending.append(
-                        _PendingEvent(position, stop, self._voice_for(element.style, metre, later), element.place)
+                        PendingEvent(position, stop, self._voice_for(element.style, metre, later), element.place)
                     )
+
+    def _marks(self, head: Head, element: Element, position: Fraction) -> Marks | None:
+        if not (head.marks or self._staff or element.style.dynamic):
+            return None
+        marks = (head.marks or {}) | ({} if element.style.drums else self._staff)
+        if element.style.dynamic:
+            marks["dynamic"] = element.style.dynamic
+        if any(name.startswith("lyric") for name in marks) and (sign := self._pass_at(position)) and sign.number > 1:
+            marks["verse"] = sign.number
+        return marks
+
+    def _pass_at(self, position: Fraction) -> RepeatSign | None:
+        passed = bisect_right(self._repeats, position, key=lambda sign: sign.position)
+        return self._repeats[passed - 1] if passed else None
 
     def _graces(
         self, element: Element, position: Fraction, voice: Voice
-    ) -> tuple[Fraction, list[tuple[Head, _PendingEvent]]]:
+    ) -> tuple[Fraction, list[tuple[Head, PendingEvent]]]:
         """Add the grace notes on the beat, shortened if they would fill their note. Returns their end and ties."""
-        tied: list[tuple[Head, _PendingEvent]] = []
-        wanted = sum(heads[0].length for heads in element.graces)
+        tied: list[tuple[Head, PendingEvent]] = []
+        beat, lengths = position, [heads[0].length for heads in element.graces]
+        if given := element.style.phrasing.grace:
+            lengths = [given[min(at, len(given) - 1)] for at in range(len(lengths))]
+        wanted = sum(lengths)
         room = min([element.length, *(head.length for head in element.heads)])
         ratio = 1 if wanted < room else room / 2 / wanted
-        for heads in element.graces:
-            start, position = position, position + heads[0].length * ratio
+        for heads, length in zip(element.graces, lengths, strict=True):
+            start, position = position, position + length * ratio
             held, tied = _joined(tied, heads), []
             for number, head in enumerate(heads):
                 if not (pending := held.get(number)):
-                    pending = _PendingEvent(start, position, voice, head.place, head, phrasing=element.style.phrasing)
+                    pending = PendingEvent(start, position, voice, head.place, head, phrasing=element.style.phrasing)
+                    pending.marks, pending.written_start = self._marks(head, element, beat), beat
                     self._pending.append(pending)
+                elif "grace" not in (pending.marks or {}):  # a full note that is tied to it keeps its written length
+                    pending.written_start = pending.start if pending.written_start is None else pending.written_start
+                    pending.written_end = pending.written_end or pending.end
                 pending.end = position
                 if head.tied:
                     tied.append((head, pending))
@@ -198,13 +196,34 @@ class _Performer:
         return voice
 
 
-def _joined(tied: list[tuple[Head, _PendingEvent]], heads: list[Head]) -> dict[int, _PendingEvent]:
+def _lengthen(pending: PendingEvent, end: Fraction, head: Head, is_all_tied: bool) -> None:
+    """Tie a head to a note. If others of its chord are struck, the marks that begin there are theirs."""
+    pending.end, pending.written_end = max(pending.end, end), None
+    if not (pending.marks or head.marks):
+        return
+    marks = {name: value for name, value in (pending.marks or {}).items() if name != "grace"}
+    for name, value in (head.marks or {}).items():
+        if name in marks and is_all_tied and (name == "slur" or name in HAIRPINS):
+            marks[name] = spans.merged(str(marks[name]), str(value))
+        elif name in marks and is_all_tied and name.startswith("lyric"):
+            marks[name] = lyrics.joined(str(marks[name]), str(value))
+        elif is_all_tied or name in _AT_THE_END:
+            marks.setdefault(name, value)
+    pending.marks = marks
+
+
+def _write_evenly(pending: PendingEvent, shifts: tuple[Fraction, Fraction], is_struck: bool) -> None:
+    start = pending.start if pending.written_start is None else pending.written_start
+    pending.written_start, pending.written_end = start + shifts[0] * is_struck, pending.end + shifts[1]
+
+
+def _joined(tied: list[tuple[Head, PendingEvent]], heads: list[Head]) -> dict[int, PendingEvent]:
     """For each head that continues a tied note, by its index, the event to lengthen."""
     found = joins([(head, (pending.head or head).exact_pitch) for head, pending in tied], heads)
     return {number: tied[other][1] for number, other in found.items()}
 
 
-def _pitched(head: Head, pending: _PendingEvent | None) -> Head:
+def _pitched(head: Head, pending: PendingEvent | None) -> Head:
     if not (pending and pending.head):
         return head
     tied = pending.head

@@ -34,6 +34,15 @@ class Ending(NamedTuple):
     goes_back: bool
 
 
+class RepeatSign(NamedTuple):
+    """A `Repeat` event, with its position in the tune as it is played."""
+
+    position: Fraction
+    sign: str
+    number: int
+    place: Place
+
+
 class Strain(NamedTuple):
     """A section that is played `times` times, each time with the ending that has that number."""
 
@@ -55,6 +64,18 @@ class Strain(NamedTuple):
                 if any(time in passes for passes in ending.passes):
                     yield ending.passage
                     break
+
+    def signs(self, start: Fraction) -> Iterator[RepeatSign]:
+        """Where each pass has its body and its ending, if it is a repeat that begins at this position."""
+        if self.times < 2 or not self.body.length:
+            return
+        time = 0
+        for passage in self.passages(1):
+            time += passage is self.body
+            if passage.length:
+                yield RepeatSign(start, "body" if passage is self.body else "ending", time, self.place)
+            start += passage.length
+        yield RepeatSign(start, "end", 0, self.place)
 
     def cost(self) -> tuple[int, float]:
         """The events and seconds that playing it takes, at most. Looking for an ending counts as an event."""

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from musikla_core import MusiklaError, Place
 
-from ..text import NO_MARKER, decoded, marker_in
-from . import fields
+from ..text import FIRST_TIME, decoded, meaning_of
+from . import fields, hornpipes
 from .bars import Label, Style, length_of
 from .body import Body
 from .book import Book, Entry, Line, lines_of
@@ -32,6 +32,7 @@ class Tune:
         self.place = Place(entry.place.source, entry.place.start, entry.place.start + 2)
         self.title = ""
         self.title_place: Place | None = None
+        self.composers: list[Place] = []
         #: The P: of the header, those among the music, and the last of these.
         self.order: Place | None = None
         self.labels: list[Label] = []
@@ -73,10 +74,13 @@ class Tune:
             self.warnings.add("drum map", place, "this drum is not played, as no voice is one of drums", hint)
 
     def _continued(self, lines: Iterator[Line]) -> Iterator[Line]:
-        """Drop the `+:` continuation lines. Warn if one continues a field that affects the sound."""
-        bears_on_sound = False
+        """Drop the `+:` continuation lines, except those of lyrics. Warn if one bears on the sound."""
+        bears_on_sound = is_sung = False
         for line in lines:
-            if line.field != "+":
+            if line.field == "+" and is_sung:
+                yield line
+            elif line.field != "+":
+                is_sung = line.field == "w"
                 is_midi = line.field == "I" and line.place.text.startswith("MIDI")
                 bears_on_sound = is_midi or line.field in ("K", "L", "M", "P", "Q", "U", "V", "m")
                 yield line
@@ -86,8 +90,9 @@ class Tune:
     def _finish(self, voice: WrittenVoice) -> None:
         if voice.brackets:
             raise MusiklaError("this overlay is not closed", voice.brackets.place, "end it with &)")
+        voice.end_signs()
         if self.is_swung:
-            voice.swing()
+            hornpipes.swing(voice.bars)
         for bar in voice.bars:
             bar.measure()
             if len(bar.layers) > 1 and bar.length > length_of(bar.layers[0]):
@@ -108,6 +113,7 @@ class Tune:
             if field in last:
                 self._set(template, field, last[field])
         self.order = last.get("P")
+        self.composers = [place for field, place in lines if field == "C" and place.text]
         self.title_place = next((place for field, place in lines if field == "T" and place.text), None)
         self.title = decoded(self.title_place.text) if self.title_place else ""
         for kind, place in lines:
@@ -124,16 +130,33 @@ class Tune:
 
     def _read_body(self, lines: Iterator[Line]) -> None:
         body = Body(self)
+        verse: list[Place] = []
+        goes_on = False
         for field, place in lines:
-            if field:
+            if verse and not (field == "+" or (field == "w" and _ends_with_backslash(verse[-1]))):
+                self._sing(verse)
+            if field in ("w", "+"):
+                verse.append(place)
+            elif field:
                 self.field(field, place)
             elif field is not None:
                 body.read(place)
+                if not goes_on:
+                    self.voice.lyrics.line_start = place.start
+                goes_on = _ends_with_backslash(place)
                 self._is_begun = True
             elif any(voice.bars for voice in self.voices.values()):
                 self._look_past_the_end(lines)
                 break
+        if verse:
+            self._sing(verse)
         body.expect_closed()
+
+    def _sing(self, lines: list[Place]) -> None:
+        """Takes the lines of one verse from the list."""
+        text = " ".join(line.text[:-1] if _ends_with_backslash(line) else line.text for line in lines)
+        self.voice.lyrics.add(text, lines[0], self.voice.bars, self.warnings)
+        lines.clear()
 
     def _look_past_the_end(self, lines: Iterator[Line]) -> None:
         """Warn if music follows the blank line that ends the tune, which is a common mistake."""
@@ -162,8 +185,8 @@ class Tune:
         elif field == "r" and is_inline and re.match(r"musikla \w+=", place.text):
             self.directives.apply(place, self.voice, [self.voice])
         elif field == "r":
-            self.decorations.exact_marker = marker_in(place.text)
-            self.decorations.skips_words = place.text == NO_MARKER
+            self.decorations.meaning = meaning_of(place.text)
+            self.decorations.is_once |= place.text == FIRST_TIME
         self.voice.choose_drums(bool(self.directives.drum_map))
 
     def _all_voices(self) -> list[WrittenVoice]:
@@ -250,3 +273,8 @@ class Tune:
     @property
     def opening(self) -> Style:
         return self._template.style
+
+
+def _ends_with_backslash(line: Place) -> bool:
+    text = line.text.rstrip()
+    return (len(text) - len(text.rstrip("\\"))) % 2 == 1

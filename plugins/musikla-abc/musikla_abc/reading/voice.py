@@ -1,20 +1,22 @@
 """One voice while it is being read: what is in force, and the bars so far."""
 
 from fractions import Fraction
-from itertools import chain, islice, pairwise
+from itertools import chain, filterfalse, islice
 from math import prod
 
-from musikla_core import MusiklaError, Place
+from musikla_core import Clef, MusiklaError, Place, Words
 
 from . import fields
-from .bars import Attachment, Bar, Element, Head, Label, Signature, Style, length_of
+from .bars import Attachment, Bar, Element, Head, Label, Marks, Printed, Signature, Style, length_of
 from .drums import DRUM_CHANNEL, DrumMap
+from .lyrics import Lyrics
 from .overlays import Brackets, KeysBelow, LayerState, check_layer, open_layer
 from .pitch_state import PitchState
+from .spans import Spans
+from .staves import clef_called
 from .typos import refuse_pasted_signs
 
 _MOST_TUPLETS = 8
-_LONG, _SHORT = Fraction(4, 3), Fraction(2, 3)
 
 
 class WrittenVoice:
@@ -32,8 +34,11 @@ class WrittenVoice:
         self.bars: list[Bar] = []
         self.graces: list[list[Head]] = []
         self.attachments: list[Attachment] = []
-        #: A staccato dot has been read, and waits for its note or chord.
-        self.has_dot = False
+        #: The marks and the clef that have been read, and wait for their note or chord.
+        self.marks: Marks = {}
+        self.clef: Attachment | None = None
+        self.lyrics = Lyrics()
+        self._spans: dict[int, Spans] = {}
         self.last: Element | None = None
         self.brackets: Brackets | None = None
         #: The bar and the layer being written. The bar is not the last one after `&&`.
@@ -52,7 +57,7 @@ class WrittenVoice:
         """A new voice with the settings of this one."""
         other = WrittenVoice(label, number)
         other.style, other.pitch_state, other.drum_map = self.style, self.pitch_state.copy(), self.drum_map.copy()
-        other.channel, other.has_percussion_clef = self.channel, self.has_percussion_clef
+        other.channel, other.has_percussion_clef, other.clef = self.channel, self.has_percussion_clef, self.clef
         other.attachments = list(
             {
                 attachment.value[0]: attachment
@@ -80,6 +85,8 @@ class WrittenVoice:
         found = fields.settings(text)
         if "clef" in found:
             self.has_percussion_clef = fields.is_percussion(found["clef"])
+            name = clef_called(found["clef"])
+            self.clef = Attachment(Printed(Clef, name), place, is_once=True) if name else None
         for cause, semitones in fields.transpositions(found, place):
             self.transpose(cause, semitones)
         self.name = found.get("name") or found.get("nm") or self.name
@@ -94,6 +101,26 @@ class WrittenVoice:
         drums = self.channel == DRUM_CHANNEL or (self.has_percussion_clef and not is_pitched)
         if drums != self.style.drums:
             self.change(drums=drums)
+
+    @property
+    def spans(self) -> Spans:
+        """The slurs and hairpins of the layer being written."""
+        return self._spans.setdefault(len(self.brackets.layers) if self.brackets else self._layer, Spans())
+
+    def add_grace(self, heads: list[Head], is_slashed: bool) -> None:
+        for head in heads:
+            head.mark("grace", is_slashed or "appoggiatura")
+        self.graces.append(heads)
+        if self._spans:
+            self.spans.add(heads, is_grace=True)
+
+    def end_signs(self) -> None:
+        """Words and the end of a hairpin that stand on a bar line go to the note before it."""
+        if self._spans:
+            self.spans.finish_hairpin()
+        if self.attachments and self.last:
+            self.last.attachments += tuple(filter(_is_words, self.attachments))
+            self.attachments = list(filterfalse(_is_words, self.attachments))
 
     def bar(self, place: Place, part: Label | None) -> Bar:
         """The bar being written. A new part begins a new one."""
@@ -111,7 +138,8 @@ class WrittenVoice:
         return self.bars[-1]
 
     def bar_line(self, line: str, ending: tuple[range, ...], place: Place, part: Label | None) -> None:
-        self.pitch_state.accidentals, self.has_dot = {}, False
+        self.pitch_state.accidentals, self.marks = {}, {}
+        self.end_signs()
         if self.brackets and self.brackets.layers:  # the voice itself has the bar lines that count
             self.brackets.bar_line = line, ending, place
             self._next_bar_of_overlay()
@@ -214,14 +242,19 @@ class WrittenVoice:
     def add(self, heads: list[Head], length: Fraction, place: Place, part: Label | None) -> None:
         if self.is_muted:
             heads, self.graces = [], []
-        if self.has_dot:
-            self.has_dot = False
-            for head in heads:
-                head.staccato = True
+        if self.clef:
+            self.attachments.append(self.clef)
+            self.clef = None
         element = Element(
             heads, length, self.style, self.pitch_state.signature, place, self.graces, tuple(self.attachments)
         )
         self.attachments.clear()
+        if self.marks:
+            for head in heads:
+                head.marks = dict(self.marks)
+            element.has_fermata, self.marks = "fermata" in self.marks, {}
+        if self._spans:
+            self.spans.add(heads)
         if self._tuplets:
             for ratio, _ in self._tuplets:
                 element.stretch(ratio)
@@ -270,15 +303,6 @@ class WrittenVoice:
         self.last.stretch(first)
         return True
 
-    def swing(self) -> None:
-        """A hornpipe is often written in even notes, of which the first of each pair is played twice as long."""
-        for layer in (layer for bar in self.bars for layer in bar.layers if layer):
-            metre = layer[0].style.metre
-            if not (even := {(4, 4): Fraction(1, 8), (2, 4): Fraction(1, 16)}.get(metre or (0, 0))):
-                continue
-            offset = Fraction(0)
-            for first, second in pairwise(layer):
-                if first.length == second.length == even and offset % (2 * even) == 0:
-                    first.stretch(_LONG)
-                    second.stretch(_SHORT)
-                offset += first.length
+
+def _is_words(attachment: Attachment) -> bool:
+    return isinstance(attachment.value, Printed) and attachment.value.kind is Words

@@ -1,8 +1,10 @@
 """Chooses between the written rhythm and the one that sounds.
 
-A tune is both a score and a file to play. It has the written rhythm only if reading it back shows that nothing is lost.
+A tune is both a score and a file to play. It has the written rhythm and repeat signs only if
+reading it back shows that nothing is lost.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,12 +12,14 @@ from fractions import Fraction
 from math import nan
 from typing import NamedTuple
 
-from musikla_core import Control, Event, Marker, MusiklaError, Note, Score, Source
+from musikla_core import Control, Event, Marker, MusiklaError, Note, Repeat, Score, Source, Words, Written
 
+from ..marks import ACCENTS, DOTS, HAIRPINS, ORNAMENTS
 from ..reading.bars import SUSTAIN
 from ..reading.book import Book
 from ..reading.performance import perform
 from ..reading.tune import Tune
+from .background import Background
 from .details import marks_of, written_of
 from .tune import tune_text
 
@@ -44,8 +48,29 @@ class _Heard(NamedTuple):
 
 def best_draft(events: Sequence[Event], duration: Fraction, title: str | None) -> Draft | None:
     """None if there are no notes to write."""
+    if not any(isinstance(event, Repeat) for event in events):
+        return _written_or_sounding(events, duration, title)
+    folded, wanted = _draft(events, duration, title), _heard(events)
+    heard, length = _read_back(folded)
+    if _agree(heard, wanted) and _is_near(length, float(duration)):
+        return folded
+    other = _written_or_sounding(_written_out(events), duration, title)
+    other_heard, other_length = _read_back(other)
+    within = _TOLERANCE if _agree(other_heard, wanted) else _LOOSENESS
+    has_length = _is_near(length, other_length) or _is_near(length, float(duration))
+    return folded if has_length and _agree(heard, other_heard, within) else other
+
+
+def _written_out(events: Sequence[Event]) -> list[Event]:
+    """Empty words make each second pass differ from the first. The score then writes it out, with its own verse."""
+    seconds = [event for event in events if isinstance(event, Repeat) and (event.sign, event.number) == ("body", 2)]
+    words = [Words("", time=sign.time, voice=sign.voice, written=sign.written) for sign in seconds]
+    return sorted([*events, *words], key=lambda event: event.time)
+
+
+def _written_or_sounding(events: Sequence[Event], duration: Fraction, title: str | None) -> Draft | None:
     written = _draft(events, duration, title)
-    if not any(map(written_of, events)):
+    if not any(written_of(event) or event.voice.hold != 1 for event in events):
         return written
     heard, length = _read_back(written)
     is_exact = _agree(heard, _heard(events))
@@ -67,15 +92,30 @@ def _draft(events: Sequence[Event], duration: Fraction, title: str | None) -> Dr
     if not score.parts:
         return None
     warnings: list[str] = []
-    return Draft(tune_text(score if title is None else replace(score, title=title), warnings.append), warnings)
+    return Draft(
+        tune_text(score if title is None else replace(score, title=title), Background(events), warnings.append),
+        warnings,
+    )
 
 
 def _as_it_sounds(event: Event) -> Event:
-    """Without the marks that would tell a player to swing or shorten it a second time."""
-    applied = ("swing", "staccato", "legato") if written_of(event) else ("swing",)
+    """Without the marks that would tell a player to move, shorten or adorn it a second time. A hold is a tempo."""
+    page, voice = written_of(event), event.voice
     if marks := marks_of(event):
-        event = event.replace(marks={name: value for name, value in marks.items() if name not in applied})
-    return event.replace(written=None) if written_of(event) else event
+        applied = ("swing", "grace", *((*DOTS, *ORNAMENTS, "legato", "strum") if page else ()))
+        marks = {name: value for name, value in marks.items() if name not in applied}
+        if page and not page.printed:  # the printed note of its ornament has these already
+            kept = (name for name in marks if name != "fermata" and not name.startswith("lyric"))
+            marks = {name: _going_on(marks[name]) if name in ("slur", *HAIRPINS) else marks[name] for name in kept}
+        event = event.replace(marks=marks)
+    if voice.hold != 1:
+        event = event.replace(voice=voice.replace(hold=1, tempo=Fraction(voice.tempo) / Fraction(voice.hold)))
+    is_accented = page and page.velocity is not None and any(marks.get(name) for name in ACCENTS)
+    return event.replace(written=Written(velocity=page.velocity) if is_accented else None) if page else event
+
+
+def _going_on(words: object) -> str:
+    return re.sub("(?:re)?start", "continue", str(words))
 
 
 def _read_back(draft: Draft | None) -> tuple[list[_Heard], float]:

@@ -25,6 +25,10 @@ class Accidentals:
         self._by_letter: dict[str, float | None] = {}
         self._by_line: dict[tuple[str, int], float | None] = {}
 
+    def doubt(self) -> None:
+        """After a K: in mid-bar, some programs go back to the key."""
+        self._by_letter = dict.fromkeys(self._by_letter)
+
     def write(self, position: StaffPosition, shown: bool, carried: bool) -> str:
         letter, alteration, octave = position
         usual = self._key[letter]

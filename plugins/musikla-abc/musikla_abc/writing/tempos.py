@@ -4,13 +4,13 @@ abc2midi takes tempos from the first voice only, and a Q: can stand only between
 that will not do, as in a ritardando, the first voice is one of invisible rests that %%score leaves off the page.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from musikla_core import Score
 
-from ..text import annotation, marker
+from ..text import FIRST_TIME, marker, printed_only
 from .barlines import closing, opening
 from .lengths import rests
 
@@ -20,8 +20,8 @@ _FINEST_BEAT, _FASTEST = 1024, 20_000
 class Tempos:
     """Writes a score's tempos and markers, on the top staff or in a hidden voice."""
 
-    def __init__(self, score: Score) -> None:
-        self._bars = score.bars
+    def __init__(self, score: Score, before_repeats: Container[str]) -> None:
+        self._bars, self._before_repeats = score.bars, before_repeats
         self.opening = _printed(score.bars[0].tempos[0])
         self.need_a_voice = _changes_in_a_repeat(score.bars) or any(
             not (tempo.shown and _is_whole(tempo) and tempo.offset in {item.offset for item in measure.lines[0]})
@@ -46,8 +46,12 @@ class Tempos:
                     fields = f"[Q:{_printed(tempo)}]"
                 else:
                     words.append(_printed(tempo))
-        markers = [marker(text) for offset, text in bar.markers if is_here(offset)]
-        return fields, "".join([*map(annotation, words), *markers])
+        markers = [
+            f"[r:{FIRST_TIME}]" * (bar.starts_repeat and not offset and text in self._before_repeats) + marker(text)
+            for offset, text in bar.markers
+            if is_here(offset)
+        ]
+        return fields, "".join([*map(printed_only, words), *markers])
 
     def voice(self) -> list[str]:
         written, latest = [], ""
