@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from plugin_fixtures import examples
 
-from musikla_core import ChordSymbol, Clef, Marker, Words, evaluate, save, sung
+from musikla_core import ChordSymbol, Clef, Marker, MusiklaError, Words, evaluate, save, sung
 
 from .abc_scores import complaints, items, page, score_of, sounds
 from .abc_tunes import music, notes, rhythm, table, tune
@@ -104,7 +104,9 @@ def test_grace_notes_are_small_and_their_note_is_written_in_full():
 def test_a_hornpipe_is_written_evenly():
     text = tune("C/D/E/F/ G2", "R:hornpipe")
     assert rhythm(text) == "C@0+2/3 D@2/3+1/3 E@1+2/3 F@5/3+1/3 G@2+2"
-    assert [(8 * item.length, item.words) for item in items(music(text))][:2] == [(1, "Swing"), (1, None)]
+    shown = items(music(tune("C/D/ E/ F3/2 G/A/", "R:hornpipe")))
+    assert [item.words for item in shown if item.words] == ["Swing"]
+    assert [8 * item.length for item in items(music(text))] == [1, 1, 1, 1, 4]
 
 
 @pytest.mark.parametrize(
@@ -194,6 +196,15 @@ def test_what_the_directive_cannot_say_still_sounds_right(code):
     piece = evaluate(f"L/4; {code}")
     back = through_abc(piece)
     assert [value for row in sounds(back)[0] for value in row] == pytest.approx([value for row in sounds(piece)[0] for value in row], abs=0.001)  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("%%musikla ornaments=on;" + "TC9999 " * 4, "more than 250,000"), ("%%musikla fermata=100;HC9999", "24 hours")],
+)
+def test_marks_cannot_take_a_tune_past_the_limits(text, message):
+    with pytest.raises(MusiklaError, match=message):
+        music(tune(text))
 
 
 def in_bars(halves):

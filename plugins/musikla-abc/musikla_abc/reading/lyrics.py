@@ -12,6 +12,8 @@ from .tune_warnings import TuneWarnings
 
 _TOKEN = re.compile(r"[-_*|]|(?:\\.|[^-_*|\\ \t])++")
 _MOST_VERSES = 99
+#: Of the syllables that one tied note gathers.
+_LONGEST = 1000
 _ESCAPED = r"\\(?:[-_*|]|~(?![AaNnOo]))"
 
 
@@ -96,7 +98,7 @@ class Lyrics:
 
 def joined(earlier: str, later: str) -> str:
     """Tied notes are one note, which has the syllables of both."""
-    if later in ("", HOLD):
+    if later in ("", HOLD) or len(earlier) > _LONGEST:
         return earlier
     if earlier in ("", HOLD):
         return later

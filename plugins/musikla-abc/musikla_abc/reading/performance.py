@@ -34,17 +34,19 @@ def perform(tune: Tune) -> Music:
     with_notes = [label for label, bars in played.items() if any(_has_notes(bar) for _, bar in bars)]
     players = names_and_instruments(tune, with_notes or list(played))
     staves = staff_marks(tune.directives.staves, {label: name for label, (name, _) in players.items()})
-    sounding = Sounding(tempo_map, tune.directives.plays_marks)
-    events: list[Event] = []
+    pending: dict[str, list[PendingEvent]] = {}
     for label in (*players, *(label for label in played if label not in players)):
         player = (
             players.get(label) or players.get(tune.directives.leaders.get(label, "")) or next(iter(players.values()))
         )
-        performer = _Performer(*player, tempo_map, not events, staves.get(label, {}), repeats[label])
-        pendings = performer.play(played[label])
-        if label not in players:  # it may still have chord symbols and words
-            pendings = [p for p in pendings if isinstance(p.attachment, Printed) and p.attachment.kind is not Clef]
-        events += sounding.events(pendings, [edge for at, bar in played[label] for edge in (at, at + bar.length)])
+        performer = _Performer(*player, tempo_map, not pending, staves.get(label, {}), repeats[label])
+        own = performer.play(played[label])
+        pending[label] = own if label in players else [each for each in own if _is_text(each)]
+    sounding = Sounding(tempo_map, tune.directives.plays_marks)
+    sounding.check_size([each for own in pending.values() for each in own], end, tune.place)
+    events: list[Event] = []
+    for label, own in pending.items():
+        events += sounding.events(own, [edge for at, bar in played[label] for edge in (at, at + bar.length)])
     voice = events[0].voice
     heading: list[Event] = [Title(tune.title, voice=voice, place=tune.title_place)] if tune.title else []
     if composer := ", ".join(decoded(place.text) for place in tune.composers):
@@ -54,6 +56,11 @@ def perform(tune: Tune) -> Music:
         for position, sign, number, place in max((repeats[label] for label in players), key=len)
     ]
     return sounding.music([*heading, *signs, *events], tempo_map.seconds(end))
+
+
+def _is_text(pending: PendingEvent) -> bool:
+    """A voice with no notes may still have chord symbols and words."""
+    return isinstance(pending.attachment, Printed) and pending.attachment.kind is not Clef
 
 
 def _has_notes(bar: Bar) -> bool:

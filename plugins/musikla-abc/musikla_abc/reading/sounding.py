@@ -12,6 +12,7 @@ from musikla_core import Control, Event, Marker, Music, Note, Place, Rest, Voice
 from ..marks import ACCENTS, DOTS, HAIRPINS, ORNAMENTS
 from ..phrasing import PLAIN, STRAIGHT, Phrasing, swing_delay
 from .bars import Head, Marks, Printed
+from .repeats import check_size
 from .timing import TempoMap
 
 _PLAYABLE = {*ACCENTS, *ORNAMENTS, "fermata", "strum"}
@@ -65,6 +66,19 @@ class Sounding:
 
     def __init__(self, tempo_map: TempoMap, plays_marks: bool) -> None:
         self._seconds, self._plays_marks = tempo_map.seconds, plays_marks
+
+    def check_size(self, pendings: Sequence[PendingEvent], end: Fraction, place: Place) -> None:
+        """Refuse a tune that its trills and fermatas would take past the limits, before they are played."""
+        if not self._plays_marks:
+            return
+        marked = [(each, each.marks) for each in pendings if each.marks]
+        holds = {(each.start, each.end): each.phrasing.fermata for each, marks in marked if "fermata" in marks}
+        added = sum(
+            (self._seconds(stop) - self._seconds(start)) * (times - 1) for (start, stop), times in holds.items()
+        )
+        trills = (each for each, marks in marked if "trill" in marks and each.phrasing.ornaments != "off")
+        notes = 32 * sum(each.end - each.start for each in trills) * max(holds.values(), default=1)
+        check_size(int(notes), float(self._seconds(end) + added), place)
 
     def events(self, pendings: Sequence[PendingEvent], bar_lines: list[Fraction]) -> Iterator[Event]:
         for pending in pendings:

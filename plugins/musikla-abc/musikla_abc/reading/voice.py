@@ -40,6 +40,8 @@ class WrittenVoice:
         self.lyrics = Lyrics()
         self._spans: dict[int, Spans] = {}
         self.last: Element | None = None
+        #: The latest that has been given the words of a bar line.
+        self._ended: Element | None = None
         self.brackets: Brackets | None = None
         #: The bar and the layer being written. The bar is not the last one after `&&`.
         self._at, self._layer = -1, 0
@@ -118,7 +120,8 @@ class WrittenVoice:
         """Words and the end of a hairpin that stand on a bar line go to the note before it."""
         if self._spans:
             self.spans.finish_hairpin()
-        if self.attachments and self.last:
+        if self.attachments and self.last and self.last is not self._ended:
+            self._ended = self.last
             self.last.attachments += tuple(filter(_is_words, self.attachments))
             self.attachments = list(filterfalse(_is_words, self.attachments))
 
