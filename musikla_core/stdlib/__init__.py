@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from ..music.events import Bend, Control, Event, Marker, Note, Rest, Title, Turn
 from ..music.signs import ChordSymbol, Clef, Composer, Repeat, Words
 from ..plugins.hooks import hook
-from ..plugins.outputs import OutputFormat
+from ..plugins.outputs import Option, OutputFormat
 from . import (
     arithmetic,
     automation,
@@ -74,9 +74,10 @@ def musikla_event_types() -> Iterable[type[Event]]:
 
 @hook
 def musikla_outputs() -> Iterable[OutputFormat]:
+    tidy = Option("tidy", "Write it from the score, as a person would, and not exactly.")
     return [
         OutputFormat(
             "jsonl", "The event log: one JSON object a line.", EventLog, extensions=(".jsonl",), targets=("-",)
         ),
-        OutputFormat("mkl", "Musikla source that plays the same.", SourceFile, extensions=(".mkl",)),
+        OutputFormat("mkl", "Musikla source that plays the same.", SourceFile, extensions=(".mkl",), options=(tidy,)),
     ]

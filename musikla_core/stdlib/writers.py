@@ -66,7 +66,19 @@ class SourceFile(Output):
         self._events += events
 
     def finish(self, duration: Fraction) -> None:
+        if self.target.options["tidy"]:
+            self._write_tidily(duration)
+            return
         code, left_out = transcribe(self._events, from_seconds(duration))
         self._file.write(f"{code}\n".encode())
         if left_out:
             self.target.warn(f"{self.target.name} leaves out events of these types: {', '.join(sorted(left_out))}")
+
+    def _write_tidily(self, duration: Fraction) -> None:
+        from ..tidy.program import tidy_source  # only a run that asks for it pays for this import
+
+        code, left_out = tidy_source(self._events, duration)
+        self._file.write(f"{code}\n".encode())
+        if left_out:
+            hint = "it has only what a score shows; without --tidy, the source is exact"
+            self.target.warn(f"{self.target.name} leaves out {', '.join(left_out)}", hint)

@@ -145,7 +145,7 @@ class _Line:
             "sound": sound,
             "metre": f"S{voice.beats}/{voice.beat_unit}",
             "tempo": f"T{voice.tempo * voice.beat / beat}",
-            "key": _key(voice.key),
+            "key": key_code(voice.key),
             "length": "L/4",
             "octave": "O5" if self._compat else "O4",
         }
@@ -198,5 +198,5 @@ def _voice_word(voice: Voice) -> str:
     return ":drums" if voice.drums else f":{voice.name}" if voice.name in VOICES.keys() - {"drums"} else ":default"
 
 
-def _key(key: Key) -> str:
+def key_code(key: Key) -> str:
     return f"K{signs(alteration_of(key.tonic))}{LETTERS[letter_of(key.tonic)]}{'m' if key.minor else ''}"
