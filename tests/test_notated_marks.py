@@ -77,6 +77,8 @@ def page(score):
     V49 C crescendo(D E F G; 49, 96) V96 A3              ==> C!p D E F crescendo@1 stop@4 | G!f A3
     reverse(crescendo(C D E F; 49, 96))                  ==> F!f E D C!p diminuendo@0 stop@3
     crescendo(c d e f | C,2 G,2; 49, 96)                 ==> C!p D E F!f crescendo@0 stop@3 // C2 G2
+    V96 crescendo(C D; 49, 96) crescendo(grace(g; C) D; 49, 96) ==> C!p D!f {G}C!p D!f crescendo@0 stop@1 crescendo@2 stop@3
+    (C4 * 4) E1483/384 F53/384 (G4 * 12) ==> C4 | C4 | C4 | C4 | E2 E E7/8 F1/8 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4
     dynamics(crescendo(C2 D2; 49, 96); "mf")             ==> C2!mf D2
     lyrics(C D E F; "a-_b _")::lyrics("* c")             ==> C'a- D''c E'b_ F'
     lyrics(C2 D4 E2; "a b c")                            ==> C2'a D2'b | ~D2 E2'c

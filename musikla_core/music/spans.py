@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from .events import Event, Note, marks_of
-from .ornaments import is_printed
+from .ornaments import is_main_note, is_printed
 from .written import marked, unmarked, written_times
 
 HAIRPINS = ("crescendo", "diminuendo")
@@ -54,7 +54,7 @@ def for_reversing(events: Sequence[Event]) -> list[Event]:
         for name in _BACKWARDS if event.has_details and is_printed(event) else ():
             for level, word in enumerate(words := span_words(event, name)):
                 new.setdefault(at, {})[name] = words
-                if word != "-":
+                if word != "-" and (name == "slur" or is_main_note(event)):
                     spans.setdefault((name, level, line_of(event)), []).append((_onset_of(event), word, at))
     for (name, level, _), notes in spans.items():
         is_last = True

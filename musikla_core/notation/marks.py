@@ -148,6 +148,7 @@ def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
         for offset, moment in groupby(struck([line for lines in bar for line in lines]), key=_offset):
             places = [(line, at, staff_of[id(line)]) for line, at in moment]
             named: dict[int, str] = {}
+            is_said = False
             for line, at, staff in places:
                 if name := _named_dynamic(line[at]):
                     named.setdefault(staff, name)
@@ -162,7 +163,14 @@ def mark_named_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
                 elif named_until:
                     word, named_until = word_for(max(tone.note.velocity for tone in line[at].tones)), None
                     on_staff.clear()
-                line[at], latest = line[at]._replace(dynamic=None if word == latest else word), word or latest
+                word = None if word == latest else word
+                word = word or (None if is_said else _restated(line[at]))
+                line[at], latest, is_said = line[at]._replace(dynamic=word), word or latest, is_said or bool(word)
+
+
+def _restated(item: Notation.Item) -> str | None:
+    """A dynamic that is printed though it already holds, as after a long rest."""
+    return _named_dynamic(item) if _has_mark(item, "restated") else None
 
 
 def _named_dynamic(item: Notation.Item) -> str | None:

@@ -86,6 +86,8 @@ def quantize(notes: Sequence[Note], tempos: TempoMap, triplets: bool) -> Quantiz
         inside = [start for chord in chords for start in chord.onsets]
         if all(start in exact for start in inside) and _fit_together(exact[start] for start in inside):
             starts.update({start: exact[start] for start in inside})
+        elif not played and notes[0].place and (near := _nearly(inside)):
+            starts.update(near)
         else:
             grids[beat] = _snap_beat(chords, tempos.seconds_a_quarter(inside[0]), divisions, starts)
     places = sorted(set(starts.values()))
@@ -126,6 +128,16 @@ def _rounded_beats(onsets: Sequence[Exact], exact: dict[Exact, int]) -> dict[Exa
                     found |= places
                     break
     return found
+
+
+def _nearly(onsets: Sequence[Exact]) -> dict[Exact, int] | None:
+    """For a beat of written music with a length that is slightly off, the simplest places that keep its notes apart."""
+    for division in (1, 2, 4, 3, 8, 6, 16, 12, 32):
+        places = {start: on_grid(start, division) for start in onsets}
+        is_near = all(abs(float(place - start)) <= QUARTER / 60 for start, place in places.items())
+        if is_near and len(set(places.values())) == len(places):
+            return places
+    return None
 
 
 def _few_ends_fit(raw: Sequence[tuple[Exact, Exact]], onsets: Sequence[Exact]) -> bool:

@@ -9,7 +9,7 @@ from ..music.dynamics import with_velocity
 from ..music.errors import MusiklaError, blame
 from ..music.events import Event, Note, Rest, marks_of, span_of, start_of
 from ..music.measuring import measure, to_the_end
-from ..music.ornaments import ORNAMENTS
+from ..music.ornaments import ORNAMENTS, is_main_note
 from ..music.spans import SpanStarts, without_hairpin
 from ..music.ticks import Exact, Number, exact, from_milliseconds, scaled
 from ..music.written import marked, performed, unmarked, written_times
@@ -161,7 +161,8 @@ def crescendo(context: Context, music: Music, from_: int, to: int) -> Music:
 
         def shaped(note: Note) -> Event:
             velocity = round(from_ + (to - from_) * Fraction(start_of(note) - starts[0], span))
-            hairpin = {"crescendo" if to > from_ else "diminuendo": under.word(note)} if to != from_ else {}
+            word = under.word(note) if is_main_note(note) else "continue"
+            hairpin = {"crescendo" if to > from_ else "diminuendo": word} if to != from_ else {}
             return marked(unmarked(without_hairpin(with_velocity(note, velocity)), "dynamic"), **hairpin)
 
         span = starts[-1] - starts[0] or 1

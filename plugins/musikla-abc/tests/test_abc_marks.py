@@ -128,7 +128,7 @@ def test_voices_share_a_staff_and_keep_their_names():
     piece = music(tune("V:1;c4;V:2;C4;V:3;E4", '%%score (1 2) 3;V:1 name="Flute";V:2 name="Oboe";V:3 name="Piano II"'))
     for each in (piece, through_abc(piece)):
         assert [(part.name, len(part.staves[0][0].lines)) for part in score_of(each).parts] == [("Flute, Oboe", 2), ("Piano II", 1)]  # fmt: skip
-        assert {(note.voice.name, note.instrument) for note in each.notes()} == {("flute", 74), ("oboe", 69), ("piano_II", 1)}  # fmt: skip
+        assert {(note.voice.name, note.instrument) for note in each.notes()} == {("flute", 74), ("oboe", 69), ("piano_ii", 1)}  # fmt: skip
 
 
 @pytest.mark.parametrize("shape", ["{0} C2 {1} D2 E4 {0} F4", ":flute staff({0} c2 {1} d2 e4 {0} f4 | C D E F G4 A4)"])

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+from fractions import Fraction
 from itertools import accumulate, combinations, pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -14,6 +15,7 @@ from musikla_core import evaluate, read
 from musikla_core.testing import run
 
 from .marked_programs import program as marked_program
+from .musicxml_pieces import dynamic, note, part, score
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -243,3 +245,21 @@ def test_the_web_page_follows_every_pass_of_a_repeat():
 def test_endings_over_long_rests_keep_their_numbers(words_of):
     run("L/4; :flute volta(c4; d4 * 2; e4 * 3) | :horn volta(C4; r8; r12)", outputs=[["a.pdf", "--parts"]])
     assert [text for text, *_ in words_of("a-horn.pdf") if text.endswith(".")] == ["1.", "2."]
+
+
+def written_again(*bars):
+    Path("theirs.musicxml").write_text(score(part(*bars)))
+    done = run('read("theirs.musicxml")', outputs=["again.musicxml"])
+    return ElementTree.parse("again.musicxml").getroot(), done.warnings
+
+
+def test_every_dynamic_of_a_file_is_printed_again():
+    signs = [dynamic("p"), dynamic("p"), dynamic("f") + dynamic("sfz"), dynamic("sfz")]
+    root, _ = written_again(*(sign + note("C4", 4) for sign in signs))
+    assert [[each.tag for each in sign] for sign in root.iter("dynamics")] == [["p"], ["p"], ["f", "sfz"], ["sfz"]]
+
+
+def test_a_bar_that_does_not_add_up_spoils_no_other():
+    root, (warning,) = written_again(note("C4", 4) + note("D4", Fraction(1, 3)), *[note("E4", 1) * 4] * 8)
+    assert "do not add up" in warning.message
+    assert [[each.text for each in bar.iter("type")] for bar in root.iter("measure")][1:] == [["quarter"] * 4] * 8

@@ -58,6 +58,7 @@ def played(form):
         ("A / segno=s B tocoda=c / C dalsegno=s / coda=c D", "ABCBD"),
         ("segno=x A / segno=y B / C dalsegno=x", "ABCABC"),
         ("A / B D.C. / C", "ABABC"),
+        ("A :| / B Menuetto_da_capo / C :|", "AABCBCABC"),
     ],
 )
 def test_the_order_of_the_bars(form, order):

@@ -15,7 +15,7 @@ def names_and_instruments(tune: Tune, sounding: list[str]) -> dict[str, tuple[st
     leaders, programs = tune.directives.leaders, tune.directives.programs
     players = [label for label in sounding if tune.voices[label].name or leaders.get(label) not in sounding]
     for number, label in enumerate(sounding, 1):
-        word = _snake_case(decoded(tune.voices[label].name or label))
+        word = "_".join(re.findall(r"[^\W_]+", decoded(tune.voices[label].name or label).lower()))
         instrument = programs.get(tune.voices[label].channel or number)
         if label not in players and (leader := found.get(leaders[label])):
             found[label] = leader[0], instrument or leader[1]
@@ -27,12 +27,6 @@ def names_and_instruments(tune: Tune, sounding: list[str]) -> dict[str, tuple[st
             count += 1
             name = f"{word}_{count}"
         taken.add(name)
-        kind = re.sub(r"_(\d+|i+)$", "", word.lower())
+        kind = re.sub(r"_(\d+|i+)$", "", word)
         found[label] = name, instrument or (INSTRUMENTS.index(kind) + 1 if kind in INSTRUMENTS else 1)
     return found
-
-
-def _snake_case(name: str) -> str:
-    """The Roman numeral of "Violin II" keeps its capitals, so that a score prints them."""
-    words = re.findall(r"[^\W_]+", name)
-    return "_".join(word if at and re.fullmatch("[IVX]+", word) else word.lower() for at, word in enumerate(words))

@@ -1,5 +1,6 @@
 """What is written above and below the notes."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -71,11 +72,22 @@ def of_pedal(measure: Score.Measure, engraved: bool) -> Iterator[Direction]:
         yield Direction(offset, [sign], {"damper_pedal": "yes" if down else "no"}, above=False)
 
 
-def of_item(item: Score.Item) -> Iterator[Direction]:
+def level_of(item: Score.Item) -> str | None:
+    """The dynamic that holds from it on. A sforzando has taken the place of any new one."""
+    if item.dynamic is None or re.fullmatch("m?[pf]|p+|f+", item.dynamic):
+        return item.dynamic
+    marks = item.tones[0].note.marks
+    return level if isinstance(marks, dict) and isinstance(level := marks.get("dynamic"), str) else None
+
+
+def of_item(item: Score.Item, level: str | None) -> Iterator[Direction]:
+    """`level` is the dynamic that holds before it."""
     if item.instrument:
         yield Direction(item.offset, [_words("words", INSTRUMENTS[item.instrument - 1].replace("_", " "))], {})
     if item.dynamic:
         sign = Element("dynamics")
+        if (own := level_of(item)) not in (None, level, item.dynamic):
+            add(sign, str(own))
         add(sign, item.dynamic)
         yield Direction(item.offset, [sign], {}, above=False)
 

@@ -56,6 +56,7 @@ class PartWriter:
         self._long_rests = barlines.long_rests(score.bars, part) if joins_rests else {}
         #: The clef that each staff has got to.
         self._clefs = [""] * len(part.staves)
+        self._level: str | None = None
         #: Under a singer's staff there are words, so the dynamics go above it.
         self._sings = any(item.lyrics for bar in part.staves[0] for line in bar.lines for item in line)
 
@@ -137,10 +138,11 @@ class PartWriter:
                 self._clef(add(measure, "attributes"), staff, item.clef)
             while waiting and waiting[0].offset < item.offset + item.length:
                 self._direction(measure, waiting.pop(0), item.offset, staff)
-            for mark in directions.of_item(item):
+            for mark in directions.of_item(item, self._level):
                 # A pianist's dynamics stand between the staves.
                 is_above = mark.above or (self._sings != bool(staff))
                 self._direction(measure, mark._replace(above=is_above), item.offset, staff)
+            self._level = directions.level_of(item) or self._level
             for grace, grace_levels in zip(item.graces, beams(item.graces), strict=True):
                 self._notes.write(measure, grace, grace_levels, staff, voice)
             self._notes.write(measure, item, levels, staff, voice)

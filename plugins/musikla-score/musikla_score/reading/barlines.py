@@ -44,6 +44,8 @@ def read_barline(document: Document, bars: Sequence[Bar], at: int, barline: Elem
             bars[at].ending = numbers_in(element.get("number", "")) or numbers_in(text_of(element))
         elif element.tag in ("segno", "coda"):
             after.jumps.setdefault(element.tag, Jump(element, barline.get(element.tag, "")))
+        elif element.tag == "bar-style" and text_of(element) in ("light-light", "light-heavy"):
+            before.ends_section = True
         elif element.tag == "fermata":
             document.leave_out(element, "fermatas over bar lines")
 
@@ -100,6 +102,10 @@ def _place(bars: Sequence[Bar], direction: Direction, kind: str, jump: Jump) -> 
     at = direction.bar
     if kind in ("segno", "coda") and direction.offset >= bars[at].length and at + 1 < len(bars):
         at += 1
+    elif kind in ("dacapo", "dalsegno") and direction.kind == "played" and "coda" not in direction.value.lower():
+        # Long words are begun a bar early, so that they end at the double bar.
+        ends = [bar.ends_section or bar.closes is not None or bar.stops_ending for bar in bars[at : at + 2]]
+        at += ends == [False, True] and bars[at + 1].opens is None
     bars[at].jumps.setdefault(kind, jump)
 
 

@@ -55,13 +55,17 @@ class Dynamics:
         shared: str | int = USUAL_VELOCITY
         by_staff: dict[int, str | int] = {}
         at = 0
+        is_restated = False
         for chord in self._chords:
             while at < len(moments) and moments[at][0] <= chord.position:
+                is_restated = at > 0 and all(each.value == shared for each in moments[at][1])
                 by_staff = {each.staff: each.value for each in moments[at][1]}
                 shared, at = by_staff[min(by_staff)], at + 1
             level = by_staff.get(chord.staff, shared)
             if isinstance(level, str):
                 chord.marks["dynamic"] = level
+                if is_restated and not chord.grace:
+                    chord.marks["restated"], is_restated = True, False
             elif not at and self._has_dynamics:
                 chord.marks["dynamic"] = False
             self._velocities[chord] = _velocity(level)

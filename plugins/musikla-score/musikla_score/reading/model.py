@@ -129,6 +129,8 @@ class Bar:
     #: The numbers of the ending that begins here. They are empty if the file gives none.
     ending: frozenset[int] | None = None
     stops_ending: bool = False
+    #: A double or a final bar line follows it.
+    ends_section: bool = False
     #: By kind: segno, coda, dacapo, dalsegno, tocoda and fine.
     jumps: dict[str, Jump] = field(default_factory=dict)
 

@@ -11,7 +11,7 @@ from .barlines import place_jumps
 from .document import Document, text_of
 from .instruments import instruments_of, voice_name
 from .measures import PartReader
-from .model import Bar, Part, Sheet
+from .model import Bar, Part, Sheet, divided
 
 MOST_PARTS = 1000
 #: A part's element, and for each bar that it has, the bar's index and the element that holds its music.
@@ -79,6 +79,9 @@ def _lay_out(document: Document, sheet: Sheet) -> None:
         length = bar.filled if bar.implicit and bar.filled else max(bar.filled, padded)
         # Less than a 128th note is an error of rounding.
         is_full = (not length and not bar.implicit) or -sheet.quarter < (length - full) * 32 < sheet.quarter
+        if not is_full and bar.metre and length > full and 16 * length % sheet.quarter:
+            document.warn(bar.element, "the notes of this measure do not add up, so a short rest ends it")
+            length = divided(-(-4 * length // sheet.quarter) * sheet.quarter, 4)
         bar.start, bar.length = start, full if is_full else length
         start += bar.length
         if bar.length > sheet.quarter * 60 * 3600 * LIMITS.hours:
