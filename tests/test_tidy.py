@@ -178,6 +178,23 @@ def test_a_fermata_that_was_only_printed_holds_every_part():
     assert read_back(source).duration == 5
 
 
+def test_a_repeat_of_an_odd_length_leaves_the_later_bar_lines_in_place():
+    code = r"""
+        score\repeat("body", 1) C4 D3 score\repeat("body", 2) S2/2 T30 C4 D3 score\repeat("end") S4/4 T60 E4 F4
+    """
+    source = tidied(code)
+    again = read_back(source)
+    bars = Score.from_events(again.events(), again.duration).bars
+    assert [(bar.length * 4, bar.repeats) for bar in bars] == [(4, 0), (3, 2), (4, 0), (4, 0)]
+    assert heard(source, prefix="") == heard(code)
+
+
+def test_chord_symbols_have_finer_dots_only_where_they_need_them():
+    source = assert_same_score('C4 * 12 | symbols(L1 chords("C F G C C F G C C F G") L/4 chords("C . . G7"))')
+    assert '$changes = L1\n    chords("C | F | G | C")  chords("C | F | G | C")\n' in source
+    assert '\n    (L/4 chords("C . . . | F . . . | G . . . | C . . G7"));' in source
+
+
 def test_a_performance_gets_plain_lengths_and_the_dynamics_of_its_score():
     voice = Voice(name="Take 1", tempo=Fraction(1_200_001, 10_000))
     notes = [
@@ -270,6 +287,12 @@ def test_the_command_warns_once_of_all_that_it_leaves_out():
     assert "$piano = :piano C D E accent(F);" in Path("tidy.mkl").read_text()
     assert "bend(1)" in Path("exact.mkl").read_text()
     assert "warning" not in (checked := musikla("check", "tidy.mkl")).stdout + checked.stderr
+
+
+def test_a_note_that_the_score_does_not_print_is_named_as_left_out():
+    piece = music(r"trill(C) score\written(D; printed = false)")
+    assert tidy_source(list(piece.events()), piece.duration)[1] == ["notes that are played and not printed"]
+    assert tidy_source(list(music("trill(C)").events()), 1)[1] == []
 
 
 def test_save_takes_the_option():

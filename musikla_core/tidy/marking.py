@@ -73,7 +73,8 @@ class Loudness:
         if DYNAMICS.get(str(named)) == velocity:
             return str(named)
         bar = self._timing.bars[self._timing.bar_index(entry.start)]
-        if not (at := bisect_right(self._marks, (bar.at, entry.start - bar.start), key=lambda mark: mark[0])):
+        at = bisect_right(self._marks, (bar.at, entry.start - bar.start), key=lambda mark: mark[0])
+        if not at or marks_of(entry.note).get("dynamic") is False:
             return None
         _, name, was_named = self._marks[at - 1]
         return word_for(velocity) if was_named and not named else name

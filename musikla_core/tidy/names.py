@@ -58,11 +58,8 @@ class Naming:
 
     def _stem(self, text: str, otherwise: str) -> str:
         stem = "_".join(re.findall(r"[^\W_]+", text.lower()))[:_LONGEST].strip("_")
-        return next(
-            each
-            for each in (stem, f"{otherwise}_{stem}"[:_LONGEST].strip("_"), otherwise, "part")
-            if self._is_usable(each)
-        )
+        choices = (stem, f"{stem}_part", f"{otherwise}_{stem}"[:_LONGEST].strip("_"), "part")
+        return next(filter(self._is_usable, choices))
 
     def voice(self, printed: str, voice: Voice) -> VoiceCode:
         """One that a score prints with this name."""

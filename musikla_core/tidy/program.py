@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..music.dynamics import DYNAMICS
-from ..music.events import SUSTAIN, Bend, Control, Event, Marker, Note, Rest, Title, details_of, quoted
+from ..music.events import SUSTAIN, Bend, Control, Event, Marker, Note, Rest, Title, details_of, marks_of, quoted
+from ..music.ornaments import ORNAMENTS
 from ..music.signs import Sign
 from ..music.ticks import Number, from_seconds
 from ..notation.score import Score
 from . import signs, texts
 from .holds import find_holds
+from .lengths import unit_code
 from .lines import Melody
 from .marking import HELPERS, mark, written_velocity
 from .names import Naming
@@ -19,7 +21,7 @@ from .repeats import Folded, folded, says_nothing
 from .rows import WIDTH, wrapped
 from .timing import Timing
 from .variables import VariableWriter, best_unit
-from .writing import lengths_of, modifiers_of, unit_code
+from .writing import lengths_of, modifiers_of
 
 #: The library's functions that the source may call.
 _CALLED = """
@@ -46,6 +48,8 @@ def _left_out(events: Iterable[Event]) -> list[str]:
                 # An accent has a gain of its own.
                 is_accent = details.velocity is not None and [name for name, _ in details.sound] == ["gain"]
                 lost |= {"sound parameters": not is_accent and details.sound, "effects": details.effects}
+                is_ornament = ORNAMENTS.keys() & marks_of(event)
+                lost["notes that are played and not printed"] = not (details.printed or is_ornament)
                 lost["cents other than quarter tones"] = details.cents % 50
             found.update(name for name, value in lost.items() if value)
         elif isinstance(event, Bend):
@@ -87,14 +91,14 @@ class _Composition:
         dynamics = {name for performer in self._performers for name in performer.loudness.names}
         for performer in self._performers:
             loudness = performer.loudness
-            first = min((line.melody.entries[0] for line in performer.lines), key=lambda entry: entry.start)
-            opening = loudness.of(first)
-            velocity = DYNAMICS[opening] if opening else written_velocity(first.note)
+            entries = [entry for line in performer.lines for entry in line.melody.entries]
+            plain = next((entry for entry in entries if not loudness.of(entry)), None)
+            velocity = written_velocity(plain.note) if plain else DYNAMICS[loudness.of(entries[0]) or "mf"]
             # One velocity throughout would print no dynamic at all.
-            is_steady = opening and len(loudness.names) == 1 < len(dynamics) and not performer.has_hairpins()
+            is_steady = not plain and len(loudness.names) == 1 < len(dynamics) and not performer.has_hairpins()
             for line in performer.lines:
                 line.loudness = loudness if dynamics and not is_steady else None
-                line.velocity = None if line.loudness and opening else velocity
+                line.velocity = None if line.loudness and not plain else velocity
         velocities = Counter(line.velocity for each in self._performers for line in each.lines)
         return next((velocity for velocity, _ in velocities.most_common() if velocity is not None), 127)
 

@@ -1,6 +1,7 @@
 """What the source says in strings: lyrics, the names of chords, and the steps of a drum."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from math import gcd
@@ -10,6 +11,7 @@ from ..music.drums import DRUMS
 from ..music.events import quoted
 from ..notation.metre import Pulse
 from ..notation.model import Notation
+from .lengths import unit_code
 from .lines import Entry, Melody
 from .timing import Timing, between, split, units
 
@@ -87,18 +89,41 @@ def _joined(group: Sequence[Entry], text: str, step: int) -> Entry:
 
 
 def with_chord_strings(entries: Sequence[Entry], timing: Timing) -> tuple[list[Entry], int]:
-    """Each name becomes a part of a call of chords(). The length of a dot comes second."""
-    named = [entry for entry in entries if entry.text]
-    step = gcd(*(end - start for entry in named for start, end in split(entry.start, entry.end, timing.starts)))
+    """Each name becomes a part of a call of chords(). Second is the length of a dot that suits most of those."""
+    groups = [half for group in _groups(entries, timing) for half in _halved(group, timing)]
+    steps = Counter(_step(group, timing) for group in groups if group[0].text)
+    unit = max(steps, key=lambda step: (steps[step], -step), default=0)
     joined = []
-    for group in _groups(entries, timing):
-        words: list[str] = []
-        for entry in group if group[0].text else ():
-            for start in range(entry.start, entry.end, step):
-                words += ["|"] * (bool(words) and timing.is_bar_line(start))
-                words.append(entry.text if start == entry.start else ".")
-        joined.append(_joined(group, f"chords({quoted(' '.join(words))})", step) if words else group[0])
-    return joined, step
+    for group in groups:
+        if group[0].text:
+            step = gcd(unit, _step(group, timing))
+            code = f"chords({quoted(_chord_string(group, step, timing))})"
+            joined.append(_joined(group, code if step == unit else f"({unit_code(step)} {code})", unit))
+        else:
+            joined += group
+    return joined, unit
+
+
+def _step(group: Sequence[Entry], timing: Timing) -> int:
+    return gcd(*(end - start for entry in group for start, end in split(entry.start, entry.end, timing.starts)))
+
+
+def _chord_string(group: Sequence[Entry], step: int, timing: Timing) -> str:
+    words: list[str] = []
+    for entry in group:
+        for start in range(entry.start, entry.end, step):
+            words += ["|"] * (bool(words) and timing.is_bar_line(start))
+            words.append(entry.text if start == entry.start else ".")
+    return " ".join(words)
+
+
+def _halved(group: list[Entry], timing: Timing) -> list[list[Entry]]:
+    """At bar lines, until each string fits in a row."""
+    places = [at for at, entry in enumerate(group) if at and timing.is_bar_line(entry.start)]
+    if not places or len(_chord_string(group, _step(group, timing), timing)) <= _LONGEST_STRING:
+        return [group]
+    middle = places[len(places) // 2]
+    return [*_halved(group[:middle], timing), *_halved(group[middle:], timing)]
 
 
 def with_drum_steps(entries: Sequence[Entry], timing: Timing) -> list[Entry]:

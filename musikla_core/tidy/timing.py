@@ -66,7 +66,7 @@ class Timing:
         self._signatures: list[Signature] = []
         #: Where each of those begins.
         self.changes: list[int] = []
-        of_bars = list(_signatures(score.bars))
+        of_bars = list(_signatures(score.bars, self._metres()))
         for bar in self.bars:
             for offset, signature in of_bars[bar.at]:
                 if not self._signatures or signature != self._signatures[-1]:
@@ -99,6 +99,22 @@ class Timing:
         self.repeats.append(passes)
         return after + len(endings)
 
+    def _metres(self) -> list[Metre]:
+        """A pickup has one of its own. So has every short bar, if the passes of a repeat would shift the bar lines."""
+        bars = self.printed
+        metres = [bar.metre for bar in bars]
+        if bars[0].is_pickup:
+            if len(bars) == 1 or bars[1].is_continued:  # a score finds this one by itself
+                return metres
+            metres[0] = _own_metre(bars[0])
+        latest, into_bar, reached = metres[0], 0, -1
+        for bar in self.bars:
+            into_bar = into_bar % full_length(latest) if metres[bar.at] == latest else 0
+            if bar.at > reached and bool(into_bar) != bars[bar.at].is_continued:
+                return list(map(_own_metre, bars))
+            latest, into_bar, reached = metres[bar.at], into_bar + bar.end - bar.start, max(reached, bar.at)
+        return metres
+
     def set_holds(self, holds: list[Hold]) -> None:
         self.holds, self._hold_ends = holds, [int(hold.end) for hold in holds]
         self.cuts = sorted({*self.changes, *(int(edge) for hold in holds for edge in hold[:2])})
@@ -130,13 +146,11 @@ def split(start: int, end: int, *positions: Sequence[int]) -> Iterator[tuple[int
     return pairwise(sorted({start, end, *(each for some in positions for each in between(some, start, end))}))
 
 
-def _signatures(bars: Sequence[Notation.Bar]) -> Iterator[list[tuple[int, Signature]]]:
+def _signatures(bars: Sequence[Notation.Bar], metres: Sequence[Metre]) -> Iterator[list[tuple[int, Signature]]]:
     """For each bar, the one at its start and any changes of tempo."""
     speed = Fraction(0)  # whole notes a minute
     steps = None  # how many a "rit." or an "accel." has had
-    says_pickup = len(bars) > 1 and not bars[1].is_continued  # a score finds one that a repeat sign splits by itself
-    for bar in bars:
-        metre = _pickup_metre(bar) if bar.is_pickup and says_pickup else bar.metre
+    for bar, metre in zip(bars, metres, strict=True):
         speeds = {0: speed}
         latest = Fraction(-1)
         for tempo in bar.tempos:
@@ -159,8 +173,8 @@ def _rounded(tempo: Fraction) -> Fraction:
     return tempo if tempo.denominator <= 10 or tempo < 10 else Fraction(round(tempo))
 
 
-def _pickup_metre(bar: Notation.Bar) -> Metre:
-    """One that is just as long as the pickup, if there is one."""
+def _own_metre(bar: Notation.Bar) -> Metre:
+    """One that is just as long as the bar, if there is one."""
     lower = max(bar.metre[1], bar.length.denominator)
     metre = int(bar.length * lower), lower
     return metre if lower <= 64 and full_length(metre) == units(bar.length) else bar.metre

@@ -7,14 +7,15 @@ from fractions import Fraction
 from ..music.events import quoted
 from ..notation.model import Notation
 from ..notation.timeline import WHOLE
+from .lengths import length_code, unit_code
 from .nesting import nested
 from .players import NamedLine
 from .repeats import Folded
 from .rows import INDENT, WIDTH, laid_out, wrapped
 from .spans import Brackets
-from .texts import verses
+from .texts import DRUM_NAMES, verses
 from .timing import Timing
-from .writing import LineWriter, length_code, lengths_of, modifiers_of, unit_code
+from .writing import LineWriter, lengths_of, modifiers_of
 
 _UNITS = [WHOLE // count for count in (4, 8, 16, 2, 32)]
 
@@ -30,7 +31,8 @@ class VariableWriter:
     def variable(self, line: NamedLine, whole: Folded) -> str:
         entries, timing = whole.entries, self._timing
         unit = line.unit or best_unit(lengths_of(entries), self._unit)
-        octave = _best_octave([tone for entry in entries for tone in entry.tones if not tone.drum])
+        tones = (tone for entry in entries for tone in entry.tones)
+        octave = _best_octave([tone for tone in tones if not (tone.drum and tone.note.pitch in DRUM_NAMES)])
         velocity = self._velocity if line.velocity is None else line.velocity
         modifiers = modifiers_of(timing.opening()) | {"V": f"V{velocity}"}
         head = [f"${line.name} ="]

@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ..music.pitch import FIFTHS, LETTERS, SEMITONES, Key, written
-from ..notation.timeline import WHOLE
 from ..syntax.transcribe import key_code
+from .lengths import length_code
 from .lines import Entry
 from .marking import hold_of, is_stretched, tuplet_ratio
 from .nesting import Nest
@@ -19,12 +19,6 @@ from .timing import Signature, Timing, between, split
 
 #: The modifiers in force, by their letters.
 Modifiers = dict[str, str]
-
-
-@lru_cache(maxsize=1024)
-def length_code(length: Fraction | int, unit: int) -> str:
-    count = Fraction(length, unit)
-    return "" if count == 1 else f"/{count.denominator}" if count.numerator == 1 else str(count)
 
 
 @lru_cache(maxsize=1024)
@@ -210,7 +204,3 @@ class LineWriter:
 
 def _opens_with_volta(node: Nest | Entry) -> bool:
     return isinstance(node, Nest) and (node.wrapper.name == "volta" or _opens_with_volta(node.arguments[0][0]))
-
-
-def unit_code(unit: int) -> str:
-    return "L" + (length_code(unit, WHOLE) or "1")
