@@ -163,6 +163,7 @@ def test_a_line_is_written_as_it_would_be_typed_and_sounds_the_same(code, expect
     V80 score\mark(C; marcato = true) score\mark(D; sforzando = "sfz") E2 ==> marcato(C) sfz(D)
     grace(score\mark(D; grace = "appoggiatura"); C2) C2             ==> appoggiatura(D; C
     score\mark(V80 C D; dynamic = false) dynamics(E F; "p")         ==> no_dynamic(C D) p(E F)
+    dynamics(C D score\mark(E; restated = true) F; "p")             ==> p(C D restated(E) F)
     C D E F | score\chord("G7(odd)") r2 symbols(chords("NC Am"))    ==> score\chord("G7(odd)") r2 chords("NC Am")
     C8 | r D7 | r2 E6 | r3 F5 | r4 G4                               ==> $piano_5
     L/8 C2/3 D2/3 E5/3 F G A B c                                    ==> C2/3 D2/3 E2/3~E F

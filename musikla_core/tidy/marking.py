@@ -33,6 +33,7 @@ _OF_MUSIC = {
     "marcato": f"{MARK}(accent($music); accent = false, marcato = true)",
     "staccatissimo": f"{MARK}(legato($music; 1/4); staccatissimo = true)",
     NO_DYNAMIC.name: f"{MARK}($music; dynamic = false)",
+    "restated": f"{MARK}($music; restated = true)",
     "slur_on": f'{MARK}($music; slur = "continue")',
     **{
         name: f'{MARK}($music; {kind} = $n => if $n::timestamp then "continue" else "start")'
@@ -127,8 +128,7 @@ def _for_marks(entry: Entry, marks: Mapping[str, object], share: Fraction) -> It
         yield "length", Wrapper("staccato", "" if share == _HALF or 4 * share > 3 else str(share))
     elif (own := _share(entry, marks)) and own.denominator <= 10 and own != 1:
         yield "length", Wrapper("legato", str(own))
-    if "tenuto" in marks:
-        yield "tenuto", Wrapper("tenuto")
+    yield from ((name, Wrapper(name)) for name in ("tenuto", "restated") if name in marks)
     accents = [name for name in ("accent", "marcato") if name in marks]
     accents += [str(marks["sforzando"])] if marks.get("sforzando") in _SFORZANDI else []
     if accents:

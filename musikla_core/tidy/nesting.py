@@ -13,7 +13,7 @@ from .timing import Timing
 #: Of two calls around the same notes, the one that comes later here is outside.
 _KINDS = (
     "detune", "hold", "tuplet", "ornament", "strum", "length", "tenuto", "accent", "unplayed", "slur",
-    "crescendo", "diminuendo", "verse", "level", "swing",
+    "crescendo", "diminuendo", "verse", "restated", "level", "swing",
 )  # fmt: skip
 #: These change a rest too, or have said which rests they take in.
 _FOR_RESTS = ("hold", "tuplet", "swing")
