@@ -123,6 +123,7 @@ def test_what_is_sung(code, expected):
     dynamics(accent(C); "p")                 ==> 69 0
     crescendo(accent(C) D; 40, 60)           ==> 60 0
     :soft = V50; revoice(accent(C); $soft)   ==> 70 0
+    dynamics(score\mark(accent(C); accent = false, marcato = true); "p") ==> 69 0
     V0 accent(C)                             ==> 0 0
 """)
 def test_an_accent_stands_out_at_any_level(code, expected):

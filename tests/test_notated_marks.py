@@ -99,6 +99,8 @@ def test_marks(code, expected):
     volta(C4; D4; none) F4                        ==> |: C4 | [1 D4 :| F4
     volta(C4; D4; D4; E4)                         ==> |: C4 | [1,2 D4 :|3 [3 E4
     volta(tuplet(C D)) tuplet(E F) ==> C2/3 D2/3 C2/3 D2/3 E2/3 F2/3
+    volta(C4) volta(D4) | volta(E,4) r8 ==> |: EC4 :| |: D4 :|
+    staff(volta(c2 d2 | E4)) ==> |: C2 D2 & E4 :|
     volta(C4; D4)                                 ==> C4 | D4
     volta(C4; none; D4)                           ==> C4 | C4 | D4
     volta(C4) * 2 + 2                             ==> |: D4 :| |: D4 :|
@@ -139,6 +141,7 @@ def test_a_tempo_is_printed_again_after_an_ending_that_changed_it():
 
 @table(r"""
     staff(c2 d2 | E2 F2)                                  ==> C2 D2 & E2 F2
+    staff(c2 r2 | E F r2) ==> C2 r2 & E F x2
     staff(E4 | c4)                                        ==> E4 & C4
     staff(c4 | E4) staff(d4 | F4) G4                      ==> C4 & E4 | D4 & F4 | G4
     staff(c4 | E4) | staff(G,4 | C,4)                     ==> C4 & E4 // G4 & C4
@@ -323,3 +326,8 @@ def test_the_position_goes_back_with_a_repeat():
     for event in piece.events():
         counter.hear([event])
     assert [counter.position(from_seconds(time)).bar for time in range(1, 32, 4)] == [1, 2, 3, 4, 2, 3, 5, 6]
+
+
+def test_a_clef_in_a_repeat_stays_on_its_staff():
+    (part,) = score_of('staff(volta(c4 d4) e4) | staff(volta(C,4 clef("tenor") D,4) E,4)').parts
+    assert [staff[-1].clef for staff in part.staves] == ["treble", "tenor"]

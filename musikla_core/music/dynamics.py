@@ -9,7 +9,8 @@ from .ticks import Number
 DYNAMICS = {"ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
 
 
-_ACCENT = 20
+#: The marks that make a note louder, and by how much.
+ACCENTS, _ACCENT = ("accent", "marcato", "sforzando"), 20
 
 
 def velocity_of(event: Event) -> int:
@@ -26,7 +27,7 @@ def with_velocity(event: Event, velocity: int) -> Event:
         details
         and details.velocity is not None
         and details.velocity <= event.velocity
-        and marks_of(event).get("accent")
+        and any(map(marks_of(event).get, ACCENTS))
     ):
         return accented(_with_gain(note, -_gain_past_loudest(details.velocity)))  # it stands out from the new level
     return note

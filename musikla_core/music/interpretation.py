@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from .algebra import Music, gather
-from .dynamics import accented
+from .dynamics import ACCENTS, accented
 from .events import Event, Note, Rest, end_of, marks_of, span_of, start_of
 from .fermatas import LONGEST_HOLD, Hold, TimeWarp, with_hold
 from .ornaments import ORNAMENTS, grace_length, graces_at, ornamented, strummed
@@ -12,9 +12,8 @@ from .spans import line_of
 from .ticks import Exact, Number, exact, from_milliseconds, from_seconds
 from .written import marked, performed, retimed, sounding_for, unmarked, written_times
 
-_ACCENTS = ("accent", "marcato", "sforzando")
 _SHARES = {"staccatissimo": Fraction(1, 4), "staccato": Fraction(1, 2)}
-_PLAYED = {*_ACCENTS, *_SHARES, *ORNAMENTS, "fermata", "grace", "strum"}
+_PLAYED = {*ACCENTS, *_SHARES, *ORNAMENTS, "fermata", "grace", "strum"}
 STRUM_MILLISECONDS = 30
 
 
@@ -119,7 +118,7 @@ def _alone(event: Event, names: Container[str]) -> Iterator[Event]:
     if not (marks and isinstance(event, Note)):
         yield event
         return
-    note = accented(event) if any(name in marks for name in _ACCENTS) else event
+    note = accented(event) if any(name in marks for name in ACCENTS) else event
     if "grace" in marks:
         yield note
     elif ornament := next((name for name in ORNAMENTS if name in marks), None):

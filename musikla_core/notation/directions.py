@@ -64,7 +64,8 @@ class Directions:
             for tone in line[at].tones
         }
         for clef, following in own:
-            number = _staff_index(clef, staff_of.get(id(heard(following[0])), 0) if following else 0)
+            # One in a pass that is not printed has no note to tell its staff, and has been seen in the first.
+            number = _staff_index(clef, staff_of.get(id(heard(following[0])), len(staves)) if following else 0)
             position = self._barring.position(start_of(clef))
             gap = self._barring.form.gap_at(position)
             at, offset = self._barring.locate(gap[1] if gap else position)

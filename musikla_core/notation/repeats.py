@@ -51,7 +51,9 @@ def find_passes(signs: Sequence[tuple[int, Repeat]]) -> list[Passes]:
         stack = open_ones.setdefault(sign.voice.name, [])
         if (sign.sign, sign.number) == ("body", 1):
             stack.append([(position, sign)])
-        elif (at := next((at for at in reversed(range(len(stack))) if _follows(stack[at][-1][1], sign)), -1)) >= 0:
+        elif choices := [at for at, own in enumerate(stack) if _follows(own[-1][1], sign)]:
+            # One that another line has begun at this very moment is not the one that ends here.
+            at = max(choices, key=lambda at: (stack[at][0][0] < position, at))
             stack[at].append((position, sign))
             if sign.sign == "end":
                 found.append(_passes_of(stack.pop(at)))

@@ -6,21 +6,17 @@ from functools import partial
 
 from ..music import nodes
 from ..music.algebra import (
-    Endless,
     Music,
-    Repeated,
-    Stretched,
-    Then,
-    Transposed,
+    Phrase,
     alone,
-    deferred,
-    endless_like,
     rewritten,
     series,
     together,
 )
 from ..music.errors import MusiklaError
+from ..music.events import details_of
 from ..music.lyrics import in_pass
+from ..music.rebuilding import parallel_parts, rebuilt
 from ..music.signs import Clef, Composer, Repeat, Words
 from ..music.written import marked
 from ..runtime.context import Context
@@ -50,10 +46,16 @@ def volta(context: Context, body: Music, *endings: Music | None, times: int | No
             for sign, music in (("body", body), ("ending", endings[number - 1] if endings else None)):
                 if music is not None:
                     yield repeat_sign(context, sign, number)
-                    yield music if number == 1 else rewritten(music, partial(in_pass, number=number))
+                    yield music if number == 1 else rebuilt(music, partial(_sung_in_pass, number))
         yield repeat_sign(context, "end")
 
     return series(list(parts()))
+
+
+def _sung_in_pass(number: int, music: nodes.Node) -> Music | None:
+    if isinstance(music, nodes.PhraseNode) and any(map(details_of, music.content)):
+        return Phrase([in_pass(event, number) for event in music.content], music.extent)
+    return None
 
 
 def repeat_sign(context: Context, sign: str, number: int = 0) -> Music:
@@ -76,44 +78,14 @@ def staff(music: Music) -> Music:
     >>> staff(c2 d2 | E2 F2)
     """
     name = os.urandom(4).hex()  # not the run's own numbers, which --seed fixes
-    return rewritten(endless_like(music, _in_lines(music)), lambda event: marked(event, staff=name))
+    return rewritten(rebuilt(music, _in_lines), lambda event: marked(event, staff=name))
 
 
-def _in_lines(music: nodes.Node) -> Music:
+def _in_lines(music: nodes.Node) -> Music | None:
     """Each part of the outermost `|` is marked as a line."""
-    assert isinstance(music, Music)
-
-    def later(part: nodes.Node) -> Music:
-        """Music may be nested too deeply to recurse into."""
-        return _in_lines(part) if isinstance(part, nodes.PhraseNode) else deferred(partial(_in_lines, part))
-
-    match music:
-        case nodes.TogetherNode():
-            parts = enumerate(_parallel_parts(music), 1)
-            return together([rewritten(part, partial(marked, line=number)) for number, part in parts])
-        case nodes.SeriesNode():
-            return series([later(part) for part in music.parts])
-        case nodes.RepeatedNode():
-            return Repeated(later(music.music), music.times, music.origin)
-        case nodes.TransposedNode():
-            return Transposed(later(music.music), music.semitones, music.drums, music.origin)
-        case nodes.StretchedNode():
-            return Stretched(later(music.music), music.ratio)
-        case nodes.EndlessNode():
-            return Endless(later(music.music), music.origin)
-        case nodes.ThenNode():
-            rest = music.rest
-            return Then(later(music.first), lambda elapsed: _in_lines(rest.reach(elapsed)))
-    return music
-
-
-def _parallel_parts(music: nodes.Node) -> Iterator[Music]:
-    waiting = [music]
-    while waiting:
-        if isinstance(part := waiting.pop(), nodes.TogetherNode):
-            waiting += reversed(part.parts)
-        elif isinstance(part, Music):
-            yield part
+    if not isinstance(music, nodes.TogetherNode):
+        return None
+    return together([rewritten(part, partial(marked, line=n)) for n, part in enumerate(parallel_parts(music), 1)])
 
 
 @NAMES.add
