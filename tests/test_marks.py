@@ -136,6 +136,8 @@ def test_an_accent_stands_out_at_any_level(code, expected):
     C,8 | { C * 3; fermata(D) }                        ==> another part, at line 1, is not held
     fermata(C) D | symbols(chords("C G"))              ==> a chord symbol, at line 1, is not held
     lyrics(C r grace(D; E); "one two three-four")      ==> 2 syllables are left over, with no note: three-four
+    :flute trill(C4) tempo_ramp(C D; 60, 30) G | :cello clef("bass") C,4 C,2 G, ==> the tempo changes here in only one
+    fermata(c4) | :oboe r3 score\hold(r; 2) | :cello C | :viola r4 fermata(r/2) ==> the part :cello
     symbols([C^CD])                                    ==> this chord has no usual name
 """)
 def test_warnings(code, expected):

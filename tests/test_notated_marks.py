@@ -1,6 +1,7 @@
 """How marks stand in a score: on notes, over staves, and as repeat signs."""
 
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -79,6 +80,8 @@ def page(score):
     crescendo(c d e f | C,2 G,2; 49, 96)                 ==> C!p D E F!f crescendo@0 stop@3 // C2 G2
     V96 crescendo(C D; 49, 96) crescendo(grace(g; C) D; 49, 96) ==> C!p D!f {G}C!p D!f crescendo@0 stop@1 crescendo@2 stop@3
     (C4 * 4) E1483/384 F53/384 (G4 * 12) ==> C4 | C4 | C4 | C4 | E2 E E7/8 F1/8 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4 | G4
+    trill(drum("snare", 6)) drum("snare", 2) ==> D4!trill | ~D2 D r
+    tempo_ramp(C D E F strum([CEG]4); 100, 60) ==> C D E F | CEG4!strum
     dynamics(crescendo(C2 D2; 49, 96); "mf")             ==> C2!mf D2
     lyrics(C D E F; "a-_b _")::lyrics("* c")             ==> C'a- D''c E'b_ F'
     lyrics(C2 D4 E2; "a b c")                            ==> C2'a D2'b | ~D2 E2'c
@@ -142,6 +145,8 @@ def test_a_tempo_is_printed_again_after_an_ending_that_changed_it():
 @table(r"""
     staff(c2 d2 | E2 F2)                                  ==> C2 D2 & E2 F2
     staff(c2 r2 | E F r2) ==> C2 r2 & E F x2
+    staff(:flute dynamics(c4 d4; "f") | :oboe V49 C4 V96 D4) ==> C4!f & C4!p | D4 & D4!f
+    V80 staff(:flute c4 V49 d4 | :oboe C4 V49 D4) ==> C4!mf & C4 | D4!p & D4
     staff(E4 | c4)                                        ==> E4 & C4
     staff(c4 | E4) staff(d4 | F4) G4                      ==> C4 & E4 | D4 & F4 | G4
     staff(c4 | E4) | staff(G,4 | C,4)                     ==> C4 & E4 // G4 & C4
@@ -180,10 +185,10 @@ def test_transposing_instruments(code, expected):
 def test_each_part_has_what_its_player_needs():
     piece = music("""
         L/4; words("slow") marker("A") staff(:flute fermata(c4) d4 | :oboe fermata(r4) E4)
-        | :clarinet r8 F4 | symbols(fermata(chords("F . . ."))) """)
+        | :clarinet (r8 F4 | symbols(fermata(chords("F . . .")))) """)
     assert [page(part) for part in Score.parts_from_events(piece.events(), piece.duration)] == [
         "C4!fermata F@0 slow@0 A@0 | D4",
-        "r4!fermata F@0 slow@0 A@0 | E4",
+        "r4!fermata slow@0 A@0 | E4",
         "r4!fermata G@0 slow@0 A@0 | G4",
     ]
 
@@ -331,3 +336,18 @@ def test_the_position_goes_back_with_a_repeat():
 def test_a_clef_in_a_repeat_stays_on_its_staff():
     (part,) = score_of('staff(volta(c4 d4) e4) | staff(volta(C,4 clef("tenor") D,4) E,4)').parts
     assert [staff[-1].clef for staff in part.staves] == ["treble", "tenor"]
+
+
+@pytest.mark.parametrize("notes", ["C D E fermata(F)", "C D grace(G; E) F G A B2", "C D mordent(E) turn(F)"])
+def test_a_ramp_over_marks_has_only_its_two_tempos(notes):
+    bars = score_of(f"tempo_ramp({notes}; 100, 60)").bars
+    assert [tempo.per_minute for bar in bars for tempo in bar.tempos if tempo.shown] == [100, 60]
+
+
+def test_a_short_transposed_tune_is_in_the_key_that_it_ends_in():
+    assert score_of("(KF F A G F c B A G F4) + 2").bars[0].key.sharps == 1
+
+
+def test_a_passage_begins_with_the_chord_that_holds():
+    musikla("-c", 'C D E | symbols(chords("C . G"))', "--from", 2, "-o", "a.mkl", "--tidy")
+    assert 'chords("C | G")' in Path("a.mkl").read_text()

@@ -64,7 +64,7 @@ def test_a_note_of_no_length_joins_the_chord():
 
 def test_a_rest_that_two_lines_share_is_printed_once():
     assert second_bar("77@0+480 76@480+480 69@0+960") == "F4 E4 r2 & A2 x"
-    assert page("f e r2 | A2 r2") == "F4 E4 r2 & A2 r2"
+    assert page("f e r2 | A2 r2") == "F4 E4 r2 & A2 x"
 
 
 @table("""

@@ -12,6 +12,8 @@ _CONTROLS = ("pan", "volume", "reverb", "bend", "cc")
 _PEDALS = ("sustain", "sustainon", "sustainoff")
 _PICKERS = ("choose", "shuffle", "enumerate", "list", "pack")
 _IGNORE_THE_VOICE = ("print", "debug", "random", "seed", "title", "marker", "save", "len", "discard")
+_IGNORE_THE_VOICE += ("words", "composer", "clef")
+_KEEP_THE_TIMING = ("slur", "tenuto", "accent", "trill", "mordent", "turn", "strum", "lyrics", "staff")
 
 
 class LibraryCall(NamedTuple):
@@ -50,6 +52,8 @@ def outline_of(call: LibraryCall, settings: AllSettings, now: InForce) -> Outlin
         return taken_from(call.outlines, call.place)
     if name == "at":
         settings.use(now, TIMING)
+    if name in _KEEP_THE_TIMING and call.function.rearranges_music and call.outlines:
+        return call.outlines[0]
     if call.function.rearranges_music:
         return _rearranged(call)
     return settings.use_all(now) if call.function.sees_voice and name not in _IGNORE_THE_VOICE else None

@@ -23,6 +23,7 @@ from ..music.ticks import Exact
 from ..music.written import written_times
 
 _PRUNE_EVERY = 1024
+_REPLACED = (Control, Bend, ChordSymbol)
 
 
 class Chase:
@@ -40,7 +41,7 @@ class Chase:
                 self._lasting.append(event)
             elif isinstance(event, Control) and event.control in (ALL_NOTES_OFF, ALL_SOUND_OFF):
                 self._lasting = [each for each in self._lasting if isinstance(each, Rest)]
-            elif not isinstance(event, Note | Rest | Marker | Pause | Words | ChordSymbol | Repeat):
+            elif not isinstance(event, Note | Rest | Marker | Pause | Words | Repeat):
                 self._settings.pop(key := _setting_of(event), None)
                 self._settings[key] = event
         if len(self._lasting) > self._prune_at:
@@ -49,9 +50,7 @@ class Chase:
 
     def settings_at(self, time: Exact, coming: Iterable[Event] = ()) -> list[Event]:
         """Those that the events `coming` at this very time do not set again."""
-        set_again = {
-            _setting_of(each) for each in coming if start_of(each) == time and isinstance(each, Control | Bend)
-        }
+        set_again = {_setting_of(each) for each in coming if start_of(each) == time and isinstance(each, _REPLACED)}
         return [moved_to(event, time) for key, event in self._settings.items() if key not in set_again]
 
     def held_across(self, time: Exact) -> list[Event]:
@@ -63,6 +62,8 @@ def _setting_of(event: Event) -> Hashable:
     """An event of a plugin's that takes no time is taken to set something, as loading a SoundFont does."""
     if isinstance(event, Control):
         return event.voice.name, event.control
+    if isinstance(event, ChordSymbol):
+        return event.type
     if isinstance(event, Bend | Title | Clef):
         return event.voice.name, event.type
     return event.voice.name, event.type, repr(event.fields())

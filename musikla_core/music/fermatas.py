@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from .algebra import Music, Stretched, endless_like, remembered
@@ -117,6 +117,8 @@ class FermataCheck:
     def _compare(self, events: Iterable[Event]) -> None:
         holds = sorted(((*written_times(event), event) for event in self._held), key=lambda each: each[1])
         ends = [end for _, end, _ in holds]
+        for at in reversed(range(len(holds) - 1)):  # of those from each one on, the one that begins first
+            holds[at] = min(holds[at : at + 2], key=itemgetter(0))
         for note in events:
             marks = marks_of(note)
             if not (isinstance(note, Note) or BEFORE_A_SYMBOL in marks) or _hold_of(note) != 1 or "fermata" in marks:
@@ -127,6 +129,7 @@ class FermataCheck:
                 part = part if isinstance(note, Note) else "a chord symbol"
                 where = f", at line {note.place.line}," if note.place else ""
                 message = f"{part}{where} is not held with this fermata, so the two go out of step"
-                self._warn(MusiklaError(message, holds[at][2].place, "put fermata() around what it plays there too"))
+                hint = "hold the same beats in every part, with fermata(), or with score\\hold() for no sign"
+                self._warn(MusiklaError(message, holds[at][2].place, hint))
                 self._has_warned = True
                 return

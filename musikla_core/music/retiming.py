@@ -21,6 +21,7 @@ from .events import (
     Title,
     details_of,
     end_of,
+    marks_of,
     moved_to,
     placed,
     ring_of,
@@ -30,6 +31,7 @@ from .events import (
 )
 from .measuring import measure, to_the_end
 from .nodes import Extent
+from .ornaments import ORNAMENTS, is_printed
 from .performance import Events, perform
 from .signs import ChordSymbol, Clef, Composer, Repeat
 from .spans import for_reversing
@@ -182,15 +184,18 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
     ticks, wholes = measure(music)
     if not ticks or not events:
         return music
-    old = sorted({0, ticks, *(start_of(event) for event in events)})
+    onsets = _onsets(events)
+    old = sorted({0, ticks, *onsets.values()})
     # Beats are counted as the voice that opens the music counts them.
     lasting = [event for event in events if span_of(event)] or events
-    written = {
-        start_of(event): event.voice.tempo for event in reversed(lasting) if event.voice.name == lasting[0].voice.name
-    }
-    tempo = lasting[0].voice.tempo
-    tempos = [tempo := written.get(time, tempo) for time in old[:-1]]
-    beats = [0, *accumulate((end - start) * tempo for (start, end), tempo in zip(pairwise(old), tempos, strict=True))]
+    leader = lasting[0].voice
+    written = {onsets.get(id(event)): event.voice for event in reversed(lasting) if event.voice.name == leader.name}
+    voices = [leader := written.get(time, leader) for time in old[:-1]]
+    tempos = [voice.tempo for voice in voices]
+    lengths = (
+        Fraction((end - start) * v.tempo) / v.hold for (start, end), v in zip(pairwise(old), voices, strict=True)
+    )
+    beats = [0, *accumulate(lengths)]
     new: list[Exact] = [0]
     ratios: list[Fraction] = []
     for step, tempo in enumerate(tempos):
@@ -207,10 +212,25 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
         return new[step] + scaled(time - old[step], ratios[step])
 
     def in_tempo(event: Event) -> Event:
-        voice = event.voice.replace(tempo=simplest(event.voice.tempo / ratios[step_at(start_of(event))]))
+        voice = event.voice.replace(
+            tempo=simplest(event.voice.tempo / ratios[step_at(onsets.get(id(event), start_of(event)))])
+        )
         return retimed(event.replace(voice=voice), lambda start, end: (warped(start), warped(end)))
 
     return Phrase([in_tempo(event) for event in events], (new[-1], wholes))
+
+
+def _onsets(events: Sequence[Event]) -> dict[int, Exact]:
+    """By the identity of each event. An ornament, a strum or a note with graces has one, where it is written."""
+    after_graces = {end_of(event) for event in events if event.has_details and marks_of(event).get("grace")}
+    onsets = {}
+    for event in events:
+        if not event.has_details:
+            onsets[id(event)] = start_of(event)
+        elif is_printed(event) and not (marks := marks_of(event)).get("grace"):
+            is_late = start_of(event) in after_graces or not marks.keys().isdisjoint((*ORNAMENTS, "strum"))
+            onsets[id(event)] = max(written_times(event)[0], 0) if is_late else start_of(event)
+    return onsets
 
 
 def _rounded(seconds: float) -> Fraction:

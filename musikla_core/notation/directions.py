@@ -15,6 +15,8 @@ from .phrasing import Hairpin
 from .staves import wholes
 from .transposing import Transposition
 
+#: In General MIDI, keyboards, mallets, guitars and basses come first.
+_LAST_BASS = 40
 #: By the index of a bar: each offset, and the name of the clef.
 ClefChanges = dict[int, list[tuple[Fraction, str]]]
 
@@ -80,6 +82,10 @@ class Directions:
             if is_own and (place := self._barring.place_of(words)):
                 staff = staves[min(_staff_index(words, 0), len(staves) - 1)]
                 _add(staff, place[0], "words", (place[1], words.text))
+
+    def wants_chords(self, names: Sequence[str], instrument: int) -> bool:
+        """Whether a player's own part has them: if they are in its voice, or it is one that accompanies."""
+        return instrument <= _LAST_BASS or any(symbol.voice.name in names for symbol in self._symbols)
 
     def add_chords(self, staff: list[Notation.Measure], keys: Sequence[Key], transposition: Transposition) -> None:
         for symbol in self._symbols:

@@ -76,7 +76,7 @@ class _Engraver:
             self._written, self._tempos, self._barring, self._keys, graces.leading_to(self._written), players
         )
         parts = [
-            PartEngraver(player, around, transposed).part(has_dynamics, is_top=apart or not number, is_alone=apart)
+            PartEngraver(player, around, transposed).part(has_dynamics, is_first=not number, is_alone=apart)
             for number, player in enumerate(players)
         ]
         title = next((event.text for event in self._events if isinstance(event, Title)), None)

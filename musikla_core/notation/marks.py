@@ -128,6 +128,16 @@ def mark_dynamics(staves: Sequence[Sequence[Lines]], drums: bool) -> None:
                 line[at], marked = line[at]._replace(dynamic=word), DYNAMICS[word]
 
 
+def drop_shared_dynamics(staves: Sequence[Sequence[Lines]]) -> None:
+    """Voices on one staff that change to the same dynamic together have it once."""
+    for lines in (lines for staff in staves for lines in staff):
+        printed = set()
+        for line, at in struck(lines):
+            if (sign := (line[at].offset, line[at].dynamic)) in printed:
+                line[at] = line[at]._replace(dynamic=None)
+            printed.add(sign)
+
+
 def word_for(velocity: int) -> str:
     return min(DYNAMICS, key=lambda word: abs(DYNAMICS[word] - velocity))
 

@@ -1,7 +1,7 @@
 """One player's staves, with all that is written on them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -115,7 +115,7 @@ class PartEngraver:
             return layout.into_lines(notes, loose)
         return sharing.into_lines(notes, self._player.names, loose)
 
-    def part(self, has_dynamics: bool, is_top: bool, is_alone: bool) -> Notation.Part:
+    def part(self, has_dynamics: bool, is_first: bool, is_alone: bool) -> Notation.Part:
         voice, names = self._voice, self._player.names
         shared = self._staff_lines()
         rests = () if voice.drums else self._around.dotted_rests.get(voice.name, set())
@@ -123,8 +123,14 @@ class PartEngraver:
         self._add_ties_into_endings(filled)
         if not voice.drums and (len(names) == 1 or self._player.hands_of):
             marks.mark_instruments(filled, voice.instrument)
-        if has_dynamics:
-            marks.mark_dynamics(filled, voice.drums)
+        is_shared = len(names) > 1 and not self._player.hands_of
+        for own in _by_voice(filled, names) if is_shared else [filled]:
+            if has_dynamics:
+                marks.mark_dynamics(own, voice.drums)
+            if self._written.has_details:
+                marks.mark_named_dynamics(own)
+        if is_shared:
+            marks.drop_shared_dynamics(filled)
         if self._written.has_details:
             self._add_marks(filled, is_alone)
         if self._written.has_changes:
@@ -136,11 +142,11 @@ class PartEngraver:
             [Notation.Measure(clef, lines) for clef, lines in zip(own, staff, strict=True)]
             for own, staff in zip(clefs, filled, strict=True)
         ]
-        directions.add_words(names, measures, is_top)
+        directions.add_words(names, measures, is_first or is_alone)
         directions.add_hairpins(self._hairpins, measures[0])
         if not voice.drums:
             directions.add_pedals(names, measures[-1])
-        if is_top and not (voice.drums and is_alone):
+        if is_first or (is_alone and not voice.drums and directions.wants_chords(names, voice.instrument)):
             directions.add_chords(measures[0], self._around.keys, self._transposition)
         if self._transposition != CONCERT_PITCH:
             measures = [
@@ -172,7 +178,6 @@ class PartEngraver:
         return clefs
 
     def _add_marks(self, filled: Sequence[Sequence[Lines]], is_alone: bool) -> None:
-        marks.mark_named_dynamics(filled)
         marks.mark_articulations(filled)
         marks.mark_swing(filled)
         self._add_graces(filled)
@@ -204,6 +209,16 @@ class PartEngraver:
                         line[at] = line[at]._replace(graces=graces.grace_items(shown, line[at].offset, key))
                 if any(item.graces for line in lines for item in line):
                     graces.add_accidentals(lines, key)
+
+
+def _by_voice(staves: Sequence[Sequence[Lines]], names: Sequence[str]) -> Iterator[list[list[Lines]]]:
+    """For each of the voices that share the staves, its own lines."""
+
+    def is_of(line: Sequence[Notation.Item], name: str) -> bool:
+        return next((item.tones[0].note.voice.name for item in line if item.tones), None) == name
+
+    for name in names:
+        yield [[[line for line in lines if is_of(line, name)] for lines in staff] for staff in staves]
 
 
 def _hold_rest(lines: Lines, offset: Fraction) -> None:

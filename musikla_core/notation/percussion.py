@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby, zip_longest
 
+from ..music.events import Note, marks_of
 from .layout import Chord
 from .metre import Pulse
 from .quantize import PlacedNote
@@ -25,6 +26,11 @@ def drum_place(pitch: int) -> tuple[str, int, str]:
     return place[0], int(place[1]), place[3:]
 
 
+def is_roll(note: Note) -> bool:
+    """Unlike a stroke, it has a length."""
+    return note.has_details and bool(marks_of(note).get("trill"))
+
+
 def drum_lines(placed: Sequence[PlacedNote], bars: Sequence[BarSpan]) -> list[list[Chord]]:
     """Hands above and feet below. A drum has no length, so each hit is written to the next, or to its beat's end."""
     starts = [bar.start for bar in bars]
@@ -36,6 +42,7 @@ def drum_lines(placed: Sequence[PlacedNote], bars: Sequence[BarSpan]) -> list[li
         for (start, notes), following in zip_longest(hits, hits[1:]):
             bar = bars[bar_at(starts, start)]
             end = min(bar.downbeat + Pulse.of(bar.metre).beat_around(start - bar.downbeat)[1], bar.end)
+            end = max([end, *(each.end for each in notes if is_roll(each.note))])
             end = min(end, following[0]) if following else end
             once = {each.note.pitch: each._replace(end=end) for each in notes}
             line.append(Chord(start, end, [once[pitch] for pitch in sorted(once)]))

@@ -50,7 +50,10 @@ def _as_it_sounds(key: Key, notes: Sequence[Note]) -> Key:
     def foreign(sharps: int) -> int:
         return sum(number for pitch, number in classes.items() if not _is_in_key(pitch, sharps))
 
-    best = min(range(-6, 7), key=lambda sharps: (foreign(sharps), abs(sharps - centre)))
+    def ends_at_home(sharps: int) -> bool:
+        return (7 * key._replace(sharps=sharps).tonic - notes[-1].pitch) % 12 == 0
+
+    best = min(range(-6, 7), key=lambda sharps: (foreign(sharps), not ends_at_home(sharps), abs(sharps - centre)))
     is_clear = foreign(key.sharps) >= max(len(notes) / 10, 2) and foreign(best) * 3 <= foreign(key.sharps)
     is_clear = is_clear or (foreign(key.sharps) >= 3 and not foreign(best))
     return key._replace(sharps=best) if is_clear and len(classes) > 4 else key

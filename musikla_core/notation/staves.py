@@ -9,7 +9,7 @@ from ..music.pitch import LETTERS, Key, alteration_of, letter_of, octave_of
 from .layout import Chord
 from .microtones import quarter_of, with_room
 from .model import Notation
-from .percussion import drum_place
+from .percussion import drum_place, is_roll
 from .rests import without_needless_rests
 from .rhythm import NoteValue, written
 from .spelling import spell_chord
@@ -126,7 +126,9 @@ def _tones(
                 quarter=quarter,
             )
         )
-    if drums:  # a hit is never tied: what does not fit in one note is a rest
+    if drums and not any(
+        is_roll(tone.note) for tone in tones
+    ):  # a hit is never tied: what does not fit in one note is a rest
         return [] if tones[0].tied_from else [tone._replace(tied_to=False) for tone in tones]
     return tones
 

@@ -10,7 +10,8 @@ from plugin_fixtures import examples
 
 from musikla_core import ChordSymbol, Clef, Marker, MusiklaError, Words, evaluate, save, sung
 
-from .abc_scores import complaints, items, page, score_of, sounds
+from .abc_scores import complaints, items, page, score_of, soundsfrom musikla_core.testing import run
+
 from .abc_tunes import music, notes, rhythm, table, tune
 
 FUZZ = {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
@@ -262,3 +263,8 @@ def test_abc_through_abc_keeps_its_notes_and_its_marks(program, form, one, two, 
     assert sounds(back) == sounds(piece)
     assert page(back) == page(piece)
     assert not complaints(program)
+
+
+def test_ornaments_that_have_to_be_written_out_get_a_warning():
+    (warning,) = run("L/4; trill(C4) / 2", outputs=["a.abc"]).warnings
+    assert "written out as notes" in warning.message

@@ -135,6 +135,7 @@ def _number_line(system: Element) -> None:
         return
     if (line := measure.find("g[@class='staff']/path")) is not None:
         x, y = map(int, line.attrib["d"][1:].split()[:2])
+        x = min([x, *(int(box.attrib["x"]) - 40 for box in measure.iterfind("g[@class='reh']//rect"))])
         group = add(measure, "g", class_="mNum", font_style="italic")
         add(group, "text", measure.get("data-n"), x=x - 30, y=y - 380, font_size=324, text_anchor="end")
 

@@ -45,8 +45,9 @@ def pdf(score: Score, paper: str, warn: Callable[[str, str], None], is_part: boo
         **{f"pageMargin{side}": min(round(_MARGIN_MM * scale), 500) for side in ("Top", "Bottom", "Left", "Right")},
     }
     part = plain(score.parts[0].name) if is_part else ""
+    has_names = bool(part or score.composer)
     # Verovio leaves room for a heading of single letters, and the true one is put there.
-    stand_in = replace(score, title="X" if score.title else None, composer="X" if score.composer or part else None)
+    stand_in = replace(score, title="X" if score.title or has_names else None, composer="X" if has_names else None)
     engraving = engrave(stand_in, layout | {"bottomMarginHeader": 9}, is_part=is_part)
     margin = min(round(_MARGIN_MM * scale), 500) * 10
     _put_heading(engraving.pages[0], score, part, margin)
@@ -74,7 +75,7 @@ def _put_heading(page: Page, score: Score, part: str, margin: int) -> None:
     room, group = page.width - 2 * margin, add(page.content, "g")
     if score.title:
         heading.add_heading(group, score.title, room // 2, -400, room)
-    heading.add_byline(group, part, score.composer or "", 0, heading.HEIGHT - 400 if score.title else -100, room)
+    heading.add_byline(group, part, score.composer or "", 0, heading.HEIGHT - 400, room)
 
 
 def _keep_on_paper(page: Page, edge: int) -> None:

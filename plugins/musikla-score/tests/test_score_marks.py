@@ -263,3 +263,19 @@ def test_a_bar_that_does_not_add_up_spoils_no_other():
     root, (warning,) = written_again(note("C4", 4) + note("D4", Fraction(1, 3)), *[note("E4", 1) * 4] * 8)
     assert "do not add up" in warning.message
     assert [[each.text for each in bar.iter("type")] for bar in root.iter("measure")][1:] == [["quarter"] * 4] * 8
+
+
+def test_two_singers_on_a_staff_have_a_row_each():
+    found = spans(picture('staff(lyrics(c2 d2; "one two")::lyrics("x y") | lyrics(C2 D2; "un deux"))'), "syl")
+    rows = sorted({y for *_, y in found})
+    assert [[text for text, *_, y in found if y == row] for row in rows] == [
+        ["1. one", "two"],
+        ["2. x", "y"],
+        ["un", "deux"],
+    ]
+
+
+def test_a_part_with_no_title_has_room_for_its_name(words_of):
+    run(":clarinet C | :flute E", outputs=[["a.pdf", "--parts"]])
+    boxes = {text: box for text, *box in words_of("a-flute.pdf")}
+    assert boxes["Flute"][3] < boxes["60"][1]

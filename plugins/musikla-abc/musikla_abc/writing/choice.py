@@ -84,7 +84,11 @@ def _written_or_sounding(events: Sequence[Event], duration: Fraction, title: str
     if has_length and (is_exact or _agree(heard, other_heard)):
         return written
     is_rounded_anyway = not _agree(other_heard, _heard(events))
-    return written if is_rounded_anyway and _agree(heard, _heard(events), _LOOSENESS) else sounding
+    if is_rounded_anyway and _agree(heard, _heard(events), _LOOSENESS):
+        return written
+    if sounding and any(not marks_of(event).keys().isdisjoint((*ORNAMENTS, "grace", "strum")) for event in events):
+        sounding.warnings.append("ABC cannot say how this music's ornaments sound, so they are written out as notes")
+    return sounding
 
 
 def _draft(events: Sequence[Event], duration: Fraction, title: str | None) -> Draft | None:

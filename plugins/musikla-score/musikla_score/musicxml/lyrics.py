@@ -1,6 +1,7 @@
 """The syllables under the notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from xml.etree.ElementTree import Element
 
 from musikla_core import Score
@@ -22,6 +23,25 @@ def sings(part: Score.Part) -> bool:
     return any(item.lyrics for staff in part.staves for bar in staff for line in bar.lines for item in line)
 
 
+def _singer(item: Score.Item) -> tuple[object, ...]:
+    note = item.tones[0].note
+    marks = note.marks if isinstance(note.marks, dict) else {}
+    return note.voice.name, marks.get("line")
+
+
+def _first_rows(staff: Sequence[Score.Measure]) -> dict[object, int]:
+    """Empty unless two singers have words for the same verse in one bar."""
+    verses: dict[tuple[object, ...], int] = {}
+    is_crowded = False
+    for measure in staff:
+        sung = {(_singer(item), each.verse) for line in measure.lines for item in line for each in item.lyrics}
+        is_crowded = is_crowded or len({verse for _, verse in sung}) < len(sung)
+        for singer, verse in sung:
+            verses[singer] = max(verses.get(singer, 0), verse)
+    singers = sorted(verses, key=lambda singer: (str(singer[1]), singer[0])) if is_crowded else []
+    return dict(zip(singers, accumulate((verses[singer] for singer in singers), initial=0), strict=False))
+
+
 class LyricWriter:
     """Writes the `<lyric>` elements of one part."""
 
@@ -31,8 +51,12 @@ class LyricWriter:
         self._stops: set[tuple[int, int]] = set()
         #: Likewise, where each verse begins, if there are several.
         self._numbered: set[tuple[int, int]] = set()
+        #: For each who sings on a staff beside another with other words: how many rows of verses are above theirs.
+        self._rows: dict[object, int] = {}
         for items in _lines(part) if sings(part) else ():
             self._look_through(items)
+        for staff in part.staves if sings(part) else ():
+            self._rows |= _first_rows(staff)
 
     def _look_through(self, items: list[Score.Item]) -> None:
         extended: dict[int, Score.Item] = {}
@@ -50,9 +74,12 @@ class LyricWriter:
             self._numbered.update((id(item), verse) for verse, item in firsts.items())
 
     def write(self, note: Element, item: Score.Item) -> None:
+        row = self._rows.get(_singer(item))
+        # Notation programs can put the upper singer's words above the staff. Verovio gets a row for each.
+        shift, placement = (row or 0, None) if self._engraved else (0, "above" if row == 0 else None)
         for verse, text, kind, is_extended in item.lyrics:
             if text := plain(text):
-                lyric = add(note, "lyric", number=verse)
+                lyric = add(note, "lyric", number=verse + shift, placement=placement)
                 add(lyric, "syllabic", kind)
                 if self._engraved and (id(item), verse) in self._numbered and not text[0].isdigit():
                     text = f"{verse}. {text}"
@@ -60,4 +87,4 @@ class LyricWriter:
                 if is_extended:
                     add(lyric, "extend")
             elif (id(item), verse) in self._stops:
-                add(add(note, "lyric", number=verse), "extend", type="stop")
+                add(add(note, "lyric", number=verse + shift), "extend", type="stop")

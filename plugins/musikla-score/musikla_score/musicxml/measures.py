@@ -56,6 +56,8 @@ class PartWriter:
         self._long_rests = barlines.long_rests(score.bars, part) if joins_rests else {}
         #: The clef that each staff has got to.
         self._clefs = [""] * len(part.staves)
+        #: Voices on one staff have dynamics of their own, so each goes on the side of its stems.
+        self._has_two_levels = len(part.staves) == 1 and len(_voices_with_dynamics(part)) > 1
         self._level: str | None = None
         #: Under a singer's staff there are words, so the dynamics go above it.
         self._sings = any(item.lyrics for bar in part.staves[0] for line in bar.lines for item in line)
@@ -141,6 +143,8 @@ class PartWriter:
             for mark in directions.of_item(item, self._level):
                 # A pianist's dynamics stand between the staves.
                 is_above = mark.above or (self._sings != bool(staff))
+                if self._has_two_levels and not mark.above and item.stem:
+                    is_above = item.stem == "up"
                 self._direction(measure, mark._replace(above=is_above), item.offset, staff)
             self._level = directions.level_of(item) or self._level
             for grace, grace_levels in zip(item.graces, beams(item.graces), strict=True):
@@ -171,6 +175,11 @@ class PartWriter:
         add(direction, "staff", staff + 1)
         if mark.sound:
             add(direction, "sound", **mark.sound)
+
+
+def _voices_with_dynamics(part: Score.Part) -> set[str]:
+    items = (item for staff in part.staves for measure in staff for line in measure.lines for item in line)
+    return {item.tones[0].note.voice.name for item in items if item.dynamic}
 
 
 def _transpose(attributes: Element, letters: int, semitones: int) -> None:

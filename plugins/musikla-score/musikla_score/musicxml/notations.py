@@ -32,7 +32,9 @@ def _for_the_chord(notations: Element, item: Score.Item) -> None:
             # Beamed duplets look just like plain notes, so a number alone is easy to miss.
             add(notations, "tuplet", type=end, bracket="yes" if tuplet.notes % 2 == 0 and end == "start" else None)
     for number, end in item.slurs:
-        add(notations, "slur", type=end, number=(number - 1) % _MOST_SLURS + 1)
+        # Left alone, a slur from a grace note goes below, and from high notes that is through the staff.
+        side = "above" if not item.length and end == "start" and item.tones[-1].octave > 4 else None
+        add(notations, "slur", type=end, number=(number - 1) % _MOST_SLURS + 1, placement=side)
     ornaments = [name for name in item.ornaments if name != "strum"]
     for tag, names in (("articulations", item.articulations), ("ornaments", ornaments)):
         if names:
