@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from plugin_fixtures import examples
 
 from musikla_core import ChordSymbol, Clef, Marker, MusiklaError, Words, evaluate, save, sung
+from musikla_core.testing import run
 
-from .abc_scores import complaints, items, page, score_of, soundsfrom musikla_core.testing import run
-
+from .abc_scores import complaints, items, page, score_of, sounds
 from .abc_tunes import music, notes, rhythm, table, tune
 
 FUZZ = {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
