@@ -1,5 +1,7 @@
 """Musikla, a programming language in which music is a value. The names here are all that is public."""
 
+from typing import TYPE_CHECKING
+
 from .api import evaluate, play, read, save
 from .languages import LIMITS, Grammar, deeper
 from .music.algebra import Music
@@ -14,7 +16,6 @@ from .music.pitch import Key
 from .music.signals import Signal
 from .music.signs import ChordSymbol, Clef, Composer, Repeat, Sign, Words
 from .music.voice import NamedVoice, Voice
-from .notation.score import Score
 from .plugins.hooks import hook
 from .plugins.offers import Check, Command, Devices, KeyEvent, KeyKind, KeySource, Live, Position, Reader, View
 from .plugins.outputs import LiveOutput, Option, Output, OutputFormat, Target, TimedOutput
@@ -23,6 +24,19 @@ from .session.handle import Session
 from .settings import Settings
 from .stdlib.effects import apply_effect
 from .text import read_source
+
+if TYPE_CHECKING:
+    from .notation.score import Score
+else:
+
+    def __getattr__(name: str) -> object:
+        """Only a run that writes a score pays for the import of its model."""
+        if name != "Score":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .notation.score import Score
+
+        return Score
+
 
 __all__ = [
     "INSTRUMENTS",

@@ -12,7 +12,7 @@ _CONTROLS = ("pan", "volume", "reverb", "bend", "cc")
 _PEDALS = ("sustain", "sustainon", "sustainoff")
 _PICKERS = ("choose", "shuffle", "enumerate", "list", "pack")
 _IGNORE_THE_VOICE = ("print", "debug", "random", "seed", "title", "marker", "save", "len", "discard")
-_IGNORE_THE_VOICE += ("words", "composer", "clef")
+_SIGNS = ("words", "composer", "clef")
 _KEEP_THE_TIMING = ("slur", "tenuto", "accent", "trill", "mordent", "turn", "strum", "lyrics", "staff")
 
 
@@ -56,7 +56,7 @@ def outline_of(call: LibraryCall, settings: AllSettings, now: InForce) -> Outlin
         return call.outlines[0]
     if call.function.rearranges_music:
         return _rearranged(call)
-    return settings.use_all(now) if call.function.sees_voice and name not in _IGNORE_THE_VOICE else None
+    return settings.use_all(now) if call.function.sees_voice and name not in _IGNORE_THE_VOICE + _SIGNS else None
 
 
 def _may_be_kit(voice: object) -> bool:

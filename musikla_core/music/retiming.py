@@ -192,10 +192,9 @@ def ramped(music: Music, first: Exact, last: Exact) -> Music:
     written = {onsets.get(id(event)): event.voice for event in reversed(lasting) if event.voice.name == leader.name}
     voices = [leader := written.get(time, leader) for time in old[:-1]]
     tempos = [voice.tempo for voice in voices]
-    lengths = (
-        Fraction((end - start) * v.tempo) / v.hold for (start, end), v in zip(pairwise(old), voices, strict=True)
-    )
-    beats = [0, *accumulate(lengths)]
+    rates = [Fraction(voice.tempo) / voice.hold for voice in voices]
+    lengths = ((end - start) * rate for (start, end), rate in zip(pairwise(old), rates, strict=True))
+    beats = list(accumulate(lengths, initial=Fraction(0)))
     new: list[Exact] = [0]
     ratios: list[Fraction] = []
     for step, tempo in enumerate(tempos):
