@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 
 from .algebra import Music
-from .events import Event, Note, Rest, details_of, marks_of
+from .events import Event, Note, Rest, marks_of
 from .moments import by_moment
+from .ornaments import is_main_note
 from .signs import Repeat
 from .ticks import Exact
 from .written import marked, written_times
@@ -25,11 +26,6 @@ def verses_of(event: Event) -> dict[int, str]:
     return dict(sorted((int(verse[1] or 1), str(text)) for verse, text in found if verse))
 
 
-def takes_a_syllable(event: Event) -> bool:
-    details = details_of(event)
-    return isinstance(event, Note) and (not details or (details.printed and not marks_of(event).get("grace")))
-
-
 def sung_mark(note: Event) -> str | None:
     """That of its pass through a repeat, or that of verse one if the pass has no verse of its own."""
     verses, verse = verses_of(note), marks_of(note).get("verse")
@@ -38,7 +34,7 @@ def sung_mark(note: Event) -> str | None:
 
 def sung(note: Event) -> str | None:
     """The syllable that begins on a note, with a hyphen at its end if the word goes on."""
-    text = sung_mark(note) if note.has_details and takes_a_syllable(note) else None
+    text = sung_mark(note) if note.has_details and is_main_note(note) else None
     return None if text == HOLD else text or None
 
 
@@ -105,7 +101,7 @@ class _Singer:
         if line != self._line and start < self._line_ends:
             return False
         self._line, self._line_ends = line, max(self._line_ends, end)
-        return takes_a_syllable(event)
+        return is_main_note(event)
 
     def _with_syllable(self, note: Event) -> Event:
         if (onset := written_times(note)[0]) != self._onset:

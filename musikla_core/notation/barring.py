@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 
-from ..music.events import SUSTAIN, Control, Event, Marker, Rest, end_of, marks_of, start_of
+from ..music.events import SUSTAIN, Control, Event, Marker, Rest, marks_of, start_of
 from ..music.pitch import Key
 from ..music.signs import ChordSymbol, Repeat, Words
 from ..music.ticks import Exact
@@ -69,9 +69,6 @@ class Barring:
         position = self._tempos.position(time)
         place = None if self._is_played else writable(position)
         return on_grid(position, 2) if place is None else place
-
-    def span(self, event: Event) -> tuple[int, int]:
-        return self.position(start_of(event)), self.position(end_of(event))
 
     def locate(self, position: int) -> tuple[int, Fraction]:
         """The index of its bar, and its offset. What is left out is at the end of the bar before."""

@@ -116,12 +116,13 @@ class Directions:
                 at, offset = self._barring.locate(position)
                 staff[at] = staff[at]._replace(pedals=[*staff[at].pedals, (offset, down)])
         if down:
-            _add(staff, len(staff) - 1, "pedals", (self._barring.locate(self._barring.bars[-1].end)[1], False))
+            _, offset = self._barring.locate(self._barring.bars[-1].end)
+            staff[-1] = staff[-1]._replace(pedals=[*staff[-1].pedals, (offset, False)])
 
 
 def _add(staff: list[Notation.Measure], at: int, field: str, value: object) -> None:
     """Once, though several voices may ask for it."""
-    if value not in (found := getattr(staff[at], field)) or field == "pedals":
+    if value not in (found := getattr(staff[at], field)):
         changes: dict[str, Any] = {field: [*found, value]}
         staff[at] = staff[at]._replace(**changes)
 

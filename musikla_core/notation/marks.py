@@ -7,9 +7,8 @@ from itertools import groupby
 from pathlib import PurePath
 from statistics import median_high
 
-from ..music.details import NO_DETAILS
 from ..music.dynamics import DYNAMICS
-from ..music.events import Note, details_of, marks_of
+from ..music.events import Note, marks_of
 from ..music.instruments import INSTRUMENTS, VOICES
 from ..music.ornaments import ORNAMENTS
 from ..music.voice import Voice
@@ -18,7 +17,7 @@ from .model import Notation
 
 _NOTICEABLE = 12
 _AT_THE_START, _AT_THE_END = ("tenuto", "accent", "marcato"), ("staccato", "staccatissimo")
-_SFORZANDI = ("sf", "sfz", "sffz", "fz", "rf", "rfz", "sfp", "fp")
+SFORZANDI = ("sf", "sfz", "sffz", "fz", "rf", "rfz", "sfp", "fp")
 _SHORT_NAMES = {1: "piano", 25: "guitar", 33: "bass", 49: "strings"}
 
 Lines = Sequence[list[Notation.Item]]
@@ -41,7 +40,7 @@ def mark_instruments(staves: Sequence[Sequence[Lines]], instrument: int) -> None
 
 
 def _has_mark(item: Notation.Item, name: str) -> bool:
-    return any(dict((details_of(tone.note) or NO_DETAILS).marks).get(name) for tone in item.tones)
+    return any(marks_of(tone.note).get(name) for tone in item.tones)
 
 
 def each_item(staves: Sequence[Sequence[Lines]]) -> Iterator[tuple[list[Notation.Item], int]]:
@@ -66,7 +65,7 @@ def mark_articulations(staves: Sequence[Sequence[Lines]]) -> None:
             articulations=(*(name for name in _AT_THE_END if name in last), *(n for n in _AT_THE_START if n in first)),
             ornaments=tuple(name for name in (*ORNAMENTS, "strum") if name in first),
             fermata="fermata" in last,
-            dynamic=str(sforzando) if sforzando in _SFORZANDI else item.dynamic,
+            dynamic=str(sforzando) if sforzando in SFORZANDI else item.dynamic,
         )
 
 
@@ -186,7 +185,7 @@ def _restated(item: Notation.Item) -> str | None:
 def _named_dynamic(item: Notation.Item) -> str | None:
     """A name no longer holds once the velocity has been set again, as by crescendo()."""
     for tone in item.tones:
-        name = dict((details_of(tone.note) or NO_DETAILS).marks).get("dynamic")
+        name = marks_of(tone.note).get("dynamic")
         if isinstance(name, str) and DYNAMICS.get(name) == tone.note.velocity:
             return name
     return None

@@ -121,9 +121,9 @@ class PartEngraver:
         rests = () if voice.drums else self._around.dotted_rests.get(voice.name, set())
         filled = [staves.fill(lines, self._bars, self._keys, voice.drums, rests) for lines, _ in shared]
         self._add_ties_into_endings(filled)
-        if not voice.drums and (len(names) == 1 or self._player.hands_of):
-            marks.mark_instruments(filled, voice.instrument)
         is_shared = len(names) > 1 and not self._player.hands_of
+        if not (voice.drums or is_shared):
+            marks.mark_instruments(filled, voice.instrument)
         for own in _by_voice(filled, names) if is_shared else [filled]:
             if has_dynamics:
                 marks.mark_dynamics(own, voice.drums)

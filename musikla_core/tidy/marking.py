@@ -11,7 +11,7 @@ from ..music.events import Note, details_of, marks_of, quoted, span_of
 from ..music.interpretation import STRUM_MILLISECONDS
 from ..music.ornaments import ORNAMENTS
 from ..music.ticks import Number
-from ..notation.marks import word_for
+from ..notation.marks import SFORZANDI, word_for
 from ..notation.model import Notation
 from ..notation.timeline import QUARTER
 from .lines import Entry, Melody, Wrapper
@@ -24,12 +24,11 @@ _ORNAMENTS = {
     "inverted_mordent": Wrapper("mordent", "upper = true"),
     "inverted_turn": Wrapper("turn", "inverted = true"),
 }
-_SFORZANDI = ("sf", "sfz", "sffz", "fz", "rf", "rfz", "sfp", "fp")
 #: For hairpins that lead to no new dynamic.
 SILENT_HAIRPINS = {"crescendo": "cresc", "diminuendo": "dim"}
 _OF_MUSIC = {
     **{name: f'dynamics($music; "{name}")' for name in DYNAMICS},
-    **{name: f'{MARK}(accent($music); accent = false, sforzando = "{name}")' for name in _SFORZANDI},
+    **{name: f'{MARK}(accent($music); accent = false, sforzando = "{name}")' for name in SFORZANDI},
     "marcato": f"{MARK}(accent($music); accent = false, marcato = true)",
     "staccatissimo": f"{MARK}(legato($music; 1/4); staccatissimo = true)",
     NO_DYNAMIC.name: f"{MARK}($music; dynamic = false)",
@@ -130,12 +129,12 @@ def _for_marks(entry: Entry, marks: Mapping[str, object], share: Fraction) -> It
         yield "length", Wrapper("legato", str(own))
     yield from ((name, Wrapper(name)) for name in ("tenuto", "restated") if name in marks)
     accents = [name for name in ("accent", "marcato") if name in marks]
-    accents += [str(marks["sforzando"])] if marks.get("sforzando") in _SFORZANDI else []
+    accents += [str(marks["sforzando"])] if marks.get("sforzando") in SFORZANDI else []
     if accents:
         yield "accent", Wrapper(accents[0])
     # Only one ornament is played, and only one accent.
     unplayed = [
-        f"sforzando = {quoted(name)}" if name in _SFORZANDI else f"{name} = true"
+        f"sforzando = {quoted(name)}" if name in SFORZANDI else f"{name} = true"
         for name in (*ornaments[1:], *accents[1:])
     ]
     if unplayed:

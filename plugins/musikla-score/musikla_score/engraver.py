@@ -14,6 +14,7 @@ import verovio
 from musikla_core import MusiklaError, Score
 
 from . import labels
+from .items import items_of
 from .markup import SERIF, SVG, add
 from .mei import adjusted
 from .musicxml.barlines import long_rests, printed_bars
@@ -82,8 +83,7 @@ class Engraving:
 def engrave(
     score: Score, layout: Mapping[str, Any], heads: list[Score.Tone] | None = None, is_part: bool = False
 ) -> Engraving:
-    lines = (line for part in score.parts for staff in part.staves for bar in staff for line in bar.lines)
-    size = sum(len(item.tones) or 1 for line in lines for item in line)
+    size = sum(len(item.tones) or 1 for part in score.parts for item in items_of(part))
     if size > MOST_ENGRAVED:
         message = f"this score has {size:,} notes and rests, and at most {MOST_ENGRAVED:,} can be engraved"
         raise MusiklaError(message, hint="take a part of it with --duration, or write MusicXML")

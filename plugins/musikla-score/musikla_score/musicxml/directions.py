@@ -9,10 +9,11 @@ from xml.etree.ElementTree import Element
 
 from musikla_core import INSTRUMENTS, Score
 
+from ..items import marks_of
 from ..labels import for_verovio
 from ..markup import add, plain
+from ..standard import STRAIGHT
 from .notes import TYPES
-from .swing import STRAIGHT
 
 _MARKER_WIDTH, _LONGEST_BOXED = 40, 10
 
@@ -76,8 +77,7 @@ def level_of(item: Score.Item) -> str | None:
     """The dynamic that holds from it on. A sforzando has taken the place of any new one."""
     if item.dynamic is None or re.fullmatch("m?[pf]|p+|f+", item.dynamic):
         return item.dynamic
-    marks = item.tones[0].note.marks
-    return level if isinstance(marks, dict) and isinstance(level := marks.get("dynamic"), str) else None
+    return level if isinstance(level := marks_of(item.tones[0].note).get("dynamic"), str) else None
 
 
 def of_item(item: Score.Item, level: str | None) -> Iterator[Direction]:

@@ -4,8 +4,10 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from musikla_core import INSTRUMENTS, Score
 
+from ..items import items_of
 from ..labels import for_verovio
 from ..markup import add, plain
+from ..standard import DRUM_CHANNEL
 from .lyrics import sings
 from .measures import PartWriter
 from .notes import instrument_id, sounds_of
@@ -13,8 +15,7 @@ from .notes import instrument_id, sounds_of
 _PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">
 """
-_DRUM_CHANNEL = 10
-_CHANNELS = [channel for channel in range(1, 17) if channel != _DRUM_CHANNEL]
+_CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
 #: In letters, for a name that is engraved.
 _NAME_WIDTH = 22
 _ABBREVIATIONS = {
@@ -68,7 +69,7 @@ def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engra
         add(add(entry, "score-instrument", id=instrument_id(number, sound)), "instrument-name", called)
     for sound in sounds:
         midi = add(entry, "midi-instrument", id=instrument_id(number, sound))
-        add(midi, "midi-channel", _DRUM_CHANNEL if part.drums else _CHANNELS[number % len(_CHANNELS)])
+        add(midi, "midi-channel", DRUM_CHANNEL if part.drums else _CHANNELS[number % len(_CHANNELS)])
         add(midi, "midi-program", part.instrument if part.drums else sound)
         if part.drums:
             add(midi, "midi-unpitched", sound + 1)
@@ -77,8 +78,8 @@ def _declare(listing: Element, part: Score.Part, number: int, alone: bool, engra
 def _players(part: Score.Part) -> list[str]:
     """Those who share a staff have their names one above the other."""
     names = plain(part.name).split(", ")
-    items = (item for staff in part.staves for measure in staff for line in measure.lines for item in line)
-    is_shared = len(names) > 1 and len({tone.note.voice.name for item in items for tone in item.tones}) == len(names)
+    voices = (tone.note.voice.name for item in items_of(part) for tone in item.tones)
+    is_shared = len(names) > 1 and len(set(voices)) == len(names)
     return names if is_shared else [plain(part.name)]
 
 

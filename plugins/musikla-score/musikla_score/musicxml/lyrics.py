@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from musikla_core import Score
 
+from ..items import items_of, marks_of
 from ..labels import padded
 from ..markup import add, plain
 from ..mei import SYLLABLE_GUARD
@@ -20,13 +21,12 @@ def _lines(part: Score.Part) -> Iterator[list[Score.Item]]:
 
 
 def sings(part: Score.Part) -> bool:
-    return any(item.lyrics for staff in part.staves for bar in staff for line in bar.lines for item in line)
+    return any(item.lyrics for item in items_of(part))
 
 
 def _singer(item: Score.Item) -> tuple[object, ...]:
     note = item.tones[0].note
-    marks = note.marks if isinstance(note.marks, dict) else {}
-    return note.voice.name, marks.get("line")
+    return note.voice.name, marks_of(note).get("line")
 
 
 def _first_rows(staff: Sequence[Score.Measure]) -> dict[object, int]:
@@ -53,10 +53,11 @@ class LyricWriter:
         self._numbered: set[tuple[int, int]] = set()
         #: For each who sings on a staff beside another with other words: how many rows of verses are above theirs.
         self._rows: dict[object, int] = {}
-        for items in _lines(part) if sings(part) else ():
-            self._look_through(items)
-        for staff in part.staves if sings(part) else ():
-            self._rows |= _first_rows(staff)
+        if sings(part):
+            for items in _lines(part):
+                self._look_through(items)
+            for staff in part.staves:
+                self._rows |= _first_rows(staff)
 
     def _look_through(self, items: list[Score.Item]) -> None:
         extended: dict[int, Score.Item] = {}

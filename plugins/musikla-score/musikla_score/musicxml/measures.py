@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from musikla_core import Key, Score
 
+from ..items import items_of
 from ..markup import add
 from . import barlines, directions
 from .directions import Direction
@@ -37,7 +38,7 @@ class PartWriter:
         self._bars = score.bars
         self._part = part = score.parts[number]
         self._is_top = number == 0
-        lengths = {item.length for staff in part.staves for bar in staff for line in bar.lines for item in line}
+        lengths = {item.length for item in items_of(part)}
         for measure in (measure for staff in part.staves for measure in staff):
             lengths.update(offset for offset, _ in (*measure.pedals, *measure.hairpins, *measure.words))
             lengths.update(chord.offset for chord in measure.chords)
@@ -178,8 +179,7 @@ class PartWriter:
 
 
 def _voices_with_dynamics(part: Score.Part) -> set[str]:
-    items = (item for staff in part.staves for measure in staff for line in measure.lines for item in line)
-    return {item.tones[0].note.voice.name for item in items if item.dynamic}
+    return {item.tones[0].note.voice.name for item in items_of(part) if item.dynamic}
 
 
 def _transpose(attributes: Element, letters: int, semitones: int) -> None:

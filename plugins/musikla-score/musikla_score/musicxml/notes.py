@@ -1,23 +1,22 @@
 """Notes, chords and rests."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from musikla_core import Score
 
+from ..items import items_of
 from ..markup import add
+from ..standard import FORTE, NOTE_VALUES
 from .lyrics import LyricWriter
 from .notations import add_notations
 
-_NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
-TYPES = {Fraction(2, 2**halvings): name for halvings, name in enumerate(_NAMES.split())}
+#: A score has nothing longer than a breve.
+TYPES = {value: name for name, value in NOTE_VALUES.items() if value <= 2}
 _ACCIDENTALS = {
     -2: "flat-flat", -1.5: "three-quarters-flat", -1: "flat", -0.5: "quarter-flat", 0: "natural",
     0.5: "quarter-sharp", 1: "sharp", 1.5: "three-quarters-sharp", 2: "double-sharp",
 }  # fmt: skip
-#: MusicXML gives loudness as a percentage of this velocity.
-_FORTE = 90
 
 
 def instrument_id(part: int, sound: int) -> str:
@@ -26,8 +25,7 @@ def instrument_id(part: int, sound: int) -> str:
 
 def sounds_of(part: Score.Part) -> list[int]:
     """Its drums, or its instruments."""
-    items = (item for staff in part.staves for measure in staff for line in measure.lines for item in line)
-    notes = [tone.note for item in items for each in (*item.graces, item) for tone in each.tones]
+    notes = [tone.note for item in items_of(part) for each in (*item.graces, item) for tone in each.tones]
     if part.drums:
         return sorted({note.pitch for note in notes})
     return list(dict.fromkeys([part.instrument, *(note.instrument for note in notes)]))
@@ -89,7 +87,7 @@ class NoteWriter:
                 self._lyrics.write(note, item)
 
     def _sound(self, note: Element, tone: Score.Tone) -> None:
-        note.set("dynamics", f"{tone.note.velocity * 100 / _FORTE:.2f}")
+        note.set("dynamics", f"{tone.note.velocity * 100 / FORTE:.2f}")
         if self._heads is not None:
             note.set("id", f"n{len(self._heads)}")
             self._heads.append(tone)

@@ -6,10 +6,11 @@ from operator import itemgetter
 
 from musikla_core import Score
 
+from ..items import marks_of
+from ..standard import STRAIGHT
+
 #: The index of a bar, and an offset in it.
 Moment = tuple[int, Fraction]
-
-STRAIGHT = Fraction(1, 2)
 
 
 def played_shares(part: Score.Part) -> list[tuple[Moment, Fraction]]:
@@ -20,8 +21,7 @@ def played_shares(part: Score.Part) -> list[tuple[Moment, Fraction]]:
     current = STRAIGHT
     for moment, item in sorted(_items(part), key=itemgetter(0)):
         struck = (tone.note for tone in item.tones if not tone.tied_from)
-        # A subclass of Note may have a field of its own called `marks`.
-        marks = (note.marks.get("swing") for note in struck if isinstance(note.marks, dict))
+        marks = (marks_of(note).get("swing") for note in struck)
         shares = (Fraction(mark) for mark in marks if isinstance(mark, Fraction | float) and 0 < mark < 1)
         share = STRAIGHT if item.words == "Straight" else next(shares, current)
         if share != current:

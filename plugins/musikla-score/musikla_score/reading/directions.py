@@ -3,6 +3,7 @@
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
+from ..standard import STRAIGHT
 from .attributes import MOST_STAVES, Attributes
 from .barlines import JUMPS, numbers_in
 from .document import Document, Exact, number_in, text_of
@@ -11,7 +12,6 @@ from .instruments import changed
 from .model import Direction, Instrument, Jump, Part, Sheet
 from .values import VELOCITIES, metronome_tempo, sound_tempo, tempo_in_words, velocity_of
 
-STRAIGHT = Fraction(1, 2)
 SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
 
 _SFORZANDI = {name: name for name in ("sf", "sfz", "fz", "rf", "rfz", "sffz", "sfp", "fp")}

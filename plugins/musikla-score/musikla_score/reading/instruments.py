@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 
 from musikla_core import INSTRUMENTS
 
+from ..standard import DRUM_CHANNEL
 from .document import Document, number_in, text_of
 from .model import Instrument
 
-_DRUM_CHANNEL = 10
 # Each word may be the start of a longer one. The first that fits wins, so "bass clarinet" comes before "bass".
 _PROGRAMS = (
     ("english horn|cor anglais|corno inglese|englischhorn", 70), ("bassoon|contrabassoon|fagot|basson", 71),
@@ -84,7 +84,7 @@ def changed(document: Document, instrument: Instrument, midi: Element) -> Instru
         return None
 
     channel, key = setting("midi-channel"), setting("midi-unpitched")
-    drums = channel == _DRUM_CHANNEL if channel else instrument.drums
+    drums = channel == DRUM_CHANNEL if channel else instrument.drums
     program = setting("midi-program") or (1 if drums else instrument.program)
     return Instrument(program, drums, key - 1 if key else instrument.drum)
 

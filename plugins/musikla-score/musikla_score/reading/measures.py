@@ -3,6 +3,7 @@
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
+from ..standard import NOTE_VALUES
 from .attributes import LETTERS, MOST_STAVES, Attributes, within
 from .barlines import read_barline
 from .directions import DirectionReader
@@ -11,7 +12,7 @@ from .instruments import drum_at
 from .lyrics import read_lyric
 from .model import Bar, Chord, Head, Instrument, Part, Sheet, divided
 from .notations import read_notations
-from .values import NOTE_VALUES, velocity_of
+from .values import velocity_of
 
 Children = dict[str, Element]
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from musikla_core import Event, Key, Music, Note, Repeat, Rest, Voice, Written, play_marks
 
-from .directions import STRAIGHT
+from ..standard import STRAIGHT
 from .document import Document, Exact, simplest
 from .dynamics import USUAL_VELOCITY
 from .form import Form, Player

@@ -1,19 +1,15 @@
-"""Note values, tempos and loudness, as MusicXML writes them."""
+"""Tempos and loudness, as MusicXML writes them."""
 
 import re
 from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from ..standard import FORTE, NOTE_VALUES
 from .document import Document, number_in, text_of
 
-_NAMES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
-#: In whole notes.
-NOTE_VALUES = {name: Fraction(8, 2**halvings) for halvings, name in enumerate(_NAMES.split())}
 VELOCITIES = {"ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
 
-#: MusicXML gives loudness as a percentage of this velocity.
-_FORTE = 90
 _SLOWEST, _FASTEST = Fraction(1, 1000), 1_000_000
 _PER_MINUTE = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
 _IN_WORDS = re.compile(rf"([♩♪]) ?(\.?) ?= ?(?:ca?\.? ?)?({_PER_MINUTE})")
@@ -28,7 +24,7 @@ class Tempo(NamedTuple):
 
 def velocity_of(document: Document, element: Element) -> int:
     percent = document.number(element, -(10**6), 10**6, "dynamics")
-    return min(max((2 * _FORTE * percent.numerator // percent.denominator + 100) // 200, 0), 127)
+    return min(max((2 * FORTE * percent.numerator // percent.denominator + 100) // 200, 0), 127)
 
 
 def sound_tempo(document: Document, sound: Element) -> Tempo | None:
